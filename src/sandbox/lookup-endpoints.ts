@@ -1,0 +1,105 @@
+import { type Call, type Endpoint, queryNumber } from "./call.js";
+import type { Value } from "./data.js";
+import { Refusal, type Reply } from "./reply.js";
+import { isAdmin, requireAdminOrPower } from "./rights.js";
+import { visibleValues } from "./visible-values.js";
+import { listReply, wireFlag, wireId } from "./wire.js";
+
+/** The read-only lists that turn names into ids. */
+export const LOOKUP_ENDPOINTS: Record<string, Endpoint> = {
+  user: lookup(listUsers),
+  user_group: lookup(listGroups),
+  user_group_member: lookup(listMembers),
+  dimension: lookup(listDimensions),
+  dimension_value: lookup(listValues),
+};
+
+function lookup(list: (call: Call) => Reply): Endpoint {
+  function guarded(call: Call): Reply {
+    if (call.switches.lookups === "refused") throw new Refusal(403, "Forbidden: look-up lists are closed");
+    return list(call);
+  }
+  return { whole: { GET: guarded }, byId: {} };
+}
+
+function listUsers(call: Call): Reply {
+  if (call.caller.viaApplication && !call.switches.userManagement) {
+    throw new Refusal(401, "External Application has no User Management Access");
+  }
+  if (!isAdmin(call)) throw new Refusal(403, "Forbidden: only Admins can list users");
+  return listReply(call, "users", [...call.store.users.values()], (user) => ({
+    id: wireId(call, user.id),
+    username: user.username,
+    first_name: user.firstName ?? null,
+    last_name: user.lastName ?? null,
+    type: user.type ?? "regular",
+    email: user.email ?? null,
+    enabled: wireFlag(user.enabled ?? true),
+    ldap: "N",
+  }));
+}
+
+function listGroups(call: Call): Reply {
+  requireAdminOrPower(call);
+  const [yes, no] = call.switches.allAccessSpelling.split("/");
+  return listReply(call, "user_groups", [...call.store.groups.values()], (group) => ({
+    id: wireId(call, group.id),
+    name: group.name,
+    description: "",
+    all_access_group: group.allAccess ? yes : no,
+  }));
+}
+
+function listMembers(call: Call): Reply {
+  requireAdminOrPower(call);
+  if (call.switches.membership === "refused") throw new Refusal(403, "Forbidden: group membership is closed");
+  const group = queryNumber(call, "group");
+  const members = call.store.members
+    .map((member, index) => ({ id: index + 1, member }))
+    .filter(({ member }) => group === undefined || member.group === group);
+  return listReply(call, "user_group_members", members, ({ id, member }) => ({
+    id: wireId(call, id),
+    user: wireId(call, member.user),
+    group: wireId(call, member.group),
+  }));
+}
+
+function listDimensions(call: Call): Reply {
+  requireAdminOrPower(call);
+  const { dimensionEnvelope, dimensionParent, userMapFlag } = call.switches;
+  return listReply(call, dimensionEnvelope, [...call.store.dimensions.values()], (dimension) => ({
+    id: wireId(call, dimension.id),
+    name: dimension.name,
+    ...(dimensionParent === "shown" && { parent_dimension: parentId(call, dimension.parent) }),
+    ...(userMapFlag === "shown" && { user_map: wireFlag(dimension.userMap) }),
+  }));
+}
+
+function listValues(call: Call): Reply {
+  return listReply(call, "dimension_values", valuesForCaller(call), (value) => ({
+    id: wireId(call, value.id),
+    dimension: wireId(call, value.dimension),
+    name: value.name,
+    ...keyFields(call, value),
+    visible_in_dashboard: "Y",
+    ...(call.switches.valueParent === "shown" && { parent_dimension_value: parentId(call, value.parent) }),
+  }));
+}
+
+function valuesForCaller(call: Call): readonly Value[] {
+  const { store, caller, switches } = call;
+  const dimension = queryNumber(call, "dimension");
+  if (isAdmin(call)) return dimension === undefined ? [...store.values.values()] : store.valuesIn(dimension);
+  const visible = visibleValues(store, { kind: "user", id: caller.user.id }, switches.inheritFrom);
+  return visible.filter((value) => dimension === undefined || value.dimension === dimension);
+}
+
+function keyFields({ store, switches }: Call, { dimension, name, key = name }: Value): object {
+  const field = store.dimensions.get(dimension)?.numeric ? switches.numericKey : "key_value_varchar";
+  if (field === "key_value_varchar") return { key_value_varchar: key };
+  return { key_value_varchar: null, ...(field === "key_value_int" && { key_value_int: Number(key) }) };
+}
+
+function parentId(call: Call, id: number | undefined): number | string | null {
+  return id === undefined ? null : wireId(call, id);
+}

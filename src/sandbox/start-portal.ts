@@ -1,0 +1,89 @@
+import { Api } from "./api.js";
+import { checkData } from "./check-data.js";
+import { company } from "./company.js";
+import type { Kind, SandboxData, StoredData } from "./data.js";
+import { DataFile } from "./data-file.js";
+import { type Fault, FaultQueue } from "./faults.js";
+import { HttpServer, type RecordedRequest } from "./http-server.js";
+import { APPLICATION } from "./sign-in.js";
+import { Store } from "./store.js";
+import { type Switches, withDefaults } from "./switches.js";
+import { visibleValues } from "./visible-values.js";
+
+export type { SandboxData } from "./data.js";
+export { type Fault, parseFault } from "./faults.js";
+export { parseSwitch, SWITCH_CHOICES, type Switches } from "./switches.js";
+
+export interface PortalOptions {
+  /** 0, the default, takes any free port. */
+  port?: number;
+  /** Copied, never changed. The default is the built-in company. */
+  data?: SandboxData;
+  /** Loaded if it exists, else created from `data`, and kept current. */
+  dataFile?: string;
+  switches?: Partial<Switches>;
+  faults?: Fault[];
+  latencyMs?: number;
+  /** Whether to fill `requests`. */
+  record?: boolean;
+}
+
+export interface Portal {
+  url: string;
+  /** The personal token of the first enabled administrator, or of a built-in Admin who is in no list. */
+  token: string;
+  application: { id: string; key: string; user: string };
+  tokenFor(username: string): string;
+  /** May be changed while the portal runs. */
+  switches: Switches;
+  requests: RecordedRequest[];
+  inject(fault: Fault): void;
+  clearFaults(): void;
+  /** Ends every application token given out so far. Personal tokens never expire. */
+  expireTokens(): void;
+  /** The listener runs after each write that changed state, before the reply. `close` rethrows its first error. */
+  onWrite(listener: () => void): void;
+  snapshot(): SandboxData;
+  /** The ids of the values that a holder sees, across all dimensions. */
+  sees(kind: Kind, id: number): Set<number>;
+  /** Ends every connection and flushes the data file. */
+  close(): Promise<void>;
+}
+
+/** Starts a stand-in Metric Insights portal on 127.0.0.1. */
+export async function startPortal(options: PortalOptions = {}): Promise<Portal> {
+  const switches = withDefaults(options.switches ?? {});
+  const faults = new FaultQueue();
+  for (const fault of options.faults ?? []) faults.add(fault);
+
+  const initial = (): StoredData => checkData(options.data ?? company());
+  const file = options.dataFile === undefined ? undefined : new DataFile(options.dataFile, initial);
+  const store = file?.store ?? new Store(initial());
+  const api = new Api(store, switches);
+  if (file) api.onWrite(() => file.noteWrite());
+
+  const requests: RecordedRequest[] = [];
+  const record = (request: RecordedRequest): unknown => options.record && requests.push(request);
+  const server = new HttpServer({ api, faults, latencyMs: options.latencyMs ?? 0, record });
+  const { signIn } = api;
+  return {
+    url: await server.listen(options.port ?? 0),
+    token: signIn.tokenFor(signIn.admin.username),
+    application: { ...APPLICATION, user: signIn.admin.username },
+    tokenFor: (username) => signIn.tokenFor(username),
+    switches,
+    requests,
+    inject: (fault) => faults.add(fault),
+    clearFaults: () => faults.clear(),
+    expireTokens: () => signIn.expireTokens(),
+    onWrite: (listener) => api.onWrite(listener),
+    snapshot: () => snapshot(store),
+    sees: (kind, id) => new Set(visibleValues(store, { kind, id }, switches.inheritFrom).map((value) => value.id)),
+    close: () => server.close().finally(() => file?.flush()),
+  };
+}
+
+function snapshot(store: Store): SandboxData {
+  const { lastIds: _, ...data } = store.toData();
+  return structuredClone(data);
+}
