@@ -1,0 +1,62 @@
+export interface Source {
+  file: string;
+  text: string;
+}
+
+/** A stretch of a file, as offsets. Lines and columns are worked out only for what is printed. */
+export interface Place {
+  source: Source;
+  start: number;
+  end: number;
+}
+
+const lineStarts = new WeakMap<Source, number[]>();
+
+function startsOf(source: Source): number[] {
+  let starts = lineStarts.get(source);
+  if (!starts) {
+    starts = [0];
+    for (let at = source.text.indexOf("\n"); at >= 0; at = source.text.indexOf("\n", at + 1)) starts.push(at + 1);
+    lineStarts.set(source, starts);
+  }
+  return starts;
+}
+
+export function lineOf({ source, start }: Place): number {
+  const starts = startsOf(source);
+  let [low, high] = [1, starts.length];
+  while (low < high) {
+    const middle = (low + high + 1) >> 1;
+    if ((starts[middle - 1] ?? 0) <= start) low = middle;
+    else high = middle - 1;
+  }
+  return low;
+}
+
+export function fileAndLine(place: Place): string {
+  return `${place.source.file}:${lineOf(place)}`;
+}
+
+/** A line of a file, cut around the part that a diagnostic is about. */
+export interface Excerpt {
+  before: string;
+  marked: string;
+  after: string;
+}
+
+const CONTEXT = 80;
+
+export function locate(place: Place): { line: number; column: number; excerpt: Excerpt } {
+  const { source, start } = place;
+  const line = lineOf(place);
+  const first = startsOf(source)[line - 1] ?? 0;
+  const last = (startsOf(source)[line] ?? source.text.length + 1) - 1;
+  const end = Math.max(start, Math.min(place.end, last, start + CONTEXT));
+  const [from, to] = [Math.max(first, start - CONTEXT), Math.min(last, end + CONTEXT)];
+  const excerpt = {
+    before: (from > first ? "…" : "") + source.text.slice(from, start),
+    marked: source.text.slice(start, end),
+    after: source.text.slice(end, to) + (to < last ? "…" : ""),
+  };
+  return { line, column: start - first + 1, excerpt };
+}

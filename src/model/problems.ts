@@ -1,0 +1,81 @@
+import type { Code } from "./codes.js";
+import { type Diagnostic, type Diagnostics, DimsyncError } from "./diagnostic.js";
+import { compareText } from "./named.js";
+import { locate, type Place } from "./place.js";
+
+/** A function where the hint is dear, such as a search for near names: it runs only if the problem is shown. */
+type Hint = string | (() => string);
+
+interface Problem {
+  code: Code;
+  /** A place, a whole file, or neither. */
+  at: Place | string | null;
+  message: string;
+  hint: Hint;
+}
+
+type Severity = Diagnostic["severity"];
+
+const MOST_SHOWN = 50;
+
+/** Collects the problems of a run. Past the first few it only counts, so a flood costs no memory. */
+export class Problems {
+  readonly #kept = { error: new Map<string, Problem>(), warning: new Map<string, Problem>() };
+  #omitted = 0;
+  #errors = 0;
+
+  /** Rises with every report, so a caller can tell whether a step went wrong. */
+  get errors(): number {
+    return this.#errors;
+  }
+
+  error(code: Code, at: Problem["at"], message: string, hint: Hint): void {
+    this.report("error", code, at, message, hint);
+  }
+
+  warn(code: Code, at: Problem["at"], message: string, hint: Hint): void {
+    this.report("warning", code, at, message, hint);
+  }
+
+  report(severity: Severity, code: Code, at: Problem["at"], message: string, hint: Hint): void {
+    if (severity === "error") this.#errors++;
+    const kept = this.#kept[severity];
+    // An anchor's text is met once for each alias.
+    const key = `${fileOf(at)}:${offsetOf(at)}:${message}`;
+    if (kept.has(key)) return;
+    if (kept.size < MOST_SHOWN) kept.set(key, { code, at, message, hint });
+    else this.#omitted++;
+  }
+
+  /** Errors first, each kind in the order of the files. */
+  result(): Diagnostics {
+    const diagnostics = (["error", "warning"] as const).flatMap((severity) =>
+      [...this.#kept[severity].values()].sort(byPlace).map((problem) => describe(severity, problem)),
+    );
+    return { diagnostics, omitted: this.#omitted };
+  }
+
+  throwIfErrors(): void {
+    if (this.#errors === 0) return;
+    const { diagnostics, omitted } = this.result();
+    throw new DimsyncError(diagnostics, omitted);
+  }
+}
+
+function fileOf(at: Problem["at"]): string {
+  return typeof at === "string" ? at : (at?.source.file ?? "");
+}
+
+function offsetOf(at: Problem["at"]): number {
+  return typeof at === "string" ? 0 : (at?.start ?? 0);
+}
+
+function byPlace(a: Problem, b: Problem): number {
+  return compareText(fileOf(a.at), fileOf(b.at)) || offsetOf(a.at) - offsetOf(b.at);
+}
+
+function describe(severity: Severity, { code, at, message, hint }: Problem): Diagnostic {
+  const diagnostic = { severity, code, message, hint: typeof hint === "string" ? hint : hint() };
+  if (at === null) return diagnostic;
+  return { ...diagnostic, file: fileOf(at), ...(typeof at !== "string" && locate(at)) };
+}
