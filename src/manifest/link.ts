@@ -1,0 +1,88 @@
+import { LIMITS } from "../model/limits.js";
+import { lineOf } from "../model/place.js";
+import { figure, quoted } from "../model/words.js";
+import type { Keys, Node, Pair, Text } from "./node.js";
+import type { Reporter } from "./reporter.js";
+
+/** An anchored node, with what one more use of it adds. */
+interface Anchored {
+  node: Node;
+  size: number;
+}
+
+/**
+ * Replaces aliases by their nodes, folds in merge keys and finds duplicate keys, in one pass. An alias shares its
+ * node, so the expansion is counted and never made. Null if the tree would expand too far.
+ */
+export function link(root: Node, reporter: Reporter): Node | null {
+  const anchors = new Map<string, Anchored>();
+  let size = 0;
+  let last = root;
+
+  const visit = (node: Node): Node => {
+    if (size > LIMITS.expandedNodes) return node;
+    last = node;
+    if (node.kind === "alias") return follow(node, node.name);
+    const before = size++;
+    if (node.anchor) anchors.delete(node.anchor);
+    if (node.kind === "list") for (const [index, item] of node.items.entries()) node.items[index] = visit(item);
+    if (node.kind === "keys") {
+      for (const pair of node.pairs) pair.value = visit(pair.value);
+      checkDuplicates(node, reporter);
+      if (size <= LIMITS.expandedNodes && node.pairs.some(isMerge)) node.pairs = merged(node, reporter);
+    }
+    // An anchor of the same name inside this node comes later in the text, so it wins.
+    if (node.anchor && !anchors.has(node.anchor)) anchors.set(node.anchor, { node, size: size - before });
+    return node;
+  };
+
+  const follow = (alias: Node, name: string): Node => {
+    const anchored = anchors.get(name);
+    if (!anchored) {
+      const hint = "Define the anchor further up in this document. A name or pattern that starts with * needs quotes.";
+      reporter.error("bad-alias", alias, `No finished anchor ${quoted(`&${name}`)} comes before this alias`, hint);
+      return alias;
+    }
+    size += anchored.size;
+    return anchored.node;
+  };
+
+  const linked = visit(root);
+  if (size <= LIMITS.expandedNodes) return linked;
+  const message = `With its aliases expanded, the document passes the limit of ${figure(LIMITS.expandedNodes)} items`;
+  reporter.error("limit-exceeded", last, message, "Grant to groups, or use scope: all for very long lists.");
+  return null;
+}
+
+function isMerge({ key }: Pair): boolean {
+  return key.plain && key.text === "<<";
+}
+
+function checkDuplicates({ pairs }: Keys, reporter: Reporter): void {
+  const seen = new Map<string, Text>();
+  for (const { key } of pairs) {
+    const first = seen.get(key.text);
+    if (!first) {
+      seen.set(key.text, key);
+      continue;
+    }
+    const lines = [first, key].map((node) => `line ${lineOf(reporter.place(node))}`).join(" and ");
+    const hint = 'Keep one. If the second starts a new grant or dimension, put "- " before it.';
+    reporter.error("duplicate-key", key, `The key ${quoted(key.text)} is given twice, on ${lines}`, hint);
+  }
+}
+
+/** A node's own keys win, then those of the earlier merge. */
+function merged({ pairs }: Keys, reporter: Reporter): Pair[] {
+  const result = new Map(pairs.filter((pair) => !isMerge(pair)).map((pair) => [pair.key.text, pair]));
+  for (const { key, value } of pairs.filter(isMerge)) {
+    for (const other of value.kind === "list" ? value.items : [value]) {
+      if (other.kind === "keys") {
+        for (const pair of other.pairs) if (!result.has(pair.key.text)) result.set(pair.key.text, pair);
+      } else if (other.kind !== "alias") {
+        reporter.error("bad-alias", key, "<< merges keys, and this is not a set of keys", "Write <<: *anchor.");
+      }
+    }
+  }
+  return [...result.values()];
+}

@@ -1,0 +1,5 @@
+import type { SchemaCheck } from "../model/schema-check.js";
+
+export const manifest: SchemaCheck;
+export const dimension: SchemaCheck;
+export const grant: SchemaCheck;

@@ -1,0 +1,28 @@
+import type { Reference } from "../manifest/manifest.js";
+import type { Catalog, Entry, TextField } from "../model/catalog.js";
+
+export type Criteria = Pick<Reference, "id" | TextField>;
+
+export type Match =
+  { id: number } | { fault: "refused" | "unknown" | "mismatch" } | { fault: "ambiguous"; candidates: readonly Entry[] };
+
+const TEXT_FIELDS = ["name", "key", "email"] as const;
+
+/** The one entry that every given field points at. */
+export function match(catalog: Catalog, criteria: Criteria): Match {
+  const lists: (readonly Entry[])[] = [];
+  if (criteria.id !== undefined) {
+    const entry = catalog.get(criteria.id);
+    lists.push(entry ? [entry] : []);
+  }
+  for (const field of TEXT_FIELDS) {
+    const text = criteria[field];
+    if (text !== undefined) lists.push(catalog.find(field, text));
+  }
+  const [first = [], ...rest] = lists;
+  const candidates = rest.length > 0 ? first.filter((entry) => rest.every((list) => list.includes(entry))) : first;
+  if (candidates.length > 1) return { fault: "ambiguous", candidates };
+  if (candidates[0]) return candidates[0];
+  if (catalog.refusal !== null) return { fault: "refused" };
+  return { fault: lists.some((list) => list.length > 0) ? "mismatch" : "unknown" };
+}
