@@ -1,0 +1,28 @@
+import type { Call, NamedAccess } from "../model/plan.js";
+import { WIRE_SCOPES } from "../model/wire-scopes.js";
+import type { Step } from "./order.js";
+
+/** The only place where a write's path and body are made, so no stored file can aim one elsewhere. */
+export function callOf(step: Step): Call {
+  const { wave, change } = step;
+  const { kind, id } = change.holder;
+  const [mappings, values] = [`/api/${kind}_dimension`, `/api/${kind}_dimension_value`];
+  const pair = { [kind]: id, dimension: change.dimension.id };
+  switch (step.op) {
+    case "create":
+      return { wave, method: "POST", path: mappings, body: { ...pair, ...settings(step.access) } };
+    case "update":
+      return { wave, method: "PUT", path: `${mappings}/id/${change.stored.mapping?.id}`, body: settings(step.access) };
+    case "delete":
+      return { wave, method: "DELETE", path: `${mappings}/id/${change.stored.mapping?.id}`, body: null };
+    case "add-value":
+      return { wave, method: "POST", path: values, body: { ...pair, dimension_value: step.value } };
+    case "delete-value":
+      return { wave, method: "DELETE", path: `${values}/id/${step.row}`, body: null };
+  }
+}
+
+/** Always both: a PUT resets the one that is left out. */
+function settings({ edit, scope }: NamedAccess): Record<string, string> {
+  return { edit_access: edit ? "Y" : "N", scope_of_access: WIRE_SCOPES[scope] };
+}

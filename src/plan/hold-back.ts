@@ -1,0 +1,135 @@
+/**
+ * Which calls are unsafe once another has not gone through. Each wave relies on the ones before it:
+ *
+ * - a grant relies on inheritance having stopped below it, or it would flow down;
+ * - a revocation relies on the grants that replace what it takes, on its own dimension or along inheritance;
+ * - starting to inherit relies on the revocations above it.
+ *
+ * Two calls are related only through a person whom both holders reach. Everything else still goes out.
+ */
+import { entryOf, memoize } from "../model/collections.js";
+import { type Directory, mayBeAbove } from "../model/directory.js";
+import { holdingsOn, type LiveState } from "../model/live-state.js";
+import type { Membership } from "../model/membership.js";
+import type { Change } from "../model/plan.js";
+import { Crowd, type Person, peopleBehind } from "./crowd.js";
+import type { Step } from "./order.js";
+import { givesEdit, isSomething, type Sight, sightGiven, sightTaken, takesEdit } from "./step-effects.js";
+
+export interface Surroundings {
+  directory: Directory;
+  live: LiveState;
+  membership: Membership | null;
+  /** The id of the user that the run signs in as, if it depends on its edit access. */
+  operator: number | null;
+}
+
+/** Crowds by dimension id, or by value id. */
+type Crowds = Map<number, Crowd>;
+
+export class HoldBack {
+  readonly #around: Surroundings;
+  readonly #changes: readonly Change[];
+  readonly #stillInheriting: Crowds = new Map();
+  readonly #stillHolding: Crowds = new Map();
+  readonly #lackingAny: Crowds = new Map();
+  readonly #lackingEvery: Crowds = new Map();
+  readonly #lackingEdit: Crowds = new Map();
+  readonly #lackingValue = new Map<number, Crowds>();
+
+  constructor(changes: readonly Change[], around: Surroundings) {
+    this.#changes = changes;
+    this.#around = around;
+  }
+
+  /** Takes note of a step of a finished wave that is not known to have happened. */
+  undone(step: Step): void {
+    const { dimension, holder, before, added } = step.change;
+    const note = (crowds: Crowds, key = dimension.id): void =>
+      entryOf(crowds, key, () => new Crowd(this.#around.membership)).add(holder);
+    if (isSomething(sightTaken(step))) note(before?.scope === "inherited" ? this.#stillInheriting : this.#stillHolding);
+    if (givesEdit(step)) note(this.#lackingEdit);
+
+    const given = sightGiven(step);
+    if (isSomething(given)) note(this.#lackingAny);
+    if (given === "every") note(this.#lackingEvery);
+    else {
+      // Leftover rows wake with the call that creates the mapping, which may be this one.
+      const woken = !before && step.op === "add-value" && step.change.stored.rows.length > 0;
+      const byValue = entryOf(this.#lackingValue, dimension.id, () => new Map());
+      for (const value of woken ? added.map(({ id }) => id) : given) note(byValue, value);
+    }
+  }
+
+  /** Why a step must wait for another run, or null if it is safe. */
+  reason(step: Step): string | null {
+    const { dimension, after } = step.change;
+    if (isSomething(sightGiven(step))) {
+      const below = this.#pick(this.#stillInheriting, (other) => this.#above(dimension.id, other));
+      if (this.#reach(step, below)) return "it would flow down to a dimension that is still inherited";
+      const stale = after?.scope === "inherited" ? [this.#stillInheriting, this.#stillHolding] : [];
+      const above = stale.flatMap((crowds) => this.#pick(crowds, (other) => this.#above(other, dimension.id)));
+      if (this.#reach(step, above)) return "it would inherit access that is not yet revoked";
+    }
+    if (this.#opensGap(step, sightTaken(step))) return "someone would lose a value whose new grant is not in place";
+    return this.#locksOut(step) ? "the run would lose its own edit access" : null;
+  }
+
+  #opensGap(step: Step, taken: Sight): boolean {
+    if (this.#lackingAny.size === 0 || !isSomething(taken)) return false;
+    const { id } = step.change.dimension;
+    const byValue = this.#lackingValue.get(id);
+    const here =
+      taken === "every"
+        ? [this.#lackingAny.get(id)]
+        : [this.#lackingEvery.get(id), ...taken.map((value) => byValue?.get(value))];
+    if (
+      this.#reach(
+        step,
+        [...new Set(here)].filter((crowd) => crowd !== undefined),
+      )
+    )
+      return true;
+    return [...this.#lackingAny].some(([other, lacking]) => {
+      const lowers = [this.#above(other, id) ? [id] : [], this.#above(id, other) ? [other] : []].flat();
+      return lowers.some((lower) =>
+        this.#people(step.change).some((person) => lacking.reaches(person) && this.#inheritors(lower).reaches(person)),
+      );
+    });
+  }
+
+  #locksOut(step: Step): boolean {
+    const { operator, membership } = this.#around;
+    const lacking = this.#lackingEdit.get(step.change.dimension.id);
+    if (operator === null || !lacking || !takesEdit(step)) return false;
+    const losing = new Crowd(membership);
+    losing.add(step.change.holder);
+    return [lacking, losing].every((crowd) => crowd.reaches({ kind: "user", id: operator }));
+  }
+
+  #above(upper: number, lower: number): boolean {
+    return mayBeAbove(this.#around.directory, upper, lower);
+  }
+
+  #pick(crowds: Crowds, wanted: (dimension: number) => boolean): Crowd[] {
+    return [...crowds].filter(([dimension]) => wanted(dimension)).map(([, crowd]) => crowd);
+  }
+
+  #reach({ change }: Step, crowds: Crowd[]): boolean {
+    return crowds.some((crowd) => this.#people(change).some((person) => crowd.reaches(person)));
+  }
+
+  readonly #people = memoize(({ holder }: Change): Person[] => peopleBehind(holder, this.#around.membership));
+
+  /** Those who inherit on a dimension, before the run or after it. */
+  readonly #inheritors = memoize((dimension: number): Crowd => {
+    const crowd = new Crowd(this.#around.membership);
+    for (const holding of holdingsOn(this.#around.live, dimension).values()) {
+      if (holding.mapping?.scope === "inherited") crowd.add(holding);
+    }
+    for (const change of this.#changes) {
+      if (change.dimension.id === dimension && change.after?.scope === "inherited") crowd.add(change.holder);
+    }
+    return crowd;
+  });
+}
