@@ -1,0 +1,34 @@
+// Compiles the files in schema/ to plain functions: loading ajv and compiling would cost each run a fifth of a second.
+import { readFileSync, writeFileSync } from "node:fs";
+import Ajv from "ajv";
+import standalone from "ajv/dist/standalone/index.js";
+
+const root = new URL("..", import.meta.url);
+const schema = (name) => JSON.parse(readFileSync(new URL(`schema/${name}.schema.json`, root), "utf8"));
+
+function write(file, schemas, exported, options) {
+  const ajv = new Ajv({ ...options, allowUnionTypes: true, code: { source: true, esm: true } });
+  for (const [key, content] of Object.entries(schemas)) ajv.addSchema(content, key);
+  writeFileSync(new URL(file, root), standalone(ajv, exported));
+}
+
+/** Across a $ref, ajv copies its list of errors for each item that fails, which is quadratic. */
+function inlined(part, definitions) {
+  if (Array.isArray(part)) return part.map((item) => inlined(item, definitions));
+  if (typeof part !== "object" || part === null) return part;
+  if (part.$ref) return inlined(definitions[part.$ref.split("/").at(-1)], definitions);
+  return Object.fromEntries(Object.entries(part).map(([key, child]) => [key, inlined(child, definitions)]));
+}
+
+const { definitions, ...manifest } = schema("manifest");
+write(
+  "src/manifest/schema.generated.js",
+  inlined({ manifest, dimension: definitions.dimension, grant: definitions.grant }, definitions),
+  { manifest: "manifest", dimension: "dimension", grant: "grant" },
+  { allErrors: true },
+);
+write(
+  "src/plan/schema.generated.js",
+  { "plan.schema.json": schema("plan"), "journal.schema.json": schema("journal") },
+  { plan: "plan.schema.json", journalRecord: "journal.schema.json" },
+);
