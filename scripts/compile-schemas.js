@@ -7,7 +7,7 @@ const root = new URL("..", import.meta.url);
 const schema = (name) => JSON.parse(readFileSync(new URL(`schema/${name}.schema.json`, root), "utf8"));
 
 function write(file, schemas, exported, options) {
-  const ajv = new Ajv({ ...options, allowUnionTypes: true, code: { source: true, esm: true } });
+  const ajv = new Ajv({ ...options, strictTypes: false, code: { source: true, esm: true } });
   for (const [key, content] of Object.entries(schemas)) ajv.addSchema(content, key);
   writeFileSync(new URL(file, root), standalone(ajv, exported));
 }
