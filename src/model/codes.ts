@@ -6,6 +6,7 @@ export const CODES = [
   "unwritable-file",
   "file-exists",
   "link-outside",
+  "misnamed-file",
   "bad-encoding",
   "legacy-encoding",
   "empty-file",
