@@ -14,6 +14,8 @@ export interface GroupEntry extends Entry {
 export interface DimensionEntry extends Entry {
   /** Null: it has none. Absent: the portal does not say. */
   parent?: number | null;
+  /** A user map fills its user grants. Absent: the portal does not say. */
+  userMap?: boolean;
 }
 
 /** The portal's names. */

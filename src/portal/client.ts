@@ -1,0 +1,135 @@
+import { setMaxListeners } from "node:events";
+import { isRecord } from "../model/collections.js";
+import { interrupted } from "../model/diagnostic.js";
+import { type Connection, type Credentials, credentialsOf, headerSafe } from "./connection.js";
+import { Secrets } from "./secrets.js";
+import { rest, retryAfterMs, Throttle } from "./throttle.js";
+import type { Request, Transport } from "./transport.js";
+import { networkSetback, type Setback, type Verdict, verdictOf } from "./verdict.js";
+
+export const ATTEMPTS = 5;
+const MOST_RENEWALS = 5;
+const MOST_PAUSES_EACH = 50;
+
+type SignIn = { kind: "signed-in"; headers: Record<string, string> } | Setback;
+
+/** Signs requests in, waits where the portal asks, and retries. Once halted, it waits for nothing. */
+export class Client {
+  readonly #transport: Transport;
+  readonly #connection: Connection;
+  readonly #credentials: Credentials;
+  readonly #secrets = new Secrets();
+  readonly #throttle = new Throttle();
+  readonly #halt = new AbortController();
+  #signIn: Promise<SignIn> | null = null;
+
+  constructor(transport: Transport, connection: Connection) {
+    this.#transport = transport;
+    this.#connection = connection;
+    this.#credentials = credentialsOf(connection);
+    for (const [key, secret] of Object.entries(this.#credentials)) if (key !== "user") this.#secrets.add(secret);
+    setMaxListeners(0, this.#halt.signal);
+  }
+
+  halt(): void {
+    this.#halt.abort();
+  }
+
+  /** A read, repeated while it fails in a way that may pass. */
+  async get(path: string): Promise<Verdict> {
+    if (this.#halt.signal.aborted) throw interrupted();
+    return this.#persist(() => this.once({ method: "GET", path }));
+  }
+
+  /** One go. It is sent again only where the portal turned it away unread: for its token, or for its rate. */
+  async once(request: Request): Promise<Verdict> {
+    for (let renewals = 0; ; renewals++) {
+      this.#signIn ??= this.#signInAnew();
+      const used = this.#signIn;
+      const signIn = await used;
+      if (signIn.kind !== "signed-in") return signIn;
+      const verdict = await this.#exchange(request, signIn.headers);
+      if (verdict.kind === "success" || verdict.code !== "sign-in-failed" || "token" in this.#credentials) {
+        return verdict;
+      }
+      // A bare 401 may mean an expired token or a missing right, and one new token tells which.
+      const expired = verdict.status === 412 || /expired/i.test(verdict.detail);
+      if (renewals >= (expired ? MOST_RENEWALS : 1)) return verdict;
+      // Whoever comes second finds the token already replaced.
+      if (this.#signIn === used) this.#signIn = null;
+    }
+  }
+
+  /** Waits before another attempt. False if there is to be none. */
+  async backOff(attempt: number): Promise<boolean> {
+    await rest(this.#delayMs(attempt), this.#halt.signal);
+    return !this.#halt.signal.aborted;
+  }
+
+  #delayMs(attempt: number): number {
+    return (this.#connection.retryDelayMs ?? 250) * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
+  }
+
+  async #persist(send: () => Promise<Verdict>): Promise<Verdict> {
+    for (let attempt = 1; ; attempt++) {
+      const verdict = await send();
+      if (verdict.kind !== "transient" || attempt === ATTEMPTS || !(await this.backOff(attempt))) return verdict;
+    }
+  }
+
+  async #signInAnew(): Promise<SignIn> {
+    const credentials = this.#credentials;
+    if ("token" in credentials) return { kind: "signed-in", headers: { authorization: `Bearer ${credentials.token}` } };
+    const body = { application_id: credentials.appId, application_key: credentials.appKey, user: credentials.user };
+    const verdict = await this.#persist(() => this.#exchange({ method: "POST", path: "/api/get_token", body }, {}));
+    const token = verdict.kind === "success" && isRecord(verdict.data) ? verdict.data.token : undefined;
+    if (typeof token === "string" && token !== "") {
+      this.#secrets.add(token);
+      this.#connection.logger?.info({}, "signed in");
+      return { kind: "signed-in", headers: { token: headerSafe(token) } };
+    }
+    const hint = "Check DIMSYNC_APP_ID, DIMSYNC_APP_KEY and DIMSYNC_USER.";
+    const failed = { kind: "broken", status: null, code: "sign-in-failed", hint } as const;
+    if (verdict.kind === "success") return { ...failed, detail: "the reply to the sign-in holds no token" };
+    const detail = `the sign-in did not succeed (${verdict.detail})`;
+    return verdict.kind === "refused" ? { ...failed, detail } : { ...verdict, kind: "broken", status: null, detail };
+  }
+
+  async #exchange(request: Request, signIn: Record<string, string>): Promise<Verdict> {
+    const { signal } = this.#halt;
+    for (let pauses = 0; ; pauses++) {
+      await this.#throttle.wait(signal);
+      if (signal.aborted && this.#throttle.paused) return HALTED;
+      const { verdict, retryAfter } = await this.#send(request, signIn);
+      const limited = verdict.kind === "transient" && verdict.status === 429;
+      if (verdict.kind !== "transient") this.#throttle.accepted();
+      if (verdict.kind !== "transient" || (!limited && retryAfter === null)) return verdict;
+
+      const ms = retryAfter || this.#delayMs(this.#throttle.pauses + 1);
+      if (pauses >= MOST_PAUSES_EACH || !this.#throttle.pause(ms)) {
+        const hint = `The portal asks for a pause of ${Math.ceil(ms / 1000)} s. Run again later, with less --concurrency.`;
+        return { ...verdict, kind: "broken", hint };
+      }
+      if (!limited || signal.aborted) return verdict;
+    }
+  }
+
+  async #send(request: Request, signIn: Record<string, string>): Promise<Exchanged> {
+    const started = performance.now();
+    const reply = await this.#transport.send(request, signIn).catch((error) => networkSetback(error, this.#secrets));
+    const verdict = "kind" in reply ? reply : verdictOf(reply, this.#secrets);
+    const { method, path } = request;
+    const fields = { method, path, status: reply.status, ms: Math.round(performance.now() - started) };
+    const { logger } = this.#connection;
+    if (verdict.kind === "success") logger?.debug(fields, "request");
+    else if (!this.#halt.signal.aborted) logger?.warn({ ...fields, detail: verdict.detail }, "request failed");
+    return { verdict, retryAfter: "kind" in reply ? null : retryAfterMs(reply.headers["retry-after"], Date.now()) };
+  }
+}
+
+interface Exchanged {
+  verdict: Verdict;
+  retryAfter: number | null;
+}
+
+const HALTED: Setback = { kind: "broken", status: null, code: "interrupted", detail: "the run was stopped", hint: "" };

@@ -1,0 +1,33 @@
+import { failure } from "../model/diagnostic.js";
+import { Client } from "./client.js";
+import { type Connection, credentialsOf } from "./connection.js";
+import { portalUrl } from "./portal-url.js";
+import { PortalReader } from "./reader.js";
+import { PortalWriter } from "./writer.js";
+
+export interface OpenPortal {
+  reader: PortalReader;
+  writer: PortalWriter;
+  /** Ends every request that is still open. */
+  close(): Promise<void>;
+}
+
+/** Checks the connection's settings. Nothing is sent until the first read. */
+export async function openPortal(connection: Connection): Promise<OpenPortal> {
+  const url = portalUrl(connection.url ?? "", connection.allowHttp ?? false);
+  credentialsOf(connection);
+  const { timeoutMs = 30_000 } = connection;
+  if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31)) throw failure("usage", "The time-out must be above 0 and under 24 days");
+  // undici takes longer to load than all of dimsync.
+  const { Transport } = await import("./transport.js");
+  const transport = new Transport(url, Math.ceil(timeoutMs));
+  const client = new Client(transport, connection);
+  return {
+    reader: new PortalReader(url, (path) => client.get(path)),
+    writer: new PortalWriter(client),
+    close: () => {
+      client.halt();
+      return transport.close();
+    },
+  };
+}

@@ -1,0 +1,119 @@
+import pLimit from "p-limit";
+import { Catalog, type Entry } from "../model/catalog.js";
+import type { DimsyncError } from "../model/diagnostic.js";
+import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.js";
+import { HOLDER_KINDS } from "../model/holder.js";
+import type { LiveState } from "../model/live-state.js";
+import { Membership } from "../model/membership.js";
+import { errorFor, type Success, type Verdict } from "./verdict.js";
+import { type AccessList, accessListIn } from "./wire-access.js";
+import { listIn, type WireRow } from "./wire-list.js";
+import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "./wire-lookups.js";
+import { LiveBuilder } from "./wire-rows.js";
+
+/** The portal's no to one read. The caller decides whether it can do without. */
+export class Refusal {
+  readonly error: DimsyncError;
+
+  constructor(error: DimsyncError) {
+    this.error = error;
+  }
+
+  /** The cause and the remedy, in sentences. */
+  get reason(): string {
+    return `${this.error.message}. ${this.error.diagnostics[0]?.hint ?? ""}`.trim();
+  }
+}
+
+export function orThrow<T>(result: T | Refusal): T {
+  if (result instanceof Refusal) throw result.error;
+  return result;
+}
+
+const READS_AT_ONCE = 8;
+
+/** Everything that dimsync reads. All it is handed is a way to GET, so whoever holds one cannot write. */
+export class PortalReader {
+  readonly url: string;
+  readonly #get: (path: string) => Promise<Verdict>;
+  readonly #limit = pLimit(READS_AT_ONCE);
+
+  constructor(url: string, get: (path: string) => Promise<Verdict>) {
+    this.url = url;
+    this.#get = get;
+  }
+
+  /** Any failure other than a refusal is thrown. */
+  async read(path: string): Promise<Success | Refusal> {
+    const verdict = await this.#limit(this.#get, path);
+    if (verdict.kind === "success") return verdict;
+    const error = errorFor({ method: "GET", path }, verdict);
+    if (verdict.kind === "refused") return new Refusal(error);
+    throw error;
+  }
+
+  /** The four mapping lists, whole or for one dimension. */
+  async rows(dimension?: number): Promise<LiveState | Refusal> {
+    const builder = new LiveBuilder();
+    const reads = HOLDER_KINDS.flatMap((kind) =>
+      (["addMappings", "addValues"] as const).map(async (add) => {
+        const name = `${kind}_dimension${add === "addValues" ? "_value" : ""}`;
+        const path = `/api/${name}${filter(dimension)}`;
+        const reply = await this.read(path);
+        return reply instanceof Refusal ? reply : builder[add](kind, listIn(reply, path, `${name}s`), path, dimension);
+      }),
+    );
+    return (await Promise.all(reads)).find((result) => result instanceof Refusal) ?? builder.live;
+  }
+
+  /** The mapping lists of some dimensions. */
+  async rowsOf(dimensions: Iterable<number>): Promise<LiveState> {
+    const parts = await Promise.all(Array.from(dimensions, async (id) => orThrow(await this.rows(id))));
+    return new Map(parts.flatMap((part) => [...part]));
+  }
+
+  async users(): Promise<Catalog<UserEntry>> {
+    return catalogOf(await this.#list("/api/user", "users", userIn));
+  }
+
+  async groups(): Promise<Catalog<GroupEntry>> {
+    return catalogOf(await this.#list("/api/user_group", "user_groups", groupIn));
+  }
+
+  dimensions(): Promise<DimensionEntry[] | Refusal> {
+    return this.#list("/api/dimension", null, dimensionIn);
+  }
+
+  /** Cut, without notice, to the values that the caller may see. */
+  async values(dimension?: number): Promise<(Entry & { dimension: number })[] | Refusal> {
+    const values = await this.#list(`/api/dimension_value${filter(dimension)}`, "dimension_values", valueIn);
+    if (values instanceof Refusal || dimension === undefined) return values;
+    return values.filter((value) => value.dimension === dimension);
+  }
+
+  async membership(): Promise<Membership | Refusal> {
+    const members = await this.#list("/api/user_group_member", "user_group_members", memberIn);
+    return members instanceof Refusal ? members : new Membership(members);
+  }
+
+  async access(dimension: number): Promise<AccessList | Refusal> {
+    const path = `/api/dimension/access/id/${dimension}`;
+    const reply = await this.read(path);
+    return reply instanceof Refusal ? reply : accessListIn(reply.data, path);
+  }
+
+  async #list<T>(path: string, envelope: string | null, read: ReadRow<T>): Promise<T[] | Refusal> {
+    const reply = await this.read(path);
+    return reply instanceof Refusal ? reply : listIn(reply, path, envelope).map((row) => read(row, path));
+  }
+}
+
+type ReadRow<T> = (row: WireRow, path: string) => T;
+
+export function catalogOf<T extends Entry>(entries: T[] | Refusal): Catalog<T> {
+  return entries instanceof Refusal ? new Catalog<T>([], entries.reason) : new Catalog(entries);
+}
+
+function filter(dimension: number | undefined): string {
+  return dimension === undefined ? "" : `?dimension=${dimension}`;
+}

@@ -1,0 +1,48 @@
+import type { Scope } from "../model/access.js";
+import type { Entry } from "../model/catalog.js";
+import { isRecord } from "../model/collections.js";
+import type { UserEntry } from "../model/directory.js";
+import { HOLDER_KINDS, type HolderId, type HolderKind } from "../model/holder.js";
+import { asFlag, asId, asText, badReply, recordsIn, required, type WireRow } from "./wire-list.js";
+import { groupIn, userIn } from "./wire-lookups.js";
+import { asScope } from "./wire-rows.js";
+
+/** The reply of `dimension/access`. Its ids are those of holders, never of rows, so no call is planned from it. */
+export interface AccessList {
+  /** `edit` is undefined for "N/A". */
+  mappings: { holder: HolderId & Entry; scope: Scope; edit: boolean | undefined }[];
+  values: { holder: HolderId & Entry; value: Entry }[];
+  /** Everyone with access, but for Admins and members of All Access groups. */
+  people: { user: UserEntry; groups: Entry[] }[];
+}
+
+export function accessListIn(data: unknown, path: string): AccessList {
+  const lists = isRecord(data) ? data.dimension_access : undefined;
+  if (!isRecord(lists)) throw badReply(path, 'has no "dimension_access"');
+  const rows = (key: string): WireRow[] => recordsIn(lists[key], path);
+  const holderIn = (kind: HolderKind, row: WireRow): HolderId & Entry => {
+    const { id, name } = (kind === "user" ? userIn : groupIn)(row, path);
+    return { kind, id, name };
+  };
+  return {
+    mappings: HOLDER_KINDS.flatMap((kind) =>
+      rows(`direct_${kind}s`).map((row) => ({
+        holder: holderIn(kind, row),
+        scope: required(row, "scope_of_access", asScope, path),
+        edit: asFlag(row.can_edit),
+      })),
+    ),
+    values: HOLDER_KINDS.flatMap((kind) =>
+      rows(`direct_${kind}_values`).map((row) => ({
+        holder: holderIn(kind, row),
+        value: { id: required(row, "dimension_value_id", asId, path), name: asText(row.dimension_value) ?? "" },
+      })),
+    ),
+    people: rows("all_users").map((row) => ({
+      user: userIn(row, path),
+      groups: recordsIn(row.sources, path)
+        .filter(({ source }) => source === "group")
+        .map((source) => groupIn(source, path)),
+    })),
+  };
+}

@@ -1,0 +1,70 @@
+import { isRecord } from "../model/collections.js";
+import { DimsyncError } from "../model/diagnostic.js";
+import { type Stored, storedFor } from "../model/live-state.js";
+import type { Call, Change } from "../model/plan.js";
+import type { Client } from "./client.js";
+import { type Setback, setbackOf } from "./verdict.js";
+import { listIn } from "./wire-list.js";
+import { LiveBuilder } from "./wire-rows.js";
+
+const ODD_REPLY: Setback = {
+  kind: "broken",
+  status: 200,
+  code: "bad-reply",
+  detail: "200: a reply that confirms nothing",
+  hint: "Run dimsync doctor, then run again.",
+};
+
+/** The means to write, and to see what a write did. Each method tries once: what to repeat is the caller's choice. */
+export class PortalWriter {
+  readonly #client: Client;
+
+  constructor(client: Client) {
+    this.#client = client;
+  }
+
+  /** Null where the portal confirms the write. Any setback may still have landed. */
+  async send(call: Call): Promise<Setback | null> {
+    const verdict = await this.#client.once(call);
+    if (verdict.kind !== "success") return verdict;
+    return confirms(verdict.data, call) ? null : ODD_REPLY;
+  }
+
+  /** One holder's rows on one dimension. */
+  async stored(target: Pick<Change, "dimension" | "holder">): Promise<Stored | Setback> {
+    const { kind, id } = target.holder;
+    const builder = new LiveBuilder();
+    for (const add of ["addMappings", "addValues"] as const) {
+      const name = `${kind}_dimension${add === "addValues" ? "_value" : ""}`;
+      const path = `/api/${name}?${kind}=${id}&dimension=${target.dimension.id}`;
+      const verdict = await this.#client.once({ method: "GET", path });
+      if (verdict.kind !== "success") return verdict;
+      try {
+        builder[add](kind, listIn(verdict, path, `${name}s`), path);
+      } catch (error) {
+        if (error instanceof DimsyncError) return setbackOf(error);
+        throw error;
+      }
+    }
+    return storedFor(builder.live, target);
+  }
+
+  backOff(attempt: number): Promise<boolean> {
+    return this.#client.backOff(attempt);
+  }
+
+  /** Ends all waiting. Calls in flight run to their end. */
+  halt(): void {
+    this.#client.halt();
+  }
+}
+
+/** The bodies of most writes are unknown. One that is not among the likely ones is checked by a read. */
+function confirms(data: unknown, { path }: Call): boolean {
+  if (data === undefined) return true;
+  if (Array.isArray(data)) return data.length === 0;
+  if (!isRecord(data)) return false;
+  const row = data[path.split("/")[2] ?? ""];
+  const saysSo = "resultCode" in data || data.success === true || /^(?:ok|success)$/i.test(String(data.status));
+  return row === undefined ? saysSo || Object.keys(data).length === 0 : isRecord(row);
+}
