@@ -1,7 +1,6 @@
-import { entryOf } from "../model/collections.js";
+import { entryOf, memoize } from "../model/collections.js";
 import { byName, compareText, type Named } from "../model/named.js";
 import type { Effect } from "../model/people.js";
-import type { Person } from "./roster.js";
 
 /** An effect without its people and values. */
 export type Outcome = Pick<Effect, "effect" | "unlessInherited" | "through">;
@@ -16,44 +15,62 @@ export function kept(through: string): Outcome {
 
 interface Draft extends Outcome {
   what: Effect["what"];
-  people: Person[];
+  seats: number[];
   values: number[];
 }
 
+const NO_EXCEPTIONS: readonly number[] = [];
 const EFFECTS: Effect["effect"][] = ["lose", "keep", "gain"];
 const SHARES: Effect["what"][] = ["all", "inherited", "values", "edit"];
 
-/** The effects on one dimension, merged as they come in. People must come in alphabetical order. */
+/** The effects on one dimension, merged as they come in. Seats must come in order. */
 export class EffectList {
+  /** By seat: 1 for whoever gains or loses sight of something. */
+  readonly moved: Uint8Array;
+  readonly #names: readonly string[];
   readonly #drafts = new Map<string, Draft[]>();
+  readonly #ids = new Map<string, number>();
+  readonly #idOf = memoize((values: readonly number[]) => entryOf(this.#ids, values.join(), () => this.#ids.size));
+
+  constructor(names: readonly string[]) {
+    this.#names = names;
+    this.moved = new Uint8Array(names.length);
+  }
+
+  /** How many seats there are. */
+  get size(): number {
+    return this.#names.length;
+  }
 
   /** Values that befall the same people in the same way become one effect. */
-  addValue(how: Outcome, value: number, people: Person[]): void {
-    if (people.length === 0) return;
+  addValues(how: Outcome, values: readonly number[], seats: number[]): void {
+    if (seats.length === 0) return;
     let hash = 0;
-    for (const { seat } of people) hash = (Math.imul(hash, 31) + seat + 1) | 0;
+    for (const seat of seats) hash = (Math.imul(hash, 31) + seat + 1) | 0;
+    this.#noteMoved(how, "values", seats);
     const alike = entryOf(this.#drafts, keyOf(how, "values", hash), () => []);
     const same = alike.find(
-      (draft) => draft.people.length === people.length && draft.people.every((person, at) => person === people[at]),
+      (draft) => draft.seats.length === seats.length && draft.seats.every((seat, at) => seat === seats[at]),
     );
-    if (same) same.values.push(value);
-    else alike.push({ ...how, what: "values", people, values: [value] });
+    if (same) for (const value of values) same.values.push(value);
+    else alike.push({ ...how, what: "values", seats, values: [...values] });
   }
 
   /** People whom the same thing befalls become one effect. */
-  addPerson(how: Outcome, what: Exclude<Effect["what"], "values">, person: Person, except: number[] = []): void {
-    const make = (): Draft[] => [{ ...how, what, people: [], values: except }];
-    entryOf(this.#drafts, keyOf(how, what, except.join()), make)[0]?.people.push(person);
+  addPerson(how: Outcome, what: Exclude<Effect["what"], "values">, seat: number, except = NO_EXCEPTIONS): void {
+    const make = (): Draft[] => [{ ...how, what, seats: [], values: [...except] }];
+    entryOf(this.#drafts, keyOf(how, what, this.#idOf(except)), make)[0]?.seats.push(seat);
+    this.#noteMoved(how, what, [seat]);
   }
 
   /** Losses first, and of those the widest. */
   finish(valueName: (id: number) => Named): Effect[] {
     const effects = [...this.#drafts.values()].flat().map(
-      ({ effect, what, values, people, unlessInherited, through }): Effect => ({
+      ({ effect, what, values, seats, unlessInherited, through }): Effect => ({
         effect,
         what,
         values: values.map(valueName).sort(byName),
-        people: people.map((person) => person.name),
+        people: seats.map((seat) => this.#names[seat] as string),
         unlessInherited,
         through,
       }),
@@ -67,8 +84,12 @@ export class EffectList {
         compareText(a.values[0]?.name ?? "", b.values[0]?.name ?? ""),
     );
   }
+
+  #noteMoved({ effect }: Outcome, what: Effect["what"], seats: readonly number[]): void {
+    if (effect !== "keep" && what !== "edit") for (const seat of seats) this.moved[seat] = 1;
+  }
 }
 
-function keyOf({ effect, unlessInherited, through }: Outcome, what: string, rest: string | number): string {
+function keyOf({ effect, unlessInherited, through }: Outcome, what: string, rest: number): string {
   return `${effect} ${what} ${unlessInherited} ${rest} ${through}`;
 }

@@ -19,8 +19,9 @@ export interface Person {
 /** Everyone behind some holders, in alphabetical order. Those who cannot sign in, or no longer exist, are left out. */
 export class Roster {
   readonly people: readonly Person[];
-  readonly #byId: Map<number, Person>;
-  readonly #members: (group: number) => Person[];
+  readonly names: readonly string[];
+  readonly #seats: Map<number, number>;
+  readonly #members: (group: number) => number[];
 
   constructor(holders: Iterable<HolderId>, directory: Directory, membership: Membership) {
     const ids = new Set<number>();
@@ -41,16 +42,17 @@ export class Roster {
         mayEdit: users.get(user.id)?.type !== "regular",
         exempt: exemption(user.id, directory, membership),
       }));
-    this.#byId = new Map(this.people.map((person) => [person.id, person]));
+    this.names = this.people.map(({ name }) => name);
+    this.#seats = new Map(this.people.map(({ id, seat }) => [id, seat]));
     this.#members = memoize((id) =>
-      [...membership.peopleIn({ kind: "group", id })].flatMap((user) => this.#byId.get(user) ?? []),
+      [...membership.peopleIn({ kind: "group", id })].flatMap((user) => this.#seats.get(user) ?? []),
     );
   }
 
-  behind({ kind, id }: HolderId): readonly Person[] {
+  seatsBehind({ kind, id }: HolderId): readonly number[] {
     if (kind === "group") return this.#members(id);
-    const person = this.#byId.get(id);
-    return person ? [person] : [];
+    const seat = this.#seats.get(id);
+    return seat === undefined ? [] : [seat];
   }
 }
 

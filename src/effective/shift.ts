@@ -4,12 +4,12 @@ import { byHolder, type Holder, type HolderKey, holderKey } from "../model/holde
 import { accessOf, type Holdings } from "../model/live-state.js";
 import { label } from "../model/named.js";
 import { type Change, plainAccess } from "../model/plan.js";
-import type { Person, Roster } from "./roster.js";
+import type { Roster } from "./roster.js";
 
 /** One holder's access to one dimension, before and after a plan. Both are one object where the plan leaves it alone. */
 export interface Shift {
   holder: Holder;
-  people: readonly Person[];
+  seats: readonly number[];
   before: Access | null;
   after: Access | null;
   through: string;
@@ -25,11 +25,11 @@ export function shiftsOn(
   const shifts = new Map<HolderKey, Shift>();
   const add = (holder: Holder, before: Access | null, after: Access | null): void => {
     const through = holder.kind === "user" ? "through a direct grant" : `through ${label(holder)}`;
-    shifts.set(holderKey(holder), { holder, people: roster.behind(holder), before, after, through });
+    shifts.set(holderKey(holder), { holder, seats: roster.seatsBehind(holder), before, after, through });
   };
   for (const { holder, before, after } of changes) add(holder, plainAccess(before), plainAccess(after));
   for (const [key, holding] of holdings) {
-    if (shifts.has(key) || !holding.mapping || roster.behind(holding).length === 0) continue;
+    if (shifts.has(key) || !holding.mapping || roster.seatsBehind(holding).length === 0) continue;
     const access = accessOf(holding);
     add(holderOf(directory, holding), access, access);
   }

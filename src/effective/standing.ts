@@ -10,27 +10,20 @@ export interface Standing {
   hasAll: string | null;
   inheritedBefore: boolean;
   inheritsAfter: boolean;
-  /** The person gains or loses sight of something. */
-  moved: boolean;
 }
 
-/** By seat. */
-export function standingsOf(people: readonly Person[], shifts: readonly Shift[]): Standing[] {
-  const standings = people.map(
-    (person): Standing => ({
-      person,
-      shifts: [],
-      hadAll: person.exempt !== null,
-      hasAll: person.exempt,
-      inheritedBefore: false,
-      inheritsAfter: false,
-      moved: false,
-    }),
-  );
+/** By seat, for those behind a holder that changes. */
+export function standingsOf(people: readonly Person[], shifts: readonly Shift[]): Map<number, Standing> {
+  const standings = new Map<number, Standing>();
+  for (const { seats, before, after } of shifts) {
+    if (before === after) continue;
+    for (const seat of seats) if (!standings.has(seat)) standings.set(seat, ungranted(people[seat] as Person));
+  }
   for (const shift of shifts) {
     const [before, after] = [shift.before?.scope, shift.after?.scope];
-    for (const { seat } of shift.people) {
-      const standing = standings[seat] as Standing;
+    for (const seat of shift.seats) {
+      const standing = standings.get(seat);
+      if (!standing) continue;
       standing.shifts.push(shift);
       if (before === "all") standing.hadAll = true;
       if (after === "all") standing.hasAll ??= shift.through;
@@ -39,4 +32,9 @@ export function standingsOf(people: readonly Person[], shifts: readonly Shift[])
     }
   }
   return standings;
+}
+
+function ungranted(person: Person): Standing {
+  const { exempt } = person;
+  return { person, shifts: [], hadAll: exempt !== null, hasAll: exempt, inheritedBefore: false, inheritsAfter: false };
 }

@@ -1,74 +1,57 @@
 import { entryOf } from "../model/collections.js";
+import { type Bundle, HAD, HAS, REVOKED } from "./bundles.js";
 import { type EffectList, kept, outcome } from "./effect-list.js";
-import type { Person } from "./roster.js";
-import type { Shift } from "./shift.js";
 import type { Standing } from "./standing.js";
-import type { Tally } from "./tally.js";
+import { Tally } from "./tally.js";
 
-const HAD = 1;
-const HAS = 2;
-const REVOKED = 4;
+const HAD_ALL = 8;
+const HAS_ALL = 16;
+const INHERITED = 32;
+const INHERITS = 64;
 
 /**
  * Who gains, loses and keeps each value. It goes value by value through the holders that name it: going person by
  * person would build a set of values for each of them, which is many times the size of the answer.
  */
-export function addValueEffects(shifts: Shift[], standings: Standing[], tally: Tally, list: EffectList): void {
-  const narrowing = standings.some(losesAll);
-  for (const [value, holders] of holdersByValue(shifts)) {
-    const flags = holders.map((shift) => flagsOf(shift, value));
-    if (!narrowing && flags.every((flag) => flag === (HAD | HAS))) continue;
-    for (const [at, { people }] of holders.entries()) tally.mark(people, flags[at] ?? 0);
-    settle(value, standings, tally, list);
+export function addValueEffects(
+  bundles: readonly Bundle[],
+  standings: ReadonlyMap<number, Standing>,
+  list: EffectList,
+): void {
+  const tally = new Tally(list.size);
+  const scopes = new Uint8Array(list.size);
+  for (const [seat, standing] of standings) scopes[seat] = scopeFlags(standing);
+  for (const { values, marks } of bundles) {
+    const gain: Record<"sure" | "unsure", number[]> = { sure: [], unsure: [] };
+    const lose: typeof gain = { sure: [], unsure: [] };
+    const keep = new Map<string, number[]>();
+    for (const { shift, flags } of marks) tally.mark(shift.seats, flags);
+    tally.drain((seat, marked) => {
+      const flags = marked | (scopes[seat] ?? 0);
+      const sight = flags & (HAD | HAS | HAD_ALL | HAS_ALL);
+      if (sight === HAS) (flags & INHERITED ? gain.unsure : gain.sure).push(seat);
+      else if (sight === HAD) (flags & INHERITS ? lose.unsure : lose.sure).push(seat);
+      else if (flags & REVOKED || (flags & (HAD_ALL | HAS_ALL)) === HAD_ALL) {
+        const through = otherRoute(standings.get(seat) as Standing, values[0] as number);
+        if (through) entryOf(keep, through, () => []).push(seat);
+      }
+    });
+    list.addValues(outcome("gain"), values, gain.sure);
+    list.addValues(outcome("gain", true), values, gain.unsure);
+    list.addValues(outcome("lose"), values, lose.sure);
+    list.addValues(outcome("lose", true), values, lose.unsure);
+    for (const [through, seats] of keep) list.addValues(kept(through), values, seats);
   }
 }
 
-function holdersByValue(shifts: readonly Shift[]): Map<number, Shift[]> {
-  const holders = new Map<number, Shift[]>();
-  const none = (): Shift[] => [];
-  for (const shift of shifts) {
-    const { before, after } = shift;
-    for (const value of before?.values ?? []) entryOf(holders, value, none).push(shift);
-    for (const value of after?.values ?? []) if (!before?.values.has(value)) entryOf(holders, value, none).push(shift);
-  }
-  return holders;
-}
-
-function flagsOf({ before, after }: Shift, value: number): number {
-  if (!before?.values.has(value)) return HAS;
-  if (after?.values.has(value)) return HAD | HAS;
-  return after?.scope === "all" ? HAD : HAD | REVOKED;
-}
-
-function losesAll({ hadAll, hasAll }: Standing): boolean {
-  return hadAll && hasAll === null;
-}
-
-function settle(value: number, standings: Standing[], tally: Tally, list: EffectList): void {
-  const gain: Record<"sure" | "unsure", Person[]> = { sure: [], unsure: [] };
-  const lose: typeof gain = { sure: [], unsure: [] };
-  const keep = new Map<string, Person[]>();
-  tally.drain((person, flags) => {
-    const standing = standings[person.seat] as Standing;
-    if (flags === (HAD | HAS) && !standing.hadAll) return;
-    if (!standing.hadAll && standing.hasAll === null && !(flags & HAD && flags & HAS)) {
-      if (flags & HAS) (standing.inheritedBefore ? gain.unsure : gain.sure).push(person);
-      else (standing.inheritsAfter ? lose.unsure : lose.sure).push(person);
-      standing.moved = true;
-    } else if (flags & REVOKED || losesAll(standing)) {
-      const through = standing.hasAll ?? otherRoute(standing, value);
-      if (through) entryOf(keep, through, () => []).push(person);
-    }
-  });
-  list.addValue(outcome("gain"), value, gain.sure);
-  list.addValue(outcome("gain", true), value, gain.unsure);
-  list.addValue(outcome("lose"), value, lose.sure);
-  list.addValue(outcome("lose", true), value, lose.unsure);
-  for (const [through, people] of keep) list.addValue(kept(through), value, people);
+function scopeFlags({ hadAll, hasAll, inheritedBefore, inheritsAfter }: Standing): number {
+  const all = (hadAll ? HAD_ALL : 0) | (hasAll ? HAS_ALL : 0);
+  return all | (inheritedBefore ? INHERITED : 0) | (inheritsAfter ? INHERITS : 0);
 }
 
 /** A holder that narrows from `all` to this value revokes nothing of it, so that is no surprise to report. */
-function otherRoute({ shifts }: Standing, value: number): string | undefined {
+function otherRoute({ hasAll, shifts }: Standing, value: number): string | undefined {
+  if (hasAll) return hasAll;
   const giving = shifts.filter(({ after }) => after?.values.has(value));
   return giving.some(({ before }) => before?.scope === "all") ? undefined : giving[0]?.through;
 }
