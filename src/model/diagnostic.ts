@@ -57,6 +57,12 @@ export function failure(code: Code, message: string, hint?: string): DimsyncErro
   return new DimsyncError([errorOf(code, message, hint)]);
 }
 
+/** The first diagnostic of an expected failure. Any other error is thrown on. */
+export function diagnosticOf(error: unknown): Diagnostic {
+  if (error instanceof DimsyncError && error.diagnostics[0]) return error.diagnostics[0];
+  throw error;
+}
+
 export function interrupted(): DimsyncError {
   return failure("interrupted", "The run was interrupted");
 }

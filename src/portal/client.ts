@@ -31,13 +31,17 @@ export class Client {
     setMaxListeners(0, this.#halt.signal);
   }
 
+  get halted(): boolean {
+    return this.#halt.signal.aborted;
+  }
+
   halt(): void {
     this.#halt.abort();
   }
 
   /** A read, repeated while it fails in a way that may pass. */
   async get(path: string): Promise<Verdict> {
-    if (this.#halt.signal.aborted) throw interrupted();
+    if (this.halted) throw interrupted();
     return this.#persist(() => this.once({ method: "GET", path }));
   }
 
@@ -63,7 +67,7 @@ export class Client {
   /** Waits before another attempt. False if there is to be none. */
   async backOff(attempt: number): Promise<boolean> {
     await rest(this.#delayMs(attempt), this.#halt.signal);
-    return !this.#halt.signal.aborted;
+    return !this.halted;
   }
 
   #delayMs(attempt: number): number {
@@ -122,7 +126,7 @@ export class Client {
     const fields = { method, path, status: reply.status, ms: Math.round(performance.now() - started) };
     const { logger } = this.#connection;
     if (verdict.kind === "success") logger?.debug(fields, "request");
-    else if (!this.#halt.signal.aborted) logger?.warn({ ...fields, detail: verdict.detail }, "request failed");
+    else if (!this.halted) logger?.warn({ ...fields, detail: verdict.detail }, "request failed");
     return { verdict, retryAfter: "kind" in reply ? null : retryAfterMs(reply.headers["retry-after"], Date.now()) };
   }
 }

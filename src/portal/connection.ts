@@ -36,7 +36,9 @@ export function credentialsOf(connection: Connection): Credentials {
   if (token) return { token: headerSafe(token.replace(/^Bearer +/i, "")) };
   if (appId && appKey && user) return { appId, appKey, user };
   if (!appId && !appKey) throw bad("No credentials are set");
-  throw bad(`The application sign-in lacks ${!appId ? "DIMSYNC_APP_ID" : !appKey ? "DIMSYNC_APP_KEY" : "DIMSYNC_USER"}`);
+  throw bad(
+    `The application sign-in lacks ${!appId ? "DIMSYNC_APP_ID" : !appKey ? "DIMSYNC_APP_KEY" : "DIMSYNC_USER"}`,
+  );
 }
 
 export function headerSafe(token: string): string {

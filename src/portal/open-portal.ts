@@ -17,7 +17,8 @@ export async function openPortal(connection: Connection): Promise<OpenPortal> {
   const url = portalUrl(connection.url ?? "", connection.allowHttp ?? false);
   credentialsOf(connection);
   const { timeoutMs = 30_000 } = connection;
-  if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31)) throw failure("usage", "The time-out must be above 0 and under 24 days");
+  if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31))
+    throw failure("usage", "The time-out must be above 0 and under 24 days");
   // undici takes longer to load than all of dimsync.
   const { Transport } = await import("./transport.js");
   const transport = new Transport(url, Math.ceil(timeoutMs));

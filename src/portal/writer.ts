@@ -53,6 +53,10 @@ export class PortalWriter {
     return this.#client.backOff(attempt);
   }
 
+  get halted(): boolean {
+    return this.#client.halted;
+  }
+
   /** Ends all waiting. Calls in flight run to their end. */
   halt(): void {
     this.#client.halt();
