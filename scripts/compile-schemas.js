@@ -21,10 +21,12 @@ function inlined(part, definitions) {
 }
 
 const { definitions, ...manifest } = schema("manifest");
+const { dimension, grant, group, user, value } = definitions;
+const parts = { manifest, dimension, grant, group, user, value };
 write(
   "src/manifest/schema.generated.js",
-  inlined({ manifest, dimension: definitions.dimension, grant: definitions.grant }, definitions),
-  { manifest: "manifest", dimension: "dimension", grant: "grant" },
+  inlined(parts, definitions),
+  Object.fromEntries(Object.keys(parts).map((name) => [name, name])),
   { allErrors: true },
 );
 write(

@@ -18,9 +18,9 @@ const SLIPS: readonly { code: Code; pattern: RegExp; message: string; hint: stri
   },
   {
     code: "yaml-syntax",
-    pattern: /^ *[\u00a0\u2000-\u200a\u202f\u3000]/m,
-    message: "The line is indented with a special space, as text pasted from a web page often is",
-    hint: "Retype the indentation with the space bar.",
+    pattern: /^ *(?:-|(?:- +)?[a-z]+:)?[\u00a0\u2000-\u200a\u202f\u3000]/m,
+    message: "A special space stands for a plain one here, as in text pasted from a web page",
+    hint: "Retype the spaces of every such line with the space bar.",
   },
 ];
 

@@ -7,6 +7,10 @@ const SAVE_AS_UTF8 = "Save the file as UTF-8.";
 /** Bytes 0x80 to 0x9F. Some releases of Node 20 decode Windows-1252 as Latin-1, which lacks these. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
+const LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
+
+const STRETCH = 1 << 16;
+
 /** A file's text with `\n` for every line end, or null if it has no single reading. */
 export function decode(file: string, bytes: Uint8Array, problems: Problems): Source | null {
   const encoding = markedEncoding(bytes);
@@ -36,10 +40,8 @@ function markedEncoding([a, b, c, d]: Uint8Array): string | null {
 
 function decodeLegacy(file: string, bytes: Uint8Array, problems: Problems): Source | null {
   const latin1 = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1");
-  const source = sourceOf(
-    file,
-    latin1.replace(/[\x80-\x9f]/g, (char) => WINDOWS_1252.charAt(char.charCodeAt(0) - 0x80)),
-  );
+  const units = new Uint16Array(bytes).map((byte) => WINDOWS_1252.charCodeAt(byte - 0x80) || byte);
+  const source = sourceOf(file, new TextDecoder(LITTLE_ENDIAN ? "utf-16le" : "utf-16be").decode(units));
   const start = Math.max(0, source.text.search(/\P{ASCII}/u));
   const place = { source, start, end: start + 1 };
   if (/[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}/.test(latin1)) {
@@ -52,7 +54,21 @@ function decodeLegacy(file: string, bytes: Uint8Array, problems: Problems): Sour
 }
 
 function sourceOf(file: string, raw: string): Source {
-  // Files joined with `cat` or `copy` keep each part's byte-order mark, and `copy` adds a Ctrl-Z.
-  const text = raw.replace(/\r\r?\n|\r/g, "\n").replace(/^\ufeff/gm, "");
+  const text = /[\r\ufeff]/.test(raw) ? plainLines(raw) : raw;
+  // Files joined with `copy` end in a Ctrl-Z.
   return { file, text: text.endsWith("\x1a") ? text.slice(0, -1) : text };
+}
+
+/** A stretch at a time: one `replace` over millions of lines exhausts the heap. */
+function plainLines(raw: string): string {
+  const stretches: string[] = [];
+  for (let start = 0, end = 0; start < raw.length; start = end) {
+    end = start + STRETCH;
+    // Not between the characters of one line end.
+    end += /^\r?\r?\n/.exec(raw.slice(end, end + 3))?.[0].length ?? 0;
+    const lines = raw.slice(start, end).split(/\r\r?\n|\r|\n/);
+    // Files that were joined keep each part's byte-order mark.
+    stretches.push(lines.map((line) => (line.startsWith("\ufeff") ? line.slice(1) : line)).join("\n"));
+  }
+  return stretches.join("");
 }

@@ -8,6 +8,7 @@ import type { Reporter } from "./reporter.js";
 interface Anchored {
   node: Node;
   size: number;
+  used?: true;
 }
 
 /**
@@ -27,7 +28,10 @@ export function link(root: Node, reporter: Reporter): Node | null {
     if (node.anchor) anchors.delete(node.anchor);
     if (node.kind === "list") for (const [index, item] of node.items.entries()) node.items[index] = visit(item);
     if (node.kind === "keys") {
-      for (const pair of node.pairs) pair.value = visit(pair.value);
+      for (const pair of node.pairs) {
+        if (pair.key.anchor) anchors.set(pair.key.anchor, { node: pair.key, size: 1 });
+        pair.value = visit(pair.value);
+      }
       checkDuplicates(node, reporter);
       if (size <= LIMITS.expandedNodes && node.pairs.some(isMerge)) node.pairs = merged(node, reporter);
     }
@@ -44,6 +48,8 @@ export function link(root: Node, reporter: Reporter): Node | null {
       return alias;
     }
     size += anchored.size;
+    if (!anchored.used && size <= LIMITS.expandedNodes) markShared(anchored.node);
+    anchored.used = true;
     return anchored.node;
   };
 
@@ -52,6 +58,16 @@ export function link(root: Node, reporter: Reporter): Node | null {
   const message = `With its aliases expanded, the document passes the limit of ${figure(LIMITS.expandedNodes)} items`;
   reporter.error("limit-exceeded", last, message, "Grant to groups, or use scope: all for very long lists.");
   return null;
+}
+
+function markShared(node: Node): void {
+  const open = [node];
+  for (let next = open.pop(); next; next = open.pop()) {
+    if (next.kind === "keys") for (const { value } of next.pairs) open.push(value);
+    if (next.kind !== "list" || next.shared) continue;
+    next.shared = true;
+    for (const item of next.items) open.push(item);
+  }
 }
 
 function isMerge({ key }: Pair): boolean {

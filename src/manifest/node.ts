@@ -21,6 +21,8 @@ interface Blank extends Span {
 export interface List extends Span {
   kind: "list";
   items: Node[];
+  /** An alias leads to it, so it is met more than once. */
+  shared?: true;
 }
 
 export interface Keys extends Span {

@@ -1,7 +1,10 @@
-const MONTHS = "january february march april may june july august september october november december".split(" ");
-const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +/;
-const TIME = /(?:t|,? +)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? *(am|pm)? *(.*)$/;
-const OFFSET = /^(?:z|utc|gmt|(?:utc|gmt)?([+-])(\d\d?)(?::?([0-5]\d))?)$/;
+import { monthNamed } from "./month-named.js";
+
+const WEEKDAYS = ["sun", "mon", "tue", "wed", "thu", "fri", "sat"];
+const WEEKDAY = new RegExp(`^(${WEEKDAYS.join("|")})[a-z]*\\.?,? +`);
+const TIME = /(?:t|,? +(?:at )?)(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,](\d+))?)? *(am|pm)? *(.*)$/;
+const COMPACT_TIME = /^(\d{8}t\d\d)(\d\d)(\d\d)/;
+const OFFSET = /^(?:z|utc|gmt|(?:utc|gmt)?([+-])(\d\d?)(?::?([0-5]\d))?)(?: \(.*\))?$/;
 
 type Day = readonly [year: number, month: number, day: number];
 
@@ -13,21 +16,28 @@ type Expiry =
 
 /** Reads any spelling that has one reading. `Date.parse` would guess, and in the machine's own time zone. */
 export function parseExpiry(written: string): Expiry {
-  const text = written.slice(0, 100).normalize("NFKC").trim().toLowerCase().replace(WEEKDAY, "");
+  if (written.length > 100) return { fault: "unreadable" };
+  const whole = written.normalize("NFKC").trim().toLowerCase();
+  const text = whole.replace(WEEKDAY, "").replace(COMPACT_TIME, "$1:$2:$3");
   const clock = TIME.exec(text);
-  const days = [...new Set(readings(text.slice(0, clock?.index)).flatMap(startOf))];
+  const date = clock ? text.slice(0, clock.index) : text.replace(/(?<=\d) *(?:z|utc|gmt)$/, "");
+  const days = [...new Set(readings(date).flatMap(startOf))];
   const [day] = days;
   if (day === undefined) return { fault: "unreadable" };
   if (days.length > 1) {
     return { fault: "ambiguous", readings: days.map((time) => new Date(time).toISOString().slice(0, 10)) };
   }
+  const weekday = WEEKDAY.exec(whole)?.[1];
+  if (weekday && weekday !== WEEKDAYS[new Date(day).getUTCDay()]) return { fault: "unreadable" };
   return clock ? withClock(day, clock) : { time: day };
 }
 
 function readings(date: string): Day[] {
-  const parts = (/^(\d{4})(\d\d)(\d\d)$/.exec(date)?.slice(1) ?? date.split(/[-\u2010-\u2015/.,年月日\s]+/))
-    .filter((part) => part !== "" && part !== "of")
-    .map((part) => part.replace(/^(\d\d?)(?:st|nd|rd|th)$/, "$1"));
+  const spaced = date
+    .replace(/^(\d{4})(\d\d)(\d\d)$/, "$1 $2 $3")
+    .replace(/(?<=\d)(?:st|nd|rd|th|er)\b/, "")
+    .replace(/\d+/g, " $& ");
+  const parts = spaced.split(/[-\u2010-\u2015/.,年月日년월일\s]+/).filter((part) => !["", "of", "de"].includes(part));
   const [first = "", second = "", third = ""] = parts;
   if (parts.length !== 3) return [];
   if (/^\d{4}$/.test(first)) return [[Number(first), monthOf(second), dayOf(third)]];
@@ -43,13 +53,14 @@ function dayOf(part: string): number {
 }
 
 function monthOf(part: string): number {
-  return part.length < 3 ? dayOf(part) : MONTHS.findIndex((month) => month.startsWith(part)) + 1;
+  return part.length < 3 ? dayOf(part) : monthNamed(part);
 }
 
 function startOf([year, month, day]: Day): number[] {
   const date = new Date(Date.UTC(year, month - 1, day));
   const real = date.getUTCFullYear() === year && date.getUTCMonth() === month - 1 && date.getUTCDate() === day;
-  return real ? [date.getTime()] : [];
+  // An earlier year is a slip, and would revoke the grant at once.
+  return real && year >= 1970 ? [date.getTime()] : [];
 }
 
 function withClock(day: number, [, hours, minutes, seconds, fraction, half, zone]: RegExpExecArray): Expiry {

@@ -6,33 +6,30 @@
  * lists that it has open. That is also where nesting and memory are checked, before either can end the process.
  */
 import { type CST, Lexer, Parser } from "yaml";
-import { LIMITS, mebibytes } from "../model/limits.js";
+import { LIMITS } from "../model/limits.js";
 import { NodeComposer } from "./compose.js";
+import { BYTES, hasRoom, type MemoryBudget } from "./memory-budget.js";
 import type { Node } from "./node.js";
 import type { Reporter } from "./reporter.js";
+import { SyntaxErrors } from "./syntax-errors.js";
 
-/** The heap that reading may fill, shared by all files of a run. */
-export interface MemoryBudget {
-  readonly bytes: number;
-  used: number;
-}
+export type { MemoryBudget };
 
-const DRAIN_EVERY = 2048;
-const WEIGH_EVERY = DRAIN_EVERY * 64;
-/** Measured upper ends, with the forms that each is later turned into. */
-const TOKEN_BYTES = 420;
-const NODE_BYTES = 190;
+/** In bytes of tokens. Few enough that they die young, which costs the garbage collector nothing. */
+const DRAIN_EVERY = 1_000_000;
 
 /** The documents of a file that hold anything. The result is of no use once an error has been reported. */
-export function parse(reporter: Reporter, budget: MemoryBudget): Node[] {
-  const composer = new NodeComposer(reporter);
+export function parse(reporter: Reporter, budget: MemoryBudget, drainEvery = DRAIN_EVERY): Node[] {
+  const { text } = reporter.source;
+  const errors = new SyntaxErrors(reporter);
+  const composer = new NodeComposer(reporter, errors);
   const parser = new Parser();
   const documents: Node[] = [];
   let directives: CST.Token[] = [];
   const take = (token: CST.Token): void => {
-    if (token.type === "error") composer.syntaxError(token.offset, token.message);
+    if (token.type === "error") errors.report(token.offset, token.message);
     else if (token.type === "directive") directives = [token];
-    else if (token.type === "doc-end") checkDocumentEnd(token, composer);
+    else if (token.type === "doc-end") checkDocumentEnd(token, errors);
     else if (token.type === "document") {
       const node = composer.document([...directives, token]);
       if (node && node.kind !== "blank") documents.push(node);
@@ -40,43 +37,46 @@ export function parse(reporter: Reporter, budget: MemoryBudget): Node[] {
     }
   };
 
-  let lexemes = 0;
-  for (const lexeme of new Lexer().lex(reporter.source.text)) {
+  budget.used += text.length * (/[^\0-\xff]/.test(text) ? 2 : 1);
+  // Weighing walks every open token, so it waits until the room that was left could have been filled.
+  let [spent, drainAt, weighAt] = [0, drainEvery, budget.bytes - budget.used];
+  for (const lexeme of new Lexer().lex(text)) {
+    spent += BYTES.token + lexeme.length * BYTES.scalarCharacter;
+    if (spent > weighAt) {
+      const bytes = composer.count * BYTES.node + weigh(parser.stack) + lexeme.length * BYTES.scalarCharacter;
+      if (!hasRoom(budget, bytes, parser.offset, reporter)) return [];
+      weighAt = spent + Math.max(budget.bytes - budget.used - bytes, budget.bytes / 50);
+    }
     for (const token of parser.next(lexeme)) take(token);
     if (parser.stack.length > LIMITS.nesting) return tooDeep(reporter, parser.offset);
-    if (++lexemes % DRAIN_EVERY !== 0) continue;
-    for (const token of parser.stack) if (token.type === "block-seq") composer.drain(token);
-    if (lexemes % WEIGH_EVERY !== 0) continue;
-    const bytes = budget.used + composer.count * NODE_BYTES + tokensIn(parser.stack) * TOKEN_BYTES;
-    if (bytes > budget.bytes) return tooLarge(reporter, parser.offset, budget);
+    if (spent < drainAt) continue;
+    drainAt = spent + drainEvery;
+    for (const token of parser.stack) composer.drain(token);
   }
   for (const token of parser.end()) take(token);
-  budget.used += composer.count * NODE_BYTES + reporter.source.text.length;
-  return budget.used > budget.bytes ? tooLarge(reporter, 0, budget) : documents;
+  errors.finish();
+  budget.used += composer.items * BYTES.listItem;
+  return hasRoom(budget, 0, 0, reporter) ? documents : [];
 }
 
-function checkDocumentEnd({ end = [] }: CST.DocumentEnd, composer: NodeComposer): void {
+function checkDocumentEnd({ end = [] }: CST.DocumentEnd, errors: SyntaxErrors): void {
   const stray = end.find(({ type }) => type !== "space" && type !== "comment" && type !== "newline");
-  if (stray) composer.syntaxError(stray.offset, "Nothing may follow the ... that ends a document");
+  if (stray) errors.report(stray.offset, "Nothing may follow the ... that ends a document");
 }
 
-function tokensIn(tree: unknown): number {
+function weigh(tree: unknown): number {
   if (typeof tree !== "object" || tree === null) return 0;
-  let count = "source" in tree ? 1 : 0;
-  for (const child of Array.isArray(tree) ? tree : Object.values(tree)) count += tokensIn(child);
-  return count;
+  let bytes = 0;
+  if ("source" in tree && typeof tree.source === "string") {
+    const scalar = "type" in tree && tree.type !== "comment" && tree.type !== "space";
+    bytes = Math.max(BYTES.token, scalar ? tree.source.length * BYTES.scalarCharacter : 0);
+  }
+  for (const child of Array.isArray(tree) ? tree : Object.values(tree)) bytes += weigh(child);
+  return bytes;
 }
 
 function tooDeep(reporter: Reporter, offset: number): [] {
   const message = `Lists and keys are nested more than ${LIMITS.nesting} deep`;
   reporter.error("limit-exceeded", { start: offset - 1, end: offset }, message, "Look for a bracket left open.");
-  return [];
-}
-
-function tooLarge(reporter: Reporter, offset: number, budget: MemoryBudget): [] {
-  const message = `Reading the manifests needs more than the limit of ${mebibytes(budget.bytes)} of memory`;
-  const hint = "Share long lists through anchors, or raise the heap with NODE_OPTIONS=--max-old-space-size=MIB.";
-  reporter.error("limit-exceeded", { start: offset, end: offset }, message, hint);
-  budget.used = Number.POSITIVE_INFINITY;
   return [];
 }

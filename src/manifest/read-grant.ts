@@ -1,5 +1,4 @@
 import type { Scope } from "../model/access.js";
-import { perKind } from "../model/holder.js";
 import { quoted } from "../model/words.js";
 import { checkShape } from "./check-shape.js";
 import type { GrantEntry } from "./manifest.js";
@@ -12,18 +11,20 @@ import type { Reporter } from "./reporter.js";
 export function readGrant(node: Node, reporter: Reporter): GrantEntry | null {
   const failed = reporter.watch();
   checkShape("grant", node, reporter);
-  const names = (key: string): GrantEntry["values"] => readReferences(childOf(node, key), reporter);
+  const group = readReferences(node, "groups", reporter);
+  const user = readReferences(node, "users", reporter);
+  const values = readReferences(node, "values", reporter);
   const grant: GrantEntry = {
     place: reporter.place(node),
-    holders: perKind((kind) => names(`${kind}s`)),
+    holders: { group: group ?? [], user: user ?? [] },
     scope: readScope(node, reporter),
-    values: names("values"),
+    values: values ?? [],
     edit: /^\s*(?:true|yes|y|on)\s*$/i.test(textOf(childOf(node, "edit")) ?? ""),
     expires: readExpiry(childOf(node, "expires"), reporter),
-    reason: textOf(childOf(node, "reason"))?.trim() || null,
+    reason: readReason(childOf(node, "reason"), reporter),
   };
-  if (failed()) return null;
-  if (grant.holders.group.length + grant.holders.user.length === 0) {
+  if (failed() || !group || !user || !values) return null;
+  if (group.length + user.length === 0) {
     reporter.warn("empty-grant", node, "The grant names nobody", "Add a group or a user, or delete the grant.");
   } else if (grant.scope === "specific" && !childOf(node, "values")) {
     const hint = 'List them under "values", or write "values: []" to say that none is meant.';
@@ -43,6 +44,16 @@ function readScope(node: Node, reporter: Reporter): Scope {
   return word;
 }
 
+function readReason(node: Node | undefined, reporter: Reporter): string | null {
+  if (node?.kind !== "text") return null;
+  const key = node.plain ? null : /^ *(?:- )?(groups|users|scope|values|edit|expires): /m.exec(node.text)?.[1];
+  if (key && "|>".includes(reporter.source.text.charAt(node.start))) {
+    const hint = "If it is meant as a key of the grant, indent it less.";
+    reporter.warn("misplaced-key", node, `A line that starts with "${key}:" is part of this reason`, hint);
+  }
+  return node.text.trim() || null;
+}
+
 function readExpiry(node: Node | undefined, reporter: Reporter): number | null {
   if (node?.kind !== "text") return null;
   const expiry = parseExpiry(node.text);
@@ -54,7 +65,12 @@ function readExpiry(node: Node | undefined, reporter: Reporter): number | null {
     const hint = "Add one, as in 2027-03-31T17:00Z or 2027-03-31T17:00+02:00, or give the date alone.";
     reporter.error("ambiguous-date", node, `${written} has no offset from UTC`, hint);
   } else {
-    reporter.error("bad-date", node, `${written} is not a date`, "Write year, month and day, as in 2027-03-31.");
+    reporter.error(
+      "bad-date",
+      node,
+      `${written} is not a date`,
+      "Write a day that exists, with the year in full, as in 2027-03-31.",
+    );
   }
   return null;
 }

@@ -5,9 +5,10 @@ import { checkShape } from "./check-shape.js";
 import { checkText } from "./check-text.js";
 import { decode } from "./decode.js";
 import { link } from "./link.js";
-import type { DimensionEntry } from "./manifest.js";
+import type { DimensionEntry, GrantEntry } from "./manifest.js";
+import { BYTES, hasRoom, type MemoryBudget } from "./memory-budget.js";
 import { childOf, itemsOf, type Node, pairOf, textOf } from "./node.js";
-import { type MemoryBudget, parse } from "./parse.js";
+import { parse } from "./parse.js";
 import { readGrant } from "./read-grant.js";
 import { readReference, readReferences } from "./read-references.js";
 import { Reporter } from "./reporter.js";
@@ -25,19 +26,19 @@ export function readManifest(
   const failed = reporter.watch();
   checkText(reporter);
   const documents = failed() ? [] : parse(reporter, budget);
-  if (failed()) return [];
+  if (failed() || budget.used > budget.bytes) return [];
   if (documents.length === 0) {
     const hint = 'Restore it or delete it. A manifest starts with "version: 1".';
     reporter.error("empty-file", { start: 0, end: 0 }, "The file is empty, or holds only comments", hint);
   }
-  return documents.flatMap((document) => readDocument(document, reporter));
+  return documents.flatMap((document) => readDocument(document, reporter, budget));
 }
 
-function readDocument(document: Node, reporter: Reporter): DimensionEntry[] {
-  const root = link(document, reporter);
+function readDocument(document: Node, reporter: Reporter, budget: MemoryBudget): DimensionEntry[] {
+  const root = budget.used > budget.bytes ? null : link(document, reporter);
   if (!root || isNewer(childOf(root, "version"), reporter)) return [];
   checkShape("manifest", root, reporter);
-  return itemsOf(childOf(root, "dimensions")).flatMap((node) => readDimension(node, reporter) ?? []);
+  return itemsOf(childOf(root, "dimensions")).flatMap((node) => readDimension(node, reporter, budget) ?? []);
 }
 
 /** Read first: the keys of a newer format would only be reported as mistakes. */
@@ -48,9 +49,23 @@ function isNewer(version: Node | undefined, reporter: Reporter): boolean {
   return true;
 }
 
-function readDimension(node: Node, reporter: Reporter): DimensionEntry | null {
+function readDimension(node: Node, reporter: Reporter, budget: MemoryBudget): DimensionEntry | null {
+  // Aliases can make far more dimensions, grants and holders than the text has, so each is charged as it is read.
+  const charge = (bytes: number, { start }: Node): boolean => {
+    if (!hasRoom(budget, bytes, start, reporter)) return false;
+    budget.used += bytes;
+    return true;
+  };
+  if (!charge(BYTES.dimension, node)) return null;
   const sound = checkShape("dimension", node, reporter);
-  const grants = itemsOf(childOf(node, "grants")).flatMap((grant) => readGrant(grant, reporter) ?? []);
+  const ignore = perKind((kind) => readReferences(childOf(node, "ignore"), `${kind}s`, reporter) ?? []);
+  const grants: GrantEntry[] = [];
+  for (const item of itemsOf(childOf(node, "grants"))) {
+    const grant = readGrant(item, reporter);
+    const holders = grant ? grant.holders.group.length + grant.holders.user.length : 0;
+    if (!charge(BYTES.grant + holders * BYTES.holder, item)) return null;
+    if (grant) grants.push(grant);
+  }
   if (!sound) return null;
   const reference = readReference(node, reporter);
   const manage = pairOf(node, "manage");
@@ -58,7 +73,7 @@ function readDimension(node: Node, reporter: Reporter): DimensionEntry | null {
     reference,
     manage: textOf(manage?.value)?.trim().toLowerCase() === "listed" ? "listed" : "all",
     managePlace: manage ? reporter.place(manage.key) : reference,
-    ignore: perKind((kind) => readReferences(childOf(childOf(node, "ignore"), `${kind}s`), reporter)),
+    ignore,
     grants,
   };
 }

@@ -67,13 +67,13 @@ export function reportShape(spot: Spot, errors: SchemaError[], reporter: Reporte
 }
 
 function reportBlank({ node, key, under, inList }: Spot, reporter: Reporter): void {
-  const message = key && !inList ? `${quoted(under)} is blank, as in a file that was cut off` : "A list item is blank";
+  const message = `${key && !inList ? quoted(under) : "A list item"} is blank, as in a file that was cut off`;
   reporter.error("blank-value", inList ? node : (key ?? node), message, expected(under));
 }
 
 function reportValue({ node, key, under, inList }: Spot, reporter: Reporter): void {
   const text = textOf(node);
-  const found = text !== undefined ? quoted(text) : node.kind === "list" ? "a list" : "a set of keys";
+  const found = text !== undefined ? quoted(text) : describe(node);
   const subject = !key ? `A ${under}` : inList ? `An item of ${quoted(under)}` : quoted(under);
   const nested = inList && node.kind === "list";
   const hint = nested ? "Lists do not nest. To join two lists, write two grants: they add up." : expected(under);
@@ -83,6 +83,11 @@ function reportValue({ node, key, under, inList }: Spot, reporter: Reporter): vo
     `${subject} cannot be ${found}`,
     hint,
   );
+}
+
+function describe(node: Node): string {
+  if (node.kind !== "keys") return "a list";
+  return node.pairs.length > 0 ? "a set of keys" : "{}";
 }
 
 function reportUnknown({ under }: Spot, key: Text, reporter: Reporter): void {

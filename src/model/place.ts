@@ -10,13 +10,17 @@ export interface Place {
   end: number;
 }
 
-const lineStarts = new WeakMap<Source, number[]>();
+/** Typed arrays lie outside the heap, which a file of millions of lines would otherwise fill. */
+const lineStarts = new WeakMap<Source, Uint32Array>();
 
-function startsOf(source: Source): number[] {
+function startsOf(source: Source): Uint32Array {
   let starts = lineStarts.get(source);
   if (!starts) {
-    starts = [0];
-    for (let at = source.text.indexOf("\n"); at >= 0; at = source.text.indexOf("\n", at + 1)) starts.push(at + 1);
+    const { text } = source;
+    let lines = 1;
+    for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) lines++;
+    starts = new Uint32Array(lines);
+    for (let line = 1; line < lines; line++) starts[line] = text.indexOf("\n", starts[line - 1]) + 1;
     lineStarts.set(source, starts);
   }
   return starts;

@@ -18,6 +18,7 @@ export async function readManifests(
   signal?: AbortSignal,
 ): Promise<{ files: string[]; entries: DimensionEntry[] }> {
   const found = findManifests(paths, problems);
+  const files = found.map(({ file }) => file);
   const budget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
   const entries: DimensionEntry[][] = [];
   for (const manifest of found) {
@@ -26,9 +27,9 @@ export async function readManifests(
     if (signal?.aborted) throw interrupted();
     const bytes = bytesOf(manifest, problems);
     if (bytes) entries.push(readManifest(manifest.file, bytes, problems, budget));
-    if (budget.used === Number.POSITIVE_INFINITY) break;
+    if (budget.used === Number.POSITIVE_INFINITY) return { files, entries: [] };
   }
-  return { files: found.map(({ file }) => file), entries: entries.flat() };
+  return { files, entries: entries.flat() };
 }
 
 function bytesOf({ file, real }: Found, problems: Problems): Uint8Array | null {
