@@ -14,7 +14,9 @@ export function checkGrants(
 ): void {
   const standing = standingUnder(ownership);
   for (const holder of holders) {
-    const who = (): string => `${holderLabel(holder)} on ${label(dimension)}`;
+    // Without a portal, a user who is given by email has neither a name nor a real id.
+    const nameless = holder.name === null && holder.id < 0;
+    const who = (): string => `${nameless ? "a user given by email" : holderLabel(holder)} on ${label(dimension)}`;
     if (standing(holder) === "ignored") {
       const hint = 'Take the holder out of this grant, or out of "ignore".';
       for (const { place } of holder.grants) problems.error("ignored-holder", place, `"ignore" covers ${who()}`, hint);

@@ -65,6 +65,12 @@ function unknownHint({ subject, catalog, criteria }: Search): string {
     if (field) return `A bare word is a name. For the ${field}, write { ${field}: ${quoted(name)} }.`;
     const byId = /^\d+$/.test(name) ? catalog.get(Number(name)) : undefined;
     if (byId) return `A bare number is a name. For ${quoted(byId.name)}, write { id: ${byId.id} }.`;
+    const parts = name.split(/[,;，、\t]/, 20).map((part) => part.trim());
+    if (parts.length > 1 && parts.every((part) => catalog.find("name", part).length > 0)) {
+      return `This is read as one name. For several, write [${parts.map(written).join(", ")}].`;
+    }
+    if (subject === "value" && /^(?:\*|all)$/i.test(name))
+      return 'For every value, write "scope: all" and no "values".';
   }
   const field = (["name", "key", "email"] as const).find((given) => criteria[given] !== undefined);
   const near =

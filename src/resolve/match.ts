@@ -17,12 +17,18 @@ export function match(catalog: Catalog, criteria: Criteria): Match {
   }
   for (const field of TEXT_FIELDS) {
     const text = criteria[field];
-    if (text !== undefined) lists.push(catalog.find(field, text));
+    if (text === undefined) continue;
+    const found = catalog.find(field, text);
+    // Of a refused list only a part is known, and the exact spelling may belong to an entry outside it.
+    const exactOnly = catalog.refusal !== null && criteria.id === undefined;
+    lists.push(exactOnly ? found.filter((entry) => entry[field] === text) : found);
   }
   const [first = [], ...rest] = lists;
   const candidates = rest.length > 0 ? first.filter((entry) => rest.every((list) => list.includes(entry))) : first;
   if (candidates.length > 1) return { fault: "ambiguous", candidates };
   if (candidates[0]) return candidates[0];
-  if (catalog.refusal !== null) return { fault: "refused" };
+  const otherName =
+    criteria.id !== undefined && criteria.name !== undefined && first[0] && !rest[0]?.includes(first[0]);
+  if (catalog.refusal !== null && !otherName) return { fault: "refused" };
   return { fault: lists.some((list) => list.length > 0) ? "mismatch" : "unknown" };
 }

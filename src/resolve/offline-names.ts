@@ -1,21 +1,21 @@
 import type { Reference } from "../manifest/manifest.js";
 import { entryOf } from "../model/collections.js";
-import type { Named } from "../model/named.js";
 import type { Names } from "./names.js";
 
 /**
  * Names without a portal, so that `validate` finds conflicts between grants too. Two references are the same only if
- * they are spelt the same: the portal may well have both `Sales` and `SALES`.
+ * they are spelt the same: the portal may well have both `Sales` and `SALES`. Made-up ids are negative.
  */
 export function offlineNames(): Names {
-  const known = new Map<string, Named>();
-  const named = (kind: string, { id, name, email }: Reference): Named => {
-    const spelling = name === undefined ? (email === undefined ? `id ${id}` : `email ${email}`) : `name ${name}`;
-    return entryOf(known, `${kind} ${spelling}`, () => ({ id: id ?? -known.size - 1, name: name ?? email ?? null }));
+  const [bare, long] = [new Map<string, number>(), new Map<string, number>()];
+  const idOf = ({ id, name, email }: Reference): number => {
+    const next = (): number => -bare.size - long.size - 1;
+    if (id !== undefined) return id;
+    return email === undefined ? entryOf(bare, name ?? "", next) : entryOf(long, JSON.stringify([name, email]), next);
   };
   return {
-    dimension: (reference) => named("dimension", reference),
-    holder: (kind, reference) => ({ kind, ...named(kind, reference) }),
+    dimension: (reference) => ({ id: idOf(reference), name: reference.name ?? null }),
+    holder: (kind, reference) => ({ kind, id: idOf(reference), name: reference.name ?? null }),
     value: () => 0,
     pattern: () => {},
   };

@@ -66,11 +66,10 @@ export function portalNames(directory: Directory, live: LiveState, skipMissing: 
 export function findNamed(subject: Subject, catalog: Catalog, text: string, owner = PORTAL): number {
   const id = /^id:\s*(\d{1,15})$/.exec(text)?.[1];
   const criteria = id && catalog.find("name", text).length === 0 ? { id: Number(id) } : { name: text };
-  const result = match(catalog, criteria);
+  const results = [criteria, { email: text }, { key: text }].map((each) => match(catalog, each));
+  const result = results.find((each) => "id" in each || each.fault !== "unknown") ?? { fault: "unknown" };
   if ("id" in result) return result.id;
   if (criteria.id !== undefined && result.fault === "refused") return criteria.id;
-  const other = result.fault === "unknown" ? catalog.find("email", text).concat(catalog.find("key", text)) : [];
-  if (other.length === 1 && other[0]) return other[0].id;
   const { code, message, hint } = explainFault({ subject, owner, catalog, criteria }, result);
   throw failure(code, message, `${hint()}${result.fault === "unknown" ? "" : " On the command line an id is id:53."}`);
 }

@@ -36,7 +36,7 @@ export function resolveOwnership(
 function ignored(kind: HolderKind, dimension: Named, parts: Parts, names: Names): (number | string)[] {
   const [ids, patterns] = [new Set<number>(), new Set<string>()];
   for (const reference of new Set(parts.flatMap((part) => part.ignore[kind]))) {
-    if (reference.id === undefined && reference.name?.includes("*")) {
+    if (reference.id === undefined && reference.email === undefined && reference.name?.includes("*")) {
       if (!matchesEveryone(reference.name)) names.pattern(kind, reference);
       patterns.add(reference.name);
     } else {

@@ -1,6 +1,6 @@
 import type { DimensionEntry, GrantEntry, Reference } from "../manifest/manifest.js";
 import { NO_VALUES } from "../model/access.js";
-import { entryOf, memoize } from "../model/collections.js";
+import { memoize } from "../model/collections.js";
 import type { DesiredDimension, DesiredHolder, DesiredState, Grant } from "../model/desired-state.js";
 import { HOLDER_KINDS, type Holder, type HolderKey, holderKey } from "../model/holder.js";
 import { LIMITS } from "../model/limits.js";
@@ -38,7 +38,7 @@ export function resolve(entries: readonly DimensionEntry[], context: Resolving):
 function withinRowLimit(entries: readonly DimensionEntry[], problems: Problems): boolean {
   let rows = 0;
   for (const { holders, values, place } of entries.flatMap((entry) => entry.grants)) {
-    rows += (holders.group.length + holders.user.length) * Math.max(1, values.length);
+    rows += Math.max(1, holders.group.length + holders.user.length) * Math.max(1, values.length);
     if (rows <= LIMITS.rows) continue;
     const message = `With this grant the manifests expand past the limit of ${figure(LIMITS.rows)} rows`;
     problems.error("limit-exceeded", place, message, "Grant to groups, or use scope: all for very long lists.");
@@ -62,8 +62,11 @@ function resolveDimension(dimension: Named, parts: Parts, context: Resolving): D
       for (const reference of entry.holders[kind]) {
         const holder = names.holder(kind, reference, dimension);
         if (!holder) continue;
-        const { grants } = entryOf(holders, holderKey(holder), () => ({ ...holder, grants: [] }));
-        if (grants.at(-1) !== grant) grants.push(grant);
+        const key = holderKey(holder);
+        const grants = holders.get(key)?.grants;
+        // An array that is pushed to takes room for 17, and most holders have one grant.
+        if (!grants) holders.set(key, { grants: [grant], ...holder });
+        else if (grants.at(-1) !== grant) grants.push(grant);
       }
     }
   };

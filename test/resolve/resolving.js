@@ -1,0 +1,71 @@
+import { readManifest } from "../../src/manifest/read-manifest.js";
+import { Catalog } from "../../src/model/catalog.js";
+import { desiredAccess } from "../../src/model/desired-state.js";
+import { Problems } from "../../src/model/problems.js";
+import { checkMeaning } from "../../src/resolve/check-meaning.js";
+import { offlineNames } from "../../src/resolve/offline-names.js";
+import { portalNames } from "../../src/resolve/portal-names.js";
+import { resolve } from "../../src/resolve/resolve.js";
+import { outcome } from "../manifest/reading.js";
+
+export const NOW = Date.UTC(2027, 0, 1);
+
+export const LISTS = {
+  dimension: [
+    { id: 1, name: "Region", parent: null },
+    { id: 2, name: "Country", parent: 1 },
+    { id: 3, name: "Product" },
+  ],
+  group: [
+    { id: 10, name: "Sales" },
+    { id: 11, name: "SALES" },
+    { id: 12, name: "Finance" },
+    { id: 13, name: "Board", allAccess: true },
+  ],
+  user: [
+    { id: 20, name: "test.user", email: "test@example.com", type: "regular" },
+    { id: 21, name: "ann", email: "desk@example.com", type: "power" },
+    { id: 22, name: "bob", email: "desk@example.com", type: "power" },
+    { id: 23, name: "svc-etl" },
+    { id: 24, name: "root", type: "admin" },
+    { id: 25, name: "tom", disabled: true },
+  ],
+  value: [
+    { id: 30, name: "EMEA", key: "eu" },
+    { id: 31, name: "APAC" },
+    { id: 32, name: "Springfield", key: "IL" },
+    { id: 33, name: "Springfield", key: "MO" },
+    { id: 34, name: "Côte d'Ivoire" },
+    { id: 35, name: "Straße 1-3" },
+    { id: 36, name: "İzmir" },
+    { id: 37, name: "__proto__" },
+    { id: 38, name: "31" },
+    { id: 39, name: "Oslo " },
+  ],
+};
+
+/** A manifest of one dimension. Its grants are the insides of `{ }`, one a line from line 2. */
+export function manifest(head, ...grants) {
+  return `{ version: 1, dimensions: [{ ${head}, grants: [\n${grants.map((grant) => ` { ${grant} },\n`).join("")} ]}]}`;
+}
+
+/** Resolves files named 0.yaml, 1.yaml and so on. `access` has "holder scope values" for each holder. */
+export function resolved(files, { lists, refused = [], live = new Map(), skipMissing = false, offline, only } = {}) {
+  const catalog = (kind) =>
+    refused.includes(kind) ? new Catalog(lists?.[kind] ?? [], "Refused.") : new Catalog(lists?.[kind] ?? LISTS[kind]);
+  const values = catalog("value");
+  const directory = { dimension: catalog("dimension"), group: catalog("group"), user: catalog("user") };
+  directory.values = () => values;
+  const problems = new Problems();
+  const budget = { bytes: Number.MAX_SAFE_INTEGER, used: 0 };
+  const entries = [files].flat().flatMap((text, n) => readManifest(`${n}.yaml`, Buffer.from(text), problems, budget));
+  const names = offline ? offlineNames() : portalNames(directory, live, skipMissing, problems);
+  const desired = resolve(entries, { names, now: NOW, problems, only });
+  if (!offline) checkMeaning(desired, directory, problems);
+  const access = [...(desired[0]?.holders ?? [])].map(([key, { grants }]) => `${key} ${words(desiredAccess(grants))}`);
+  return { desired, access: access.sort(), ownership: desired[0]?.ownership, ...outcome(problems) };
+}
+
+function words(access) {
+  return access ? [access.scope, ...[...access.values].sort(), ...(access.edit ? ["edit"] : [])].join(" ") : "none";
+}
