@@ -2,21 +2,22 @@ import pLimit from "p-limit";
 import { Catalog, type Entry } from "../model/catalog.js";
 import type { DimsyncError } from "../model/diagnostic.js";
 import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.js";
-import { HOLDER_KINDS } from "../model/holder.js";
 import type { LiveState } from "../model/live-state.js";
 import { Membership } from "../model/membership.js";
 import { errorFor, type Success, type Verdict } from "./verdict.js";
 import { type AccessList, accessListIn } from "./wire-access.js";
 import { listIn, type WireRow } from "./wire-list.js";
 import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "./wire-lookups.js";
-import { LiveBuilder } from "./wire-rows.js";
+import { LiveBuilder, MAPPING_LISTS } from "./wire-rows.js";
 
 /** The portal's no to one read. The caller decides whether it can do without. */
 export class Refusal {
   readonly error: DimsyncError;
+  readonly status: number | null;
 
-  constructor(error: DimsyncError) {
+  constructor(error: DimsyncError, status: number | null) {
     this.error = error;
+    this.status = status;
   }
 
   /** The cause and the remedy, in sentences. */
@@ -48,22 +49,21 @@ export class PortalReader {
     const verdict = await this.#limit(this.#get, path);
     if (verdict.kind === "success") return verdict;
     const error = errorFor({ method: "GET", path }, verdict);
-    if (verdict.kind === "refused") return new Refusal(error);
+    if (verdict.kind === "refused") return new Refusal(error, verdict.status);
     throw error;
   }
 
   /** The four mapping lists, whole or for one dimension. */
   async rows(dimension?: number): Promise<LiveState | Refusal> {
     const builder = new LiveBuilder();
-    const reads = HOLDER_KINDS.flatMap((kind) =>
-      (["addMappings", "addValues"] as const).map(async (add) => {
-        const name = `${kind}_dimension${add === "addValues" ? "_value" : ""}`;
-        const path = `/api/${name}${filter(dimension)}`;
-        const reply = await this.read(path);
-        return reply instanceof Refusal ? reply : builder[add](kind, listIn(reply, path, `${name}s`), path, dimension);
-      }),
-    );
-    return (await Promise.all(reads)).find((result) => result instanceof Refusal) ?? builder.live;
+    const reads = MAPPING_LISTS.map(async (list) => {
+      const path = `/api/${list.name}${filter(dimension)}`;
+      const reply = await this.read(path);
+      if (reply instanceof Refusal) return reply;
+      builder.add(list, reply, path, dimension);
+      return null;
+    });
+    return (await Promise.all(reads)).find((result) => result !== null) ?? builder.live;
   }
 
   /** The mapping lists of some dimensions. */

@@ -1,9 +1,10 @@
 import type { Scope } from "../model/access.js";
 import { entryOf } from "../model/collections.js";
-import { type HolderKey, type HolderKind, holderKey } from "../model/holder.js";
+import { HOLDER_KINDS, type HolderKey, type HolderKind, holderKey } from "../model/holder.js";
 import type { Holding } from "../model/live-state.js";
 import { WIRE_SCOPES } from "../model/wire-scopes.js";
-import { asFlag, asId, required, type WireRow } from "./wire-list.js";
+import type { Success } from "./verdict.js";
+import { asFlag, asId, listIn, required, type WireRow } from "./wire-list.js";
 
 const SCOPES = new Map(Object.entries(WIRE_SCOPES).map(([scope, words]) => [words.toLowerCase(), scope as Scope]));
 
@@ -11,12 +12,30 @@ export function asScope(value: unknown): Scope | undefined {
   return SCOPES.get(String(value).toLowerCase());
 }
 
+interface MappingList {
+  name: string;
+  kind: HolderKind;
+  holds: "mappings" | "values";
+}
+
+export const MAPPING_LISTS: readonly MappingList[] = HOLDER_KINDS.flatMap((kind) => [
+  { name: `${kind}_dimension`, kind, holds: "mappings" },
+  { name: `${kind}_dimension_value`, kind, holds: "values" },
+]);
+
 /** Gathers the rows of the four mapping lists by dimension and holder. */
 export class LiveBuilder {
   readonly live = new Map<number, Map<HolderKey, Holding>>();
 
   /** `only` is the filter that was asked for, in case the portal ignores it. */
-  addMappings(kind: HolderKind, rows: WireRow[], path: string, only?: number): void {
+  add({ name, kind, holds }: MappingList, reply: Success, path: string, only?: number): WireRow[] {
+    const rows = listIn(reply, path, `${name}s`);
+    if (holds === "mappings") this.#addMappings(kind, rows, path, only);
+    else this.#addValues(kind, rows, path, only);
+    return rows;
+  }
+
+  #addMappings(kind: HolderKind, rows: WireRow[], path: string, only?: number): void {
     for (const row of rows) {
       const id = required(row, "id", asId, path);
       const scope = required(row, "scope_of_access", asScope, path);
@@ -27,7 +46,7 @@ export class LiveBuilder {
     }
   }
 
-  addValues(kind: HolderKind, rows: WireRow[], path: string, only?: number): void {
+  #addValues(kind: HolderKind, rows: WireRow[], path: string, only?: number): void {
     for (const row of rows) {
       const stored = { id: required(row, "id", asId, path), value: required(row, "dimension_value", asId, path) };
       this.#holding(kind, row, path, only)?.rows.push(stored);

@@ -4,8 +4,7 @@ import { type Stored, storedFor } from "../model/live-state.js";
 import type { Call, Change } from "../model/plan.js";
 import type { Client } from "./client.js";
 import { type Setback, setbackOf } from "./verdict.js";
-import { listIn } from "./wire-list.js";
-import { LiveBuilder } from "./wire-rows.js";
+import { LiveBuilder, MAPPING_LISTS } from "./wire-rows.js";
 
 const ODD_REPLY: Setback = {
   kind: "broken",
@@ -34,13 +33,12 @@ export class PortalWriter {
   async stored(target: Pick<Change, "dimension" | "holder">): Promise<Stored | Setback> {
     const { kind, id } = target.holder;
     const builder = new LiveBuilder();
-    for (const add of ["addMappings", "addValues"] as const) {
-      const name = `${kind}_dimension${add === "addValues" ? "_value" : ""}`;
-      const path = `/api/${name}?${kind}=${id}&dimension=${target.dimension.id}`;
+    for (const list of MAPPING_LISTS.filter((one) => one.kind === kind)) {
+      const path = `/api/${list.name}?${kind}=${id}&dimension=${target.dimension.id}`;
       const verdict = await this.#client.once({ method: "GET", path });
       if (verdict.kind !== "success") return verdict;
       try {
-        builder[add](kind, listIn(verdict, path, `${name}s`), path);
+        builder.add(list, verdict, path);
       } catch (error) {
         if (error instanceof DimsyncError) return setbackOf(error);
         throw error;

@@ -11,7 +11,8 @@ export async function writeAtomically(file: string, content: Content): Promise<v
   try {
     const old = await lstat(file).catch(() => null);
     // A pipe or a device, such as /dev/stdout, cannot be replaced.
-    if (old && !old.isFile() && (!old.isSymbolicLink() || file.startsWith("/dev/"))) return await writeFile(file, content);
+    if (old && !old.isFile() && (!old.isSymbolicLink() || file.startsWith("/dev/")))
+      return await writeFile(file, content);
     await mkdir(dirname(file), { recursive: true });
     await writeFile(temporary, content, { flag: "wx", mode: old?.isFile() ? old.mode & 0o777 : 0o666 });
     await rename(temporary, file);
