@@ -1,0 +1,37 @@
+export type Colour = "red" | "green" | "yellow" | "bold" | "dim";
+
+/** What a text is being rendered for. */
+export interface Screen {
+  paint(colour: Colour, text: string): string;
+  /** Infinity for a file or a pipe. */
+  width: number;
+}
+
+export const PLAIN: Screen = { paint: (_, text) => text, width: Number.POSITIVE_INFINITY };
+
+/** Breaks a line between words, so that it fits in `width` after `indent` columns. */
+export function wrapped(text: string, width: number, indent: number): string[] {
+  const room = Math.max(width - indent, 20);
+  if (text.length <= room) return [text];
+  const lines: string[] = [];
+  let line = "";
+  for (const word of text.split(/(?<= )(?=\S)/)) {
+    if (line !== "" && line.length + word.trimEnd().length > room) {
+      lines.push(line.trimEnd());
+      line = "";
+    }
+    line += word;
+  }
+  return [...lines, line];
+}
+
+/** A sentence with a hanging indent. */
+export function paragraph(text: string, { width }: Screen, indent = 0): string[] {
+  return wrapped(text, width, indent + 2).map((line, index) => " ".repeat(index === 0 ? indent : indent + 2) + line);
+}
+
+/** Blocks of lines, with an empty line between those that have any. */
+export function page(blocks: readonly (readonly string[])[]): string {
+  const texts = blocks.filter((block) => block.length > 0).map((block) => `${block.join("\n")}\n`);
+  return texts.join("\n");
+}

@@ -1,0 +1,15 @@
+/** Control characters, line separators, and the marks that reorder the text around them. */
+export const UNPRINTABLE = /[\p{Cc}\u061c\u200e\u200f\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
+
+export function codeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
+/** Anyone's text as one line that no terminal and no CI runner acts on. */
+export function terminalText(raw: string): string {
+  return raw
+    .replace(/\r?\n|\t/g, " ")
+    .replace(UNPRINTABLE, codeEscape)
+    .replace(/(?<=^|\s):(?=:)/g, ":\\")
+    .replace(/##(?=(?:vso)?\[)/gi, "#\\#");
+}
