@@ -25,7 +25,9 @@ const { metafile } = await build({
   // The same code as yaml's build for Node, which reads process.env for every token.
   alias: { yaml: "./node_modules/yaml/browser/index.js" },
   // commander is CommonJS, and requires Node's own modules.
-  banner: { js: 'import { createRequire as requireFor } from "node:module";\nconst require = requireFor(import.meta.url);' },
+  banner: {
+    js: 'import { createRequire as requireFor } from "node:module";\nconst require = requireFor(import.meta.url);',
+  },
   metafile: true,
   logLevel: "warning",
 });

@@ -6,6 +6,7 @@ import { describeLive } from "../manifest/describe-live.js";
 import { fileNames } from "../manifest/file-names.js";
 import { writeManifest } from "../manifest/write-manifest.js";
 import { failure } from "../model/diagnostic.js";
+import type { ImportResult } from "../model/import-result.js";
 import { dormantRows, holdingsOn } from "../model/live-state.js";
 import { byName, type Named } from "../model/named.js";
 import { firstFew } from "../model/words.js";
@@ -21,17 +22,6 @@ export interface ImportOptions extends PortalOptions {
   out?: string | undefined;
   /** Replaces files that exist. */
   force?: boolean | undefined;
-}
-
-export interface ImportResult {
-  version: 1;
-  files: { file: string; dimension: Named; grants: number; holders: number }[];
-  /** Value rows that give no access today. They are not imported, so the next plan deletes them. */
-  dormantRows: number;
-  /** Manifests that were in the folder already. Their grants add to the imported ones. */
-  otherFiles: string[];
-  /** Why the portal withheld a list. Ids stand in for its names, and dimensions may be missing. */
-  refusedLists: string[];
 }
 
 /** Writes one manifest for each dimension that has grants, or for each one asked for. */

@@ -5,6 +5,8 @@ import { resolve } from "../resolve/resolve.js";
 import { type ManifestOptions, pathsOf } from "./options.js";
 import { readManifests } from "./read-manifests.js";
 
+export type ValidateOptions = ManifestOptions;
+
 export interface Validation extends Diagnostics {
   version: 1;
   /** No errors. There may be warnings. */
@@ -15,7 +17,7 @@ export interface Validation extends Diagnostics {
 }
 
 /** Checks manifests with no network. Whether their names exist is for `plan` to say. */
-export async function validate(options: ManifestOptions = {}): Promise<Validation> {
+export async function validate(options: ValidateOptions = {}): Promise<Validation> {
   options.onProgress?.({ phase: "reading" });
   const problems = new Problems();
   const { files, entries } = await readManifests(pathsOf(options), problems, options.signal);

@@ -1,0 +1,42 @@
+// `npm start`: the main job from end to end, against a sandbox that lasts as long as this script.
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { startSandbox } from "../dist/index.js";
+
+const root = fileURLToPath(new URL("..", import.meta.url));
+const scratch = mkdtempSync(join(tmpdir(), "dimsync-tour-"));
+const sandbox = await startSandbox();
+
+// Whatever portal the shell is set up for, the tour must not reach it.
+const foreign = Object.entries(process.env).filter(([name]) => !name.startsWith("DIMSYNC_"));
+const env = { ...Object.fromEntries(foreign), DIMSYNC_URL: sandbox.url, DIMSYNC_TOKEN: sandbox.token };
+
+async function step(says, args, unshown = []) {
+  console.log(`\n# ${says}\n$ dimsync ${args.join(" ")}\n`);
+  const child = spawn(process.execPath, ["dist/cli.js", ...args, ...unshown], { cwd: root, env, stdio: "inherit" });
+  const [code] = await once(child, "exit");
+  if (code !== 0) throw new Error(`dimsync ${args[0]} exited with ${code}`);
+}
+
+try {
+  console.log(`A sandbox portal with a made-up company is running at ${sandbox.url}`);
+  await step("What would change?", ["plan", "examples/access"]);
+  await step("Make it so.", ["apply", "examples/access", "--yes"], ["--journal", join(scratch, "journal.jsonl")]);
+  await step("Is anything left?", ["plan", "examples/access", "--detailed-exitcode"]);
+  console.log(`
+That sandbox is gone now. To try things yourself, start one and paste its two export lines into a second terminal:
+
+  node dist/cli.js sandbox
+
+  node dist/cli.js drift examples/access          what has been clicked together by hand
+  node dist/cli.js explain --user oliver.brown    why someone sees what they see
+  node dist/cli.js import                         write manifests for everything that is live
+  node dist/cli.js report --out review.html       the access review`);
+} finally {
+  await sandbox.close();
+  rmSync(scratch, { recursive: true, force: true });
+}

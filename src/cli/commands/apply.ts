@@ -1,0 +1,46 @@
+import type { Command } from "commander";
+import {
+  type CompareFlags,
+  dimensionOption,
+  examples,
+  formatOption,
+  pathsArgument,
+  skipMissingOption,
+  type WriteFlags,
+  withPortalFlags,
+  withWriteFlags,
+} from "../flags.js";
+
+interface Flags extends CompareFlags, WriteFlags {
+  format: string;
+  plan?: string;
+}
+
+const EXAMPLES = examples([
+  ["dimsync apply", "show the plan, ask, write, and read back"],
+  ["dimsync apply --plan plan.json", "send exactly the calls of a saved plan"],
+  ["dimsync apply --yes --skip-missing", "enforce the manifests on a schedule"],
+]);
+
+export function addApply(root: Command): void {
+  const command = root
+    .command("apply")
+    .description("Make the portal match the manifests")
+    .addHelpText("before", EXAMPLES)
+    .addArgument(pathsArgument())
+    .option("--plan <file>", "apply this saved plan, without asking")
+    .addOption(formatOption(["text", "json"]))
+    .addOption(dimensionOption())
+    .addOption(skipMissingOption());
+  withPortalFlags(withWriteFlags(command)).action(run);
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const { apply } = await import("../../workflows/apply.js");
+  const { readPlan } = await import("../../workflows/read-plan.js");
+  const { attendRun } = await import("../attend-run.js");
+  const { compareOptions } = await import("../connect.js");
+  const plan = flags.plan === undefined ? undefined : await readPlan(flags.plan);
+  const options = { ...(await compareOptions(paths, flags)), plan, maxRevoke: flags.maxRevoke };
+  await attendRun({ ...flags, yes: flags.yes || plan !== undefined }, (writing) => apply({ ...options, ...writing }));
+}

@@ -1,0 +1,71 @@
+import type { Command } from "commander";
+import type { Drift } from "../../model/drift.js";
+import { json } from "../../render/json.js";
+import { EXIT } from "../exit-codes.js";
+import {
+  type CompareFlags,
+  dimensionOption,
+  examples,
+  formatOption,
+  pathsArgument,
+  skipMissingOption,
+  withPortalFlags,
+} from "../flags.js";
+import { stopSignal } from "../stop-signal.js";
+import { tellProblems, tellWarnings } from "../tell-problems.js";
+import { print, screenOf } from "../terminal.js";
+
+interface Flags extends CompareFlags {
+  format: string;
+  metrics?: string;
+}
+
+const EXAMPLES = examples([
+  ["dimsync drift", "exit 2 if the portal differs from access/"],
+  ["dimsync drift --format markdown > issue.md", "write the body of an issue"],
+  ["dimsync drift --metrics dimsync.prom", "feed Prometheus"],
+]);
+
+export function addDrift(root: Command): void {
+  const command = root
+    .command("drift")
+    .description("Report how the portal differs from the manifests")
+    .addHelpText("before", EXAMPLES)
+    .addArgument(pathsArgument())
+    .addOption(formatOption(["text", "json", "markdown"]))
+    .option("--metrics <file>", "write Prometheus metrics, also if the check fails")
+    .addOption(dimensionOption())
+    .addOption(skipMissingOption());
+  withPortalFlags(command).action(run);
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const { drift } = await import("../../workflows/drift.js");
+  const { compareOptions } = await import("../connect.js");
+  const started = Date.now();
+  let found: Drift;
+  try {
+    found = await drift({ ...(await compareOptions(paths, flags)), signal: stopSignal() });
+  } catch (error) {
+    // The first failure is the one that sets the exit code.
+    await saveMetrics(flags.metrics, null, started).catch(tellProblems);
+    throw error;
+  }
+  await saveMetrics(flags.metrics, found, started);
+  tellWarnings(found);
+  print(await rendered(found, flags.format));
+  process.exitCode = found.drifted ? EXIT.differences : EXIT.done;
+}
+
+async function saveMetrics(file: string | undefined, found: Drift | null, started: number): Promise<void> {
+  if (file === undefined) return;
+  const { driftMetrics } = await import("../../render/drift-metrics.js");
+  const { writeAtomically } = await import("../../workflows/write-atomically.js");
+  await writeAtomically(file, driftMetrics(found, started, Date.now()));
+}
+
+async function rendered(found: Drift, format: string): Promise<string> {
+  if (format === "json") return json(found);
+  if (format === "markdown") return (await import("../../render/drift-markdown.js")).driftMarkdown(found);
+  return (await import("../../render/drift-text.js")).driftText(found, screenOf(process.stdout));
+}

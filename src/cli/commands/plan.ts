@@ -1,0 +1,55 @@
+import type { Command } from "commander";
+import { json } from "../../render/json.js";
+import { EXIT } from "../exit-codes.js";
+import {
+  type CompareFlags,
+  dimensionOption,
+  examples,
+  formatOption,
+  maxRevokeOption,
+  PLAN_FORMATS,
+  type PlanFormat,
+  pathsArgument,
+  skipMissingOption,
+  withPortalFlags,
+} from "../flags.js";
+
+interface Flags extends CompareFlags {
+  format: PlanFormat;
+  out?: string;
+  detailedExitcode?: boolean;
+  maxRevoke?: string;
+}
+
+const EXAMPLES = examples([
+  ["dimsync plan", "show what apply would change"],
+  ["dimsync plan --format markdown > comment.md", "write a pull request comment"],
+  ["dimsync plan --dimension Region --out plan.json", "save the plan for one dimension"],
+]);
+
+export function addPlan(root: Command): void {
+  const command = root
+    .command("plan")
+    .description("Show what apply would change, and write nothing")
+    .addHelpText("before", EXAMPLES)
+    .addArgument(pathsArgument())
+    .addOption(formatOption(PLAN_FORMATS))
+    .option("--out <file>", "also save the plan, for show and apply --plan")
+    .option("--detailed-exitcode", "exit 2 if there are changes")
+    .addOption(dimensionOption())
+    .addOption(maxRevokeOption())
+    .addOption(skipMissingOption());
+  withPortalFlags(command).action(run);
+}
+
+async function run(paths: string[], flags: Flags): Promise<void> {
+  const { plan } = await import("../../workflows/plan.js");
+  const { writeAtomically } = await import("../../workflows/write-atomically.js");
+  const { compareOptions } = await import("../connect.js");
+  const { printPlan } = await import("../print-plan.js");
+  const made = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
+  if (flags.out !== undefined) await writeAtomically(flags.out, json(made));
+  await printPlan(made, flags.format);
+  if (made.refusals.length > 0) process.exitCode = EXIT.refused;
+  else if (flags.detailedExitcode && made.calls.length > 0) process.exitCode = EXIT.differences;
+}

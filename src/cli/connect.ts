@@ -1,0 +1,46 @@
+import { failure } from "../model/diagnostic.js";
+import type { Connection, Logger } from "../portal/connection.js";
+import { safeJson } from "../render/json.js";
+import type { CompareOptions } from "../workflows/options.js";
+import { readText } from "../workflows/read-text.js";
+import type { CompareFlags, PortalFlags } from "./flags.js";
+
+/** From flags and variables alone: a URL from a file that a pull request can edit would let it send the token away. */
+export async function connectionFrom(flags: PortalFlags): Promise<Connection> {
+  return {
+    url: flags.url ?? process.env.DIMSYNC_URL ?? "",
+    token: await secret("DIMSYNC_TOKEN"),
+    appId: await secret("DIMSYNC_APP_ID"),
+    appKey: await secret("DIMSYNC_APP_KEY"),
+    user: await secret("DIMSYNC_USER"),
+    allowHttp: flags.allowHttp,
+    timeoutMs: flags.timeout && flags.timeout * 1000,
+    logger: flags.logLevel === undefined ? undefined : await logger(flags.logLevel),
+  };
+}
+
+export async function compareOptions(paths: string[], flags: CompareFlags): Promise<CompareOptions> {
+  return {
+    connection: await connectionFrom(flags),
+    paths,
+    dimensions: flags.dimension,
+    skipMissing: flags.skipMissing,
+  };
+}
+
+/** An empty variable counts as unset, because that is how CI passes a secret that does not exist. */
+async function secret(name: string): Promise<string | undefined> {
+  const [value, file] = [process.env[name], process.env[`${name}_FILE`]];
+  if (!file) return value;
+  if (value) throw failure("bad-connection", `Both ${name} and ${name}_FILE are set`, "Unset one of them.");
+  // The path is not shown: it may be the secret itself, in the wrong variable.
+  const text = await readText(file, `The file in ${name}_FILE`);
+  if (text.trim() !== "") return text;
+  throw failure("bad-connection", `The file in ${name}_FILE is empty`, "Put the secret in it.");
+}
+
+async function logger(level: string): Promise<Logger> {
+  const { pino } = await import("pino");
+  const log: Logger = pino({ level, base: null }, { write: (line) => process.stderr.write(safeJson(line)) });
+  return log;
+}

@@ -1,0 +1,46 @@
+import { Command, Help } from "commander";
+import { addApply } from "./commands/apply.js";
+import { addCompletion } from "./commands/completion.js";
+import { addDoctor } from "./commands/doctor.js";
+import { addDrift } from "./commands/drift.js";
+import { addImport } from "./commands/import.js";
+import { addPlan } from "./commands/plan.js";
+import { addRollback } from "./commands/rollback.js";
+import { addSandbox } from "./commands/sandbox.js";
+import { addShow } from "./commands/show.js";
+import { addValidate } from "./commands/validate.js";
+import { examples } from "./flags.js";
+import { version } from "./version.js";
+
+/** In the order of the help. Each loads its workflow only when it runs. */
+const COMMANDS = [addValidate, addPlan, addApply, addShow, addRollback, addDrift, addImport, addDoctor, addSandbox];
+
+const EXAMPLES = examples([
+  ["dimsync sandbox", "start a stand-in portal to try things on"],
+  ["dimsync doctor", "check the connection to a portal"],
+  ["dimsync import", "write what is live to access/"],
+  ["dimsync plan", "show what apply would change"],
+]);
+
+const VARIABLES = `
+Connection:
+  DIMSYNC_URL     the portal's address
+  DIMSYNC_TOKEN   a personal token, or else all three of
+  DIMSYNC_APP_ID, DIMSYNC_APP_KEY and DIMSYNC_USER
+  Each secret also has a _FILE form, such as DIMSYNC_TOKEN_FILE.
+
+Exit: 0 done, 1 error, 2 differences, 3 refused with nothing written`;
+
+export async function program(args: readonly string[]): Promise<Command> {
+  const root = new Command("dimsync")
+    .description("Access as code for Metric Insights: keep dimension grants in Git, and apply them safely.")
+    .version(version())
+    .exitOverride()
+    .configureOutput({ outputError: () => {} })
+    .configureHelp({ subcommandTerm: (command) => new Help().subcommandTerm(command).replace(" [options]", "") })
+    .addHelpText("before", EXAMPLES)
+    .addHelpText("after", VARIABLES);
+  for (const add of COMMANDS) add(root);
+  await addCompletion(root, args);
+  return root;
+}

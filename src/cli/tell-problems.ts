@@ -1,0 +1,31 @@
+import { existsSync } from "node:fs";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import type { Diagnostic, Diagnostics } from "../model/diagnostic.js";
+import { diagnosticsGithub } from "../render/diagnostics-github.js";
+import { diagnosticsText } from "../render/diagnostics-text.js";
+import { screenOf, tell } from "./terminal.js";
+
+/** On stderr, and on GitHub Actions also as annotations: its runner reads both streams. */
+export function tellProblems(problems: Diagnostics): void {
+  tell(diagnosticsText(problems, screenOf(process.stderr)));
+  if (process.env.GITHUB_ACTIONS === "true") tell(annotations({ ...problems, omitted: 0 }));
+}
+
+/** Followed by an empty line, to part them from the result. */
+export function tellWarnings({ warnings, omittedWarnings }: { warnings: Diagnostic[]; omittedWarnings: number }): void {
+  if (warnings.length === 0) return;
+  tellProblems({ diagnostics: warnings, omitted: omittedWarnings });
+  tell("\n");
+}
+
+export function annotations(problems: Diagnostics): string {
+  return diagnosticsGithub(problems, inRepository);
+}
+
+/** GitHub wants a path from the root of the file's repository, wherever that is checked out. */
+function inRepository(file: string): string {
+  for (let folder = dirname(resolve(file)); ; folder = dirname(folder)) {
+    if (existsSync(join(folder, ".git"))) return relative(folder, file).replaceAll(sep, "/");
+    if (folder === dirname(folder)) return relative(process.env.GITHUB_WORKSPACE ?? ".", file).replaceAll(sep, "/");
+  }
+}

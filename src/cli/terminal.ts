@@ -1,0 +1,22 @@
+import { styleText } from "node:util";
+import type { Screen } from "../render/screen.js";
+
+export function screenOf(stream: NodeJS.WriteStream): Screen {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  const natural = stream.isTTY && TERM !== "dumb";
+  const coloured = !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== "0" && FORCE_COLOR !== "false" : natural);
+  return {
+    paint: (colour, text) => (coloured ? styleText(colour, text, { validateStream: false }) : text),
+    width: (stream.isTTY && stream.columns) || Number.POSITIVE_INFINITY,
+  };
+}
+
+/** Results. */
+export function print(text: string): void {
+  if (text !== "") process.stdout.write(text);
+}
+
+/** Everything else. */
+export function tell(text: string): void {
+  if (text !== "") process.stderr.write(text);
+}

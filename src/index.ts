@@ -1,0 +1,13 @@
+export type { ApplyResult } from "./model/apply-result.js";
+export { type Diagnostic, DimsyncError } from "./model/diagnostic.js";
+export type { Drift } from "./model/drift.js";
+export type { ImportResult } from "./model/import-result.js";
+export type { Plan } from "./model/plan.js";
+export type { Connection } from "./portal/connection.js";
+export { type ApplyOptions, apply } from "./workflows/apply.js";
+export { type DriftOptions, drift } from "./workflows/drift.js";
+export { type ImportOptions, importManifests } from "./workflows/import-manifests.js";
+export type { Progress } from "./workflows/options.js";
+export { type PlanOptions, plan } from "./workflows/plan.js";
+export { type Sandbox, type SandboxOptions, startSandbox } from "./workflows/start-sandbox.js";
+export { type ValidateOptions, type Validation, validate } from "./workflows/validate.js";
