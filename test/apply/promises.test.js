@@ -1,0 +1,199 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test, vi } from "vitest";
+import { Execution } from "../../src/apply/execute.js";
+import { rollback } from "../../src/workflows/rollback.js";
+import { folderWith, manifestOf } from "../support/folder.js";
+import { writesTo } from "../support/portal.js";
+import { shuffleCalls, watchPromises } from "../support/promises.js";
+import { randomWorlds } from "../support/random-world.js";
+import { scene } from "../support/scene.js";
+import { DIMENSIONS, grantsOn, notation, parsed } from "../support/world.js";
+
+const runs = (numRuns) => ({ seed: Number(process.env.SEED ?? 1), numRuns: numRuns * Number(process.env.TIMES ?? 1) });
+
+/** Runs one case with its calls shuffled and both promises watched. */
+async function inWorld(world, check) {
+  const { live, desired, parents, members, switches, dice } = world;
+  const stage = await scene(live, desired, { parents, members, switches });
+  const shuffling = shuffleCalls(dice);
+  try {
+    const plan = await stage.plan();
+    await check(stage, watchPromises(stage.portal, world, plan), plan);
+  } finally {
+    shuffling.mockRestore();
+    await stage.portal.close();
+  }
+}
+
+const goodDay = fc.asyncProperty(randomWorlds, (world) =>
+  inWorld(world, async ({ portal, apply, plan, state }, breaches, first) => {
+    const result = await apply();
+    expect(breaches).toEqual([]);
+    expect(result.ok).toBe(true);
+    expect(state()).toEqual(world.desired);
+    expect(writesTo(portal)).toHaveLength(first.calls.length);
+    // Where a change of scope takes its rows along, their DELETEs find nothing.
+    const mayBeGone = ({ method }) => method === "DELETE" && world.switches.dormantRows === "delete";
+    expect(writesTo(portal).filter((write) => write.status > 201 && !mayBeGone(write))).toEqual([]);
+    expect((await plan()).calls).toEqual([]);
+  }),
+);
+
+test("both promises hold after every call, no call is refused, and a second plan is empty", async () => {
+  await fc.assert(goodDay, runs(150));
+});
+
+test("that test finds excess once the waves are merged into one", async () => {
+  const run = Execution.prototype.run;
+  const merging = vi.spyOn(Execution.prototype, "run").mockImplementation(function (stages) {
+    return run.call(
+      this,
+      stages.map((stage) => ({ ...stage, wave: 2 })),
+    );
+  });
+  const excess = fc.asyncProperty(randomWorlds, (world) =>
+    inWorld(world, async ({ apply }, breaches) => {
+      await apply();
+      expect(breaches.filter((breach) => breach.startsWith("excess"))).toEqual([]);
+    }),
+  );
+  const { failed, errorInstance } = await fc.check(excess, { ...runs(150), endOnFailure: true });
+  merging.mockRestore();
+  expect(failed).toBe(true);
+  expect(errorInstance.actual[0]).toMatch(/^excess: /);
+});
+
+const faults = fc.array(
+  fc.record({
+    fault: fc.constantFrom(
+      { kind: "drop" },
+      { kind: "cut-body" },
+      { kind: "deadlock" },
+      { kind: "html" },
+      { kind: "result-code" },
+      { kind: "wrong-shape" },
+      { kind: "rate-limit", retryAfter: "0" },
+      { kind: "status", status: 504 },
+      { kind: "status", status: 403 },
+      { kind: "status", status: 403 },
+      { kind: "status", status: 400 },
+    ),
+    method: fc.constantFrom("WRITE", "WRITE", "POST", "PUT", "DELETE", undefined),
+    skip: fc.nat(14),
+    times: fc.constantFrom(1, 1, 2, 6, 0),
+    landed: fc.boolean(),
+  }),
+  { minLength: 1, maxLength: 4 },
+);
+
+/** Applies under faults, and stops at the given write. */
+async function badRun({ portal, apply }, chosen, stopAt) {
+  const stop = new AbortController();
+  let writes = 0;
+  portal.onWrite(() => ++writes === stopAt && stop.abort());
+  const onProgress = ({ phase }) => {
+    if (phase === "planned") for (const { fault, ...when } of chosen) portal.inject({ ...fault, ...when });
+  };
+  const result = await apply({ signal: stop.signal, onProgress });
+  portal.clearFaults();
+  return result;
+}
+
+test("under faults and a stop at any call both promises hold, and a rerun converges", async () => {
+  const badDay = fc.asyncProperty(randomWorlds, faults, fc.nat(40), (world, chosen, stopAt) =>
+    inWorld(world, async (stage, breaches) => {
+      const result = await badRun(stage, chosen, stopAt);
+      expect(breaches).toEqual([]);
+      if (result.ok) expect(stage.state()).toEqual(world.desired);
+
+      expect((await stage.apply()).ok).toBe(true);
+      expect(breaches.filter((breach) => breach.startsWith("excess"))).toEqual([]);
+      expect(stage.state()).toEqual(world.desired);
+    }),
+  );
+  await fc.assert(badDay, runs(150));
+});
+
+test("a saved plan resumes from wherever a bad run left it", async () => {
+  const resuming = fc.asyncProperty(randomWorlds, faults, fc.nat(20), (world, chosen, stopAt) =>
+    inWorld(world, async (stage, breaches, saved) => {
+      await badRun(stage, chosen, stopAt);
+      expect((await stage.applySaved(saved)).ok).toBe(true);
+      expect(breaches).toEqual([]);
+      expect(stage.state()).toEqual(world.desired);
+      expect((await stage.applySaved(saved)).calls).toEqual([]);
+    }),
+  );
+  await fc.assert(resuming, runs(50));
+});
+
+function withoutDormant(state) {
+  return Object.fromEntries(
+    Object.entries(state).flatMap(([key, text]) => {
+      const { scope, values, edit } = parsed(key, text);
+      return scope === "none" ? [] : [[key, notation(scope, scope === "specific" ? values : [], edit)]];
+    }),
+  );
+}
+
+test("a rollback restores the access from before any run, however it ended", async () => {
+  const undoing = fc.asyncProperty(randomWorlds, faults, fc.nat(30), (world, chosen, stopAt) =>
+    inWorld(world, async (stage) => {
+      const { journal } = await badRun(stage, chosen, stopAt);
+      if (journal) expect((await rollback({ ...stage.options, from: journal })).ok).toBe(true);
+      expect(withoutDormant(stage.state())).toEqual(withoutDormant(world.live));
+    }),
+  );
+  await fc.assert(undoing, runs(50));
+});
+
+test("rows that no manifest manages are untouched", async () => {
+  const leaving = fc.asyncProperty(randomWorlds, (world) =>
+    inWorld(world, async ({ portal, folder, apply, state }) => {
+      const wanted = Object.fromEntries(Object.entries(world.desired).filter(([key]) => key !== "ann/City"));
+      const manifest = manifestOf(
+        { name: "Region", grants: grantsOn("Region", wanted) },
+        { name: "Country", manage: "listed", grants: grantsOn("Country", wanted) },
+        { name: "City", ignore: { users: ["a*"] }, grants: grantsOn("City", wanted) },
+      );
+      writeFileSync(join(folder, "access/all.yaml"), manifest);
+      const isOurs = (key) =>
+        key.endsWith("/Country") ? key in wanted : key !== "ann/City" && !key.endsWith("/Product");
+      const pick = (from, ours) => Object.entries(from).filter(([key]) => isOurs(key) === ours);
+      const onProduct = () =>
+        Object.values(portal.snapshot())
+          .flat()
+          .filter((row) => row.dimension === 4);
+      const rows = onProduct();
+
+      expect((await apply()).ok).toBe(true);
+      expect(state()).toEqual(Object.fromEntries([...pick(world.live, false), ...pick(wanted, true)]));
+      expect(onProduct()).toEqual(rows);
+    }),
+  );
+  await fc.assert(leaving, runs(30));
+});
+
+test("the order of files and grants does not change the plan", async () => {
+  const ordering = fc.asyncProperty(randomWorlds, (world) =>
+    inWorld(world, async ({ plan }, _, first) => {
+      const pieces = Object.keys(DIMENSIONS).flatMap((name) => {
+        const split = grantsOn(name, world.desired).flatMap((grant) =>
+          grant.values?.length > 1 ? grant.values.map((value) => ({ ...grant, values: [value] })) : grant,
+        );
+        return [{ name, grants: [] }, ...split.map((grant) => ({ name, grants: [grant] }))];
+      });
+      const rank = (index) => world.dice[index % world.dice.length];
+      const files = pieces.map((piece, index) => [`${rank(index)}-${index}.yaml`, manifestOf(piece)]);
+      const second = await plan({ paths: [folderWith(Object.fromEntries(files))] });
+      const placeless = ({ changes, ...rest }) => ({
+        ...rest,
+        changes: changes.map(({ origins, ...change }) => change),
+      });
+      expect(placeless(second)).toEqual(placeless(first));
+    }),
+  );
+  await fc.assert(ordering, runs(30));
+});
