@@ -6,6 +6,8 @@ import { checkPlan } from "../plan/saved-plan.js";
 import type { OpenPortal } from "../portal/open-portal.js";
 import type { PortalReader } from "../portal/reader.js";
 import { carryOut } from "./carry-out.js";
+import { checkPortalOptions } from "./check-options.js";
+import { containProgress } from "./contain-progress.js";
 import type { PortalOptions, WriteOptions } from "./options.js";
 import { type PlanOptions, planWith } from "./plan.js";
 import { type Ready, resume } from "./resume.js";
@@ -20,6 +22,7 @@ const MOST_CONCURRENCY = 256;
 
 /** Plans, writes and reads back. It throws only where nothing was written; after that, see the result's `ok`. */
 export async function apply(options: ApplyOptions): Promise<ApplyResult> {
+  checkPortalOptions(options);
   const saved = options.plan === undefined ? null : checkPlan("The plan", options.plan);
   if (saved && (options.paths?.length || options.dimensions?.length || options.skipMissing)) {
     const hint = "Give them when the plan is made: a saved plan is applied as it is.";
@@ -44,7 +47,8 @@ export async function applyPrepared(
   return withPortal(options, async (portal) => {
     const ready = await untilAborted(prepare(portal.reader), signal);
     options.onProgress?.({ phase: "planned", plan: ready.plan });
-    return carryOut(portal, await untilAborted(confirmed(portal, unrefused(ready), options), signal), options);
+    const agreed = await untilAborted(confirmed(portal, unrefused(ready), options), signal);
+    return containProgress(options, (contained) => carryOut(portal, agreed, contained));
   });
 }
 

@@ -1,6 +1,7 @@
 import type { Drift } from "../model/drift.js";
 import { diff } from "../plan/diff.js";
 import { expiringSoon, findingsOf, unmanaged } from "../plan/drift.js";
+import { checkPortalOptions } from "./check-options.js";
 import { peopleIn, settingFor } from "./make-plan.js";
 import type { CompareOptions } from "./options.js";
 import { readDesired } from "./read-desired.js";
@@ -9,7 +10,8 @@ import { withReader } from "./with-portal.js";
 export type DriftOptions = CompareOptions;
 
 /** Tells how the portal differs from the manifests. */
-export function drift(options: DriftOptions): Promise<Drift> {
+export async function drift(options: DriftOptions): Promise<Drift> {
+  checkPortalOptions(options);
   return withReader(options, async (reader) => {
     const { desired, problems, now, ...known } = await readDesired(reader, options);
     const { live, directory } = known;

@@ -10,6 +10,7 @@ import type { ImportResult } from "../model/import-result.js";
 import { dormantRows, holdingsOn } from "../model/live-state.js";
 import { byName, type Named } from "../model/named.js";
 import { firstFew } from "../model/words.js";
+import { checkPortalOptions } from "./check-options.js";
 import { crossCheck } from "./cross-check.js";
 import type { PortalOptions } from "./options.js";
 import { packageFile } from "./package-file.js";
@@ -26,6 +27,7 @@ export interface ImportOptions extends PortalOptions {
 
 /** Writes one manifest for each dimension that has grants, or for each one asked for. */
 export async function importManifests(options: ImportOptions): Promise<ImportResult> {
+  checkPortalOptions(options);
   const { out = "access", force = false } = options;
   const { directory, live, only } = await withReader(options, async (reader): Promise<Survey> => {
     const surveyed = await survey(reader, { only: options.dimensions, needed: (all) => [...all.all()].map(idOf) });

@@ -2,6 +2,7 @@ import type { Plan } from "../model/plan.js";
 import { diff } from "../plan/diff.js";
 import { revokeLimit } from "../plan/mass-revocation.js";
 import type { PortalReader } from "../portal/reader.js";
+import { checkPortalOptions } from "./check-options.js";
 import { makePlan, type Setting, settingFor } from "./make-plan.js";
 import type { CompareOptions } from "./options.js";
 import { readDesired } from "./read-desired.js";
@@ -14,6 +15,7 @@ export interface PlanOptions extends CompareOptions {
 
 /** Works out the calls that would take the portal to the manifests. A guard that trips is in `refusals`. */
 export async function plan(options: PlanOptions): Promise<Plan> {
+  checkPortalOptions(options);
   const planned = await withReader(options, (reader) => planWith(reader, options));
   options.onProgress?.({ phase: "planned", plan: planned.plan });
   return planned.plan;

@@ -1,4 +1,5 @@
 import { failure, interrupted } from "../model/diagnostic.js";
+import { checkOptions } from "./check-options.js";
 import type { RunOptions } from "./options.js";
 
 export interface SandboxOptions extends Pick<RunOptions, "signal"> {
@@ -24,6 +25,7 @@ export interface Sandbox {
 
 /** Starts a stand-in portal, which runs until `close` or the signal. */
 export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbox> {
+  checkOptions(options);
   const { port, dataFile, latencyMs, signal } = options;
   const { parseFault, parseSwitch, startPortal } = await import("../sandbox/start-portal.js");
   const portal = await explained(() => {

@@ -2,6 +2,7 @@ import type { Diagnostics } from "../model/diagnostic.js";
 import { Problems } from "../model/problems.js";
 import { offlineNames } from "../resolve/offline-names.js";
 import { resolve } from "../resolve/resolve.js";
+import { checkOptions } from "./check-options.js";
 import { type ManifestOptions, pathsOf } from "./options.js";
 import { readManifests } from "./read-manifests.js";
 
@@ -18,6 +19,7 @@ export interface Validation extends Diagnostics {
 
 /** Checks manifests with no network. Whether their names exist is for `plan` to say. */
 export async function validate(options: ValidateOptions = {}): Promise<Validation> {
+  checkOptions(options);
   options.onProgress?.({ phase: "reading" });
   const problems = new Problems();
   const { files, entries } = await readManifests(pathsOf(options), problems, options.signal);
