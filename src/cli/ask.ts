@@ -17,7 +17,7 @@ export async function ask({ calls, portal }: Plan, signal: AbortSignal): Promise
     lines.close();
     return /^y(?:es)?$/i.test(answer.trim());
   }
-  tell("\n");
   if (signal.aborted) throw interrupted();
+  tell("\n");
   return false;
 }

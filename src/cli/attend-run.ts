@@ -6,35 +6,54 @@ import { planText } from "../render/plan-text.js";
 import type { Progress, WriteOptions } from "../workflows/options.js";
 import { ask } from "./ask.js";
 import { EXIT } from "./exit-codes.js";
-import type { WriteFlags } from "./flags.js";
+import type { PortalFlags, WriteFlags } from "./flags.js";
 import { ProgressBar } from "./progress-bar.js";
 import { stopSignal } from "./stop-signal.js";
 import { tellProblems, tellWarnings } from "./tell-problems.js";
 import { print, screenOf, tell } from "./terminal.js";
 
+const WAITING = {
+  reading: "Reading the portal",
+  rereading: "Checking that the plan still holds",
+  verifying: "Reading the portal back",
+};
+
 /** All that a person sees of a run that writes: the plan, the question, the progress and the report. */
 export async function attendRun(
-  flags: WriteFlags & { format: string },
+  flags: WriteFlags & PortalFlags & { format: string },
   run: (options: WriteOptions) => Promise<ApplyResult>,
 ): Promise<ApplyResult> {
   const signal = stopSignal();
-  const bar = new ProgressBar();
+  const bar = new ProgressBar(flags.logLevel !== undefined && flags.logLevel !== "silent");
   let writing = false;
+  const leftEarly = (): void => {
+    if (writing) tell("Left with calls in flight, which may still land. Run plan to see what is left.\n");
+  };
   signal.addEventListener("abort", () => {
-    bar.clear();
     if (writing) tell("Stopping once the calls in flight have ended. Interrupt again to leave at once.\n");
+    process.once("exit", leftEarly);
   });
   const onProgress = (progress: Progress): void => {
     writing = progress.phase === "writing";
-    if (progress.phase === "planned") showPlan(progress.plan, flags);
-    else if (progress.phase === "writing") bar.update(progress.done, progress.total);
-    else if (progress.phase === "verifying") bar.show("Reading the portal back");
+    if (signal.aborted) return;
+    if (progress.phase === "writing") bar.update(progress.done, progress.total);
+    else if (progress.phase !== "planned") bar.show(WAITING[progress.phase]);
+    else {
+      bar.clear();
+      showPlan(progress.plan, flags);
+    }
   };
   const { journal, concurrency, yes } = flags;
-  const confirm = yes ? undefined : (plan: Plan): Promise<boolean> => ask(plan, signal);
-  const result = await run({ signal, onProgress, confirm, journal, concurrency, ...author() }).finally(() =>
-    bar.clear(),
-  );
+  const confirm = async (plan: Plan): Promise<boolean> => {
+    const agreed = await ask(plan, signal);
+    if (agreed) bar.show(WAITING.rereading);
+    return agreed;
+  };
+  const options = { signal, onProgress, confirm: yes ? undefined : confirm, journal, concurrency, ...author() };
+  const result = await run(options).finally(() => {
+    writing = false;
+    bar.clear();
+  });
 
   print(flags.format === "json" ? json(result) : applyText(result, screenOf(process.stdout)));
   if (result.stopped) tellProblems({ diagnostics: [result.stopped], omitted: 0 });

@@ -31,7 +31,7 @@ Connection:
 
 Exit: 0 done, 1 error, 2 differences, 3 refused with nothing written`;
 
-export async function program(args: readonly string[]): Promise<Command> {
+export function program(): Command {
   const root = new Command("dimsync")
     .description("Access as code for Metric Insights: keep dimension grants in Git, and apply them safely.")
     .version(version())
@@ -41,6 +41,6 @@ export async function program(args: readonly string[]): Promise<Command> {
     .addHelpText("before", EXAMPLES)
     .addHelpText("after", VARIABLES);
   for (const add of COMMANDS) add(root);
-  await addCompletion(root, args);
+  addCompletion(root);
   return root;
 }

@@ -7,9 +7,15 @@ const LOG_MS = 10_000;
 
 /** A line on stderr that counts calls. */
 export class ProgressBar {
-  readonly #live = process.stderr.isTTY && process.env.TERM !== "dumb";
-  #last = this.#live ? Number.NEGATIVE_INFINITY : performance.now();
+  readonly #live: boolean;
+  #last: number;
   #shown = false;
+
+  /** Between log lines there is no line to redraw. */
+  constructor(logging: boolean) {
+    this.#live = process.stderr.isTTY && process.env.TERM !== "dumb" && !logging;
+    this.#last = this.#live ? Number.NEGATIVE_INFINITY : performance.now();
+  }
 
   update(done: number, total: number): void {
     const now = performance.now();

@@ -1,22 +1,25 @@
 import { CommanderError } from "commander";
-import { type Diagnostic, DimsyncError, errorOf } from "../model/diagnostic.js";
+import { DimsyncError, errorOf } from "../model/diagnostic.js";
 import { json } from "../render/json.js";
 import { EXIT } from "./exit-codes.js";
 import { program } from "./program.js";
 import { tellProblems } from "./tell-problems.js";
 import { print } from "./terminal.js";
+import { usageError } from "./usage-error.js";
 
 /** Runs one command line and sets the exit code. No error gets past it. */
 export async function run(args: string[]): Promise<void> {
+  const root = program();
   try {
-    await (await program(args)).parseAsync(args, { from: "user" });
+    await root.parseAsync(args, { from: "user" });
   } catch (thrown) {
     // Help and the version are printed already. Help that nobody asked for is a usage error.
     if (thrown instanceof CommanderError && /^commander\.(?:help|version)/.test(thrown.code)) {
       process.exitCode = thrown.exitCode === 0 ? EXIT.done : EXIT.error;
       return;
     }
-    const { diagnostics, omitted, refused } = asFailure(thrown);
+    const { diagnostics, omitted, refused } =
+      thrown instanceof CommanderError ? new DimsyncError([usageError(thrown, root, args)]) : asFailure(thrown);
     tellProblems({ diagnostics, omitted });
     if (wantsJson(args)) print(json({ version: 1, ok: false, diagnostics, omitted }));
     process.exitCode = refused ? EXIT.refused : EXIT.error;
@@ -25,18 +28,9 @@ export async function run(args: string[]): Promise<void> {
 
 function asFailure(thrown: unknown): DimsyncError {
   if (thrown instanceof DimsyncError) return thrown;
-  if (thrown instanceof CommanderError) return new DimsyncError([usageError(thrown)]);
   const { message, stack } = thrown instanceof Error ? thrown : new Error(String(thrown));
   const where = /^\s+(at .*)/m.exec(stack ?? "")?.[1] ?? "";
   return new DimsyncError([errorOf("internal", message, `This is a fault in dimsync, ${where}. Please report it.`)]);
-}
-
-function usageError({ message, code }: CommanderError): Diagnostic {
-  const [first = "", suggestion] = message.replace(/^error: /, "").split("\n(");
-  // What follows an unknown flag may be a secret.
-  const text = code === "commander.unknownOption" ? first.replace(/('--[^=']*|'-[^-]).*/s, "$1'") : first;
-  const hint = suggestion?.replace(/\)$/, "") ?? "Add --help to see what the command takes.";
-  return errorOf("usage", text.charAt(0).toUpperCase() + text.slice(1), hint);
 }
 
 /** Read from the words themselves, because parsing them may be what failed. */

@@ -1,4 +1,5 @@
 import { EXIT } from "./exit-codes.js";
+import { tell } from "./terminal.js";
 
 /** npm and some CI runners pass a signal on to a process that has had it already. */
 const ECHO_MS = 500;
@@ -8,8 +9,12 @@ export function stopSignal(): AbortSignal {
   const controller = new AbortController();
   let first = 0;
   const stop = (): void => {
-    if (controller.signal.aborted && performance.now() - first > ECHO_MS) process.exit(EXIT.error);
-    first ||= performance.now();
+    const again = controller.signal.aborted;
+    if (again && performance.now() - first <= ECHO_MS) return;
+    // The terminal has left its cursor behind a ^C, a question or the progress bar.
+    if (process.stderr.isTTY) tell("\n");
+    if (again) process.exit(EXIT.error);
+    first = performance.now();
     controller.abort();
   };
   for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, stop);

@@ -1,22 +1,22 @@
-import type { Command } from "commander";
+import { Argument, type Command } from "commander";
 import { examples } from "../flags.js";
 
 const EXAMPLES = examples([
-  ["source <(dimsync completion bash)", "in ~/.bashrc"],
+  ['eval "$(dimsync completion bash)"', "in ~/.bashrc"],
   ["source <(dimsync completion zsh)", "in ~/.zshrc, after compinit"],
   ["dimsync completion fish | source", "in ~/.config/fish/config.fish"],
 ]);
 
-/** The library adds `completion` itself, and the hidden `complete` that its scripts call. It loads only for them. */
-export async function addCompletion(root: Command, args: readonly string[]): Promise<void> {
-  if (args[0] === "completion" || args[0] === "complete") {
-    const { default: tab } = await import("@bomb.sh/tab/commander");
-    tab(root, { completionCommandName: "completion" });
-  } else {
-    root.command("completion").argument("<shell>", "bash, zsh or fish");
-  }
-  root.commands
-    .find((command) => command.name() === "completion")
-    ?.description("Print a completion script for bash, zsh or fish")
-    .addHelpText("before", EXAMPLES);
+/** The scripts that `completion` prints call the hidden `complete` at each Tab. */
+export function addCompletion(root: Command): void {
+  root
+    .command("completion")
+    .description("Print a completion script for bash, zsh or fish")
+    .addHelpText("before", EXAMPLES)
+    .addArgument(new Argument("<shell>", "the shell").choices(["bash", "zsh", "fish"]))
+    .action(async (shell: string) => (await import("../complete.js")).printScript(shell));
+  root
+    .command("complete", { hidden: true })
+    .argument("[words...]")
+    .action(async (words: string[]) => (await import("../complete.js")).printCandidates(root, words));
 }

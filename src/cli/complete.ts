@@ -1,0 +1,66 @@
+import { type Complete, RootCommand, script } from "@bomb.sh/tab";
+import type { Command } from "commander";
+import { print } from "./terminal.js";
+
+/** The answer that leaves a word to the shell's own file completion. The library never gives it. */
+const FILES = ":0";
+
+/** The library's bash script needs the bash-completion package, completes no paths, and runs any $(…) on the line. */
+const BASH = `_dimsync() {
+  local word rest words=()
+  for word in "\${COMP_WORDS[@]:1:COMP_CWORD-1}"; do
+    [[ $word == = ]] || words+=("$word")
+  done
+  COMPREPLY=()
+  while IFS=$'\\t' read -r word rest; do
+    case $word in
+      ${FILES}) ;;
+      :*) compopt +o default 2> /dev/null ;;
+      *) COMPREPLY+=("$word") ;;
+    esac
+  done < <(dimsync complete -- "\${words[@]}" "$2" 2> /dev/null)
+}
+complete -o default -F _dimsync dimsync
+`;
+
+export function printScript(shell: string): void {
+  if (shell === "bash") print(BASH);
+  else script(shell, "dimsync", "dimsync");
+}
+
+/** `words` follow "dimsync" on the line, and the last is the one being typed. */
+export function printCandidates(root: Command, words: string[]): void {
+  const command = root.commands.find((each) => words.length > 1 && each.name() === words[0]);
+  if (command && isPath(command, words)) print(`${FILES}\n`);
+  else described(root).parse(words);
+}
+
+function isPath(command: Command, words: string[]): boolean {
+  const [previous, current = ""] = words.slice(-2);
+  if (current.startsWith("-") && !current.includes("=")) return false;
+  const flag = current.startsWith("-") ? current.split("=")[0] : previous;
+  const option = command.options.find(({ long, required }) => required && long === flag);
+  if (option) return /<(?:file|folder)>/.test(option.flags);
+  return command.registeredArguments.some(({ argChoices }) => !argChoices);
+}
+
+function described(root: Command): RootCommand {
+  const help = root.createHelp();
+  const tree = new RootCommand();
+  tree.optionLookupMode = "local";
+  for (const command of [root, ...help.visibleCommands(root)]) {
+    const node = command === root ? tree : tree.command(command.name(), command.description());
+    for (const { long = "", short, description, required, argChoices } of help.visibleOptions(command)) {
+      if (required) node.option(long.slice(2), description, offering(argChoices));
+      else node.option(long.slice(2), description, short?.slice(1));
+    }
+    for (const argument of command.registeredArguments) node.argument(argument.name(), offering(argument.argChoices));
+  }
+  return tree;
+}
+
+function offering(choices: readonly string[] = []): (complete: Complete) => void {
+  return (complete) => {
+    for (const choice of choices) complete(choice, "");
+  };
+}
