@@ -19,7 +19,8 @@ interface Context {
 /** Those who inherit on a dimension both before and after a plan. */
 interface Heirs {
   holders: Set<HolderKey>;
-  /** Without those who see all of it anyway. */
+  everyone: Set<number>;
+  /** Without those who see all of it anyway, in order. */
   seats: number[];
 }
 
@@ -31,6 +32,17 @@ export function knockOnFinder(
   const heirsOn = memoize((dimension: number) => heirsOf(dimension, context));
   const read = [...live.keys()].map(directory.dimension.named).sort(byName);
   const unread = [...directory.dimension.all()].filter(({ id }) => !live.has(id) && !changesOn.has(id));
+
+  // A change gets to a grandchild only for those who inherit on each dimension between, as far as the portal names them.
+  const reached = (upper: number, lower: number): number[] => {
+    const between = new Set<number>();
+    let at = directory.dimension.get(lower)?.parent;
+    for (; typeof at === "number" && at !== upper && !between.has(at); at = directory.dimension.get(at)?.parent) {
+      between.add(at);
+    }
+    const links = [...between].filter((id) => !narrowed || live.has(id)).map(heirsOn);
+    return heirsOn(lower).seats.filter((seat) => links.every(({ everyone }) => everyone.has(seat)));
+  };
 
   return (changed, shifts, movedBySeat) => {
     const isBelow = ({ id }: { id: number }): boolean => mayBeAbove(directory, changed, id);
@@ -45,7 +57,7 @@ export function knockOnFinder(
     }
     const names = (seats: readonly number[]): string[] =>
       seats.filter((seat) => moved[seat]).map((seat) => roster.names[seat] as string);
-    const found: KnockOn[] = below.map((dimension) => ({ dimension, people: names(heirsOn(dimension.id).seats) }));
+    const found: KnockOn[] = below.map((dimension) => ({ dimension, people: names(reached(changed, dimension.id)) }));
     if (blind) found.push({ dimension: null, people: names([...moved.keys()]) });
     return found.filter(({ people }) => people.length > 0);
   };
@@ -57,9 +69,10 @@ function heirsOf(dimension: number, { live, roster, changesOn }: Context): Heirs
   const leaving = new Set(rescoped.map(({ holder }) => holderKey(holder)));
   const steady = [...holdingsOn(live, dimension)].filter(([key]) => !leaving.has(key));
   const heirs = steady.filter(([, { mapping }]) => mapping?.scope === "inherited");
-  const seats = new Set(heirs.flatMap(([, holding]) => roster.seatsBehind(holding)));
+  const everyone = new Set(heirs.flatMap(([, holding]) => roster.seatsBehind(holding)));
+  const seats = new Set(everyone);
   for (const [, holding] of steady) {
     if (holding.mapping?.scope === "all") for (const seat of roster.seatsBehind(holding)) seats.delete(seat);
   }
-  return { holders: new Set(heirs.map(([key]) => key)), seats: [...seats].sort(ascending) };
+  return { holders: new Set(heirs.map(([key]) => key)), everyone, seats: [...seats].sort(ascending) };
 }

@@ -41,23 +41,23 @@ function sharedValueLists(): ValuesOf {
   };
 }
 
-/** Two groups may inherit different values, so only a person's own mapping is sure to cover another's. */
+/** Two groups may inherit different values, so only a person's own, lasting mapping is sure to cover another's. */
 function addInherited(standing: Standing, list: EffectList): void {
   if (!standing.inheritedBefore && !standing.inheritsAfter) return;
   const { person, shifts, hadAll, hasAll } = standing;
-  const own = shifts.find(({ holder }) => holder.kind === "user");
+  const own = shifts.find(({ holder, before, after }) => holder.kind === "user" && inherits(before) && inherits(after));
   if (shifts.some(({ before, after }) => inherits(before) && !inherits(after) && after?.scope !== "all")) {
-    const through = hasAll ?? (own && inherits(own.after) ? own.through : null);
+    const through = hasAll ?? own?.through;
     if (through) list.addPerson(kept(through), "inherited", person.seat);
     else if (!hadAll) list.addPerson(outcome("lose", standing.inheritsAfter), "inherited", person.seat);
   }
-  if (hadAll || hasAll || inherits(own?.before)) return;
+  if (hadAll || hasAll || own) return;
   if (shifts.some(({ before, after }) => !inherits(before) && inherits(after))) {
     list.addPerson(outcome("gain", standing.inheritedBefore), "inherited", person.seat);
   }
 }
 
-function inherits(access: Access | null | undefined): boolean {
+function inherits(access: Access | null): boolean {
   return access?.scope === "inherited";
 }
 
