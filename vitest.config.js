@@ -1,5 +1,6 @@
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({
-  test: { include: ["test/**/*.test.js"], testTimeout: 60_000 },
-});
+// The page's tests need Chromium, so they run only as `npm run test:browser`.
+export default defineConfig(({ mode }) => ({
+  test: { include: [mode === "page" ? "test/**/*.browser.js" : "test/**/*.test.js"], testTimeout: 60_000 },
+}));

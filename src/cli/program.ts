@@ -3,8 +3,10 @@ import { addApply } from "./commands/apply.js";
 import { addCompletion } from "./commands/completion.js";
 import { addDoctor } from "./commands/doctor.js";
 import { addDrift } from "./commands/drift.js";
+import { addExplain } from "./commands/explain.js";
 import { addImport } from "./commands/import.js";
 import { addPlan } from "./commands/plan.js";
+import { addReport } from "./commands/report.js";
 import { addRollback } from "./commands/rollback.js";
 import { addSandbox } from "./commands/sandbox.js";
 import { addShow } from "./commands/show.js";
@@ -13,7 +15,19 @@ import { examples } from "./flags.js";
 import { version } from "./version.js";
 
 /** In the order of the help. Each loads its workflow only when it runs. */
-const COMMANDS = [addValidate, addPlan, addApply, addShow, addRollback, addDrift, addImport, addDoctor, addSandbox];
+const COMMANDS = [
+  addValidate,
+  addPlan,
+  addApply,
+  addShow,
+  addRollback,
+  addDrift,
+  addImport,
+  addExplain,
+  addReport,
+  addDoctor,
+  addSandbox,
+];
 
 const EXAMPLES = examples([
   ["dimsync sandbox", "start a stand-in portal to try things on"],

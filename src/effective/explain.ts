@@ -12,7 +12,7 @@ interface Answer {
 }
 
 /** What one person has on one dimension. */
-export interface Reach {
+interface Reach {
   dimension: Named;
   /** The person sees every value, future ones included. */
   all: boolean;

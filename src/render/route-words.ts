@@ -27,7 +27,7 @@ export function shareWords({ what, values }: Share, most = Infinity): string {
   return { all: "all values", inherited: "inherited values", edit: "can edit" }[what];
 }
 
-export function originWords({ file, line, reason, expires, expired }: Origin): string {
+function originWords({ file, line, reason, expires, expired }: Origin): string {
   const until = expires === null ? "" : `, ${expired ? "expired" : "expires"} ${shortTime(expires)}`;
   return `${file}:${line}${until}${reason === null ? "" : `: ${reason}`}`;
 }
