@@ -60,10 +60,10 @@ async function prepare(path: string, handle: FileHandle): Promise<void> {
     const { buffer, bytesRead } = await handle.read(Buffer.alloc(length), 0, length, position);
     return buffer.toString("utf8", 0, bytesRead);
   };
-  const [first = ""] = (await read(0, 64)).split("\n");
+  const first = await read(0, 64);
   const version = Number(/^\{"version":(\d+),/.exec(first)?.[1]);
   if (version > 1) throw newerVersion(path, "journal", version);
-  if (!first || !(first.startsWith(HEAD) || HEAD.startsWith(first))) {
+  if (!first.startsWith(HEAD)) {
     throw failure("bad-journal", `${path} is not a journal, so nothing is added to it`, otherFile);
   }
   // A run that was killed may have left half a line.
