@@ -1,0 +1,23 @@
+// Sends a plan's calls, eight at a time. It reads nothing, waits for no wave and keeps no record.
+import { readFileSync } from "node:fs";
+import { request } from "undici";
+
+const calls = JSON.parse(readFileSync(process.argv[2], "utf8")).values();
+const headers = {
+  accept: "application/json",
+  authorization: `Bearer ${process.env.DIMSYNC_TOKEN}`,
+  "content-type": "application/json",
+};
+
+async function work() {
+  for (const { method, path, body } of calls) {
+    const reply = await request(process.env.DIMSYNC_URL + path, {
+      method,
+      headers,
+      body: body && JSON.stringify(body),
+    });
+    await reply.body.text();
+  }
+}
+
+await Promise.all(Array.from({ length: 8 }, work));

@@ -1,0 +1,11 @@
+/** What a plan with no changes reads. */
+export const LISTS = [
+  "/api/dimension",
+  "/api/user_group",
+  "/api/user",
+  "/api/dimension_value",
+  "/api/group_dimension",
+  "/api/group_dimension_value",
+  "/api/user_dimension",
+  "/api/user_dimension_value",
+];

@@ -1,0 +1,60 @@
+// The sandbox's own process. All large data stays here, because on Linux a child's peak memory starts at its parent's.
+import { createHash } from "node:crypto";
+import { grantsOf, portalData, wanted } from "./estate.js";
+import { LISTS } from "./lists.js";
+import { writeManifests } from "./write-manifests.js";
+
+const [sandboxUrl, rows, latencyMs] = process.argv.slice(2);
+const { startPortal } = await import(sandboxUrl);
+const live = grantsOf(Number(rows));
+let portal;
+let mark;
+
+const digest = (lines) => createHash("sha256").update(lines.sort().join("\n")).digest("hex");
+
+function accessIn({ mappings, valueRows }) {
+  const line = ({ kind, holder, dimension, scope, edit, value }) =>
+    [kind, holder, dimension, scope, edit, value].join();
+  return digest([...mappings, ...valueRows].map(line));
+}
+
+const jobs = {
+  /** A portal in its first state. The sandbox keeps each long list that it has served once, so they are read here. */
+  async reset() {
+    await portal?.close();
+    const data = portalData(Number(rows), live);
+    portal = await startPortal({ data, latencyMs: Number(latencyMs), record: true });
+    const headers = { accept: "application/json", authorization: `Bearer ${portal.token}` };
+    for (const path of [...LISTS, "/api/user_group_member"]) await (await fetch(portal.url + path, { headers })).blob();
+    globalThis.gc();
+    return { DIMSYNC_URL: portal.url, DIMSYNC_TOKEN: portal.token };
+  },
+
+  manifests: ({ folder, ...form }) => writeManifests(folder, wanted(live, form), form),
+
+  matches: (form) => accessIn(portal.snapshot()) === accessIn(portalData(Number(rows), wanted(live, form))),
+
+  begin() {
+    portal.requests.length = 0;
+    mark = performance.eventLoopUtilization();
+  },
+
+  /** What the sandbox has seen since `begin`. */
+  end() {
+    const busyMs = performance.eventLoopUtilization(mark).active;
+    const { requests } = portal;
+    const writes = requests.filter(({ method }) => method !== "GET");
+    return {
+      busyMs,
+      requests: requests.length,
+      failed: requests.filter(({ status }) => status < 200 || status > 299).length,
+      reads: requests.flatMap(({ method, path }) => (method === "GET" ? path : [])).sort(),
+      writes: writes.length,
+      writesDigest: digest(writes.map(({ method, path, body }) => JSON.stringify([method, path, body]))),
+    };
+  },
+};
+
+process.on("message", async ({ job, input }) => process.send({ result: await jobs[job](input) }));
+process.on("disconnect", () => process.exit());
+process.send({});
