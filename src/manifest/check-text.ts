@@ -10,6 +10,12 @@ const SLIPS: readonly { code: Code; pattern: RegExp; message: string; hint: stri
     hint: "Finish the merge: keep the right lines and delete the markers.",
   },
   {
+    code: "yaml-syntax",
+    pattern: /^```/m,
+    message: "A Markdown fence was pasted along with the manifest",
+    hint: "Delete the lines that start with ```.",
+  },
+  {
     code: "bad-encoding",
     // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it looks for
     pattern: /[\x00-\x08\x0b\x0e-\x1f]/,

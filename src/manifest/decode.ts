@@ -7,6 +7,13 @@ const SAVE_AS_UTF8 = "Save the file as UTF-8.";
 /** Bytes 0x80 to 0x9F. Some releases of Node 20 decode Windows-1252 as Latin-1, which lacks these. */
 const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
+/** Signs, in a file's bytes, that Windows-1252 would be the wrong reading. */
+const NOT_1252 = [
+  // Western words have few accented letters in a row, and Cyrillic, Greek or Asian ones have nothing else.
+  { pattern: /^[^#\r\n]*?[\x80-\xff]{4}/m, message: "The file is neither UTF-8 nor Windows-1252" },
+  { pattern: /[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}/, message: "The file is part UTF-8 and part something else" },
+];
+
 const LITTLE_ENDIAN = new Uint8Array(Uint16Array.of(1).buffer)[0] === 1;
 
 const STRETCH = 1 << 16;
@@ -44,9 +51,9 @@ function decodeLegacy(file: string, bytes: Uint8Array, problems: Problems): Sour
   const source = sourceOf(file, new TextDecoder(LITTLE_ENDIAN ? "utf-16le" : "utf-16be").decode(units));
   const start = Math.max(0, source.text.search(/\P{ASCII}/u));
   const place = { source, start, end: start + 1 };
-  if (/[\xc2-\xc5][\x80-\xbf]|\xe2[\x80-\xbf]{2}/.test(latin1)) {
-    const hint = `Check every accented letter. ${SAVE_AS_UTF8}`;
-    problems.error("bad-encoding", place, "The file is part UTF-8 and part something else", hint);
+  const fault = NOT_1252.find(({ pattern }) => pattern.test(latin1));
+  if (fault) {
+    problems.error("bad-encoding", place, fault.message, `${SAVE_AS_UTF8} Then check every letter outside A to Z.`);
     return null;
   }
   problems.warn("legacy-encoding", place, "The file is not UTF-8, so it was read as Windows-1252", SAVE_AS_UTF8);

@@ -83,7 +83,9 @@ function checkDuplicates({ pairs }: Keys, reporter: Reporter): void {
       continue;
     }
     const lines = [first, key].map((node) => `line ${lineOf(reporter.place(node))}`).join(" and ");
-    const hint = 'Keep one. If the second starts a new grant or dimension, put "- " before it.';
+    const hint = ["version", "dimensions"].includes(key.text)
+      ? 'Keep one. To have two manifests in one file, put a line "---" between them.'
+      : 'Keep one. If the second starts a new grant or dimension, put "- " before it.';
     reporter.error("duplicate-key", key, `The key ${quoted(key.text)} is given twice, on ${lines}`, hint);
   }
 }

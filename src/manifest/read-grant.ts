@@ -65,12 +65,10 @@ function readExpiry(node: Node | undefined, reporter: Reporter): number | null {
     const hint = "Add one, as in 2027-03-31T17:00Z or 2027-03-31T17:00+02:00, or give the date alone.";
     reporter.error("ambiguous-date", node, `${written} has no offset from UTC`, hint);
   } else {
-    reporter.error(
-      "bad-date",
-      node,
-      `${written} is not a date`,
-      "Write a day that exists, with the year in full, as in 2027-03-31.",
-    );
+    const hint = /\d/.test(node.text)
+      ? "Write a day that exists, with the year in full, as in 2027-03-31."
+      : 'Write one such as 2027-03-31, or delete "expires" for a grant that never ends.';
+    reporter.error("bad-date", node, `${written} is not a date`, hint);
   }
   return null;
 }

@@ -2,7 +2,7 @@ import { groupBy } from "../model/collections.js";
 import { didYouMean, nearest } from "../model/nearest.js";
 import type { SchemaError } from "../model/schema-check.js";
 import { quoted } from "../model/words.js";
-import { type Keys, type Node, type Text, textOf } from "./node.js";
+import { type Keys, type Node, type Pair, type Text, textOf } from "./node.js";
 import type { Reporter } from "./reporter.js";
 
 export type Level = "manifest" | "dimension" | "grant";
@@ -61,7 +61,7 @@ export function reportShape(spot: Spot, errors: SchemaError[], reporter: Reporte
   if (node.kind === "blank") reportBlank(spot, reporter);
   else if (node.kind !== "keys" || (unknown.size === 0 && missing.length === 0)) reportValue(spot, reporter);
   else {
-    for (const { key } of node.pairs) if (unknown.has(key.text)) reportUnknown(spot, key, reporter);
+    for (const pair of node.pairs) if (unknown.has(pair.key.text)) reportUnknown(spot, pair, reporter);
     reportMissing(spot.under, node, missing, [...unknown].slice(0, 20), reporter);
   }
 }
@@ -90,7 +90,7 @@ function describe(node: Node): string {
   return node.pairs.length > 0 ? "a set of keys" : "{}";
 }
 
-function reportUnknown({ under }: Spot, key: Text, reporter: Reporter): void {
+function reportUnknown({ under }: Spot, { key, value }: Pair, reporter: Reporter): void {
   const allowed = KEYS.get(under) ?? [];
   const here = LEVELS.includes(under) ? `a ${under}` : quoted(under);
   const home = LEVELS.find((level) => KEYS.get(level)?.includes(key.text));
@@ -100,7 +100,11 @@ function reportUnknown({ under }: Spot, key: Text, reporter: Reporter): void {
     return;
   }
   const quoting = LEVELS.includes(under) ? "" : " A name that holds a colon needs quotes.";
-  const hint = (): string => didYouMean(key.text, allowed) ?? `The keys here are ${allowed.join(", ")}.${quoting}`;
+  const hint = (): string => {
+    if (value.kind === "blank" && key.text.includes(":")) return "Put a space after the colon.";
+    if (value.kind === "blank" && quoting) return "A list of names goes in [ ], and { } holds one long form.";
+    return didYouMean(key.text, allowed) ?? `The keys here are ${allowed.join(", ")}.${quoting}`;
+  };
   reporter.error("unknown-key", key, `${quoted(key.text)} is not a key of ${here}`, hint);
 }
 
