@@ -1,25 +1,21 @@
 import { execFileSync } from "node:child_process";
-import { chmodSync, mkdirSync, mkdtempSync, rmSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { chmodSync, mkdirSync, symlinkSync, truncateSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { LIMITS } from "../../src/model/limits.js";
 import { Problems } from "../../src/model/problems.js";
 import { readManifests } from "../../src/workflows/read-manifests.js";
 import { CLEAN } from "../manifest/reading.js";
+import { folderWith } from "../support/folder.js";
 
 const SECRET = "password: hunter2\n";
 const windows = process.platform === "win32";
 
 /** Makes a working directory with a folder `outside` beside it. "a -> b" is a link, and "a/" an empty folder. */
 function inTree(...items) {
-  const [before, root] = [process.cwd(), mkdtempSync(join(tmpdir(), "dimsync-"))];
-  mkdirSync(join(root, "work"));
-  process.chdir(join(root, "work"));
-  onTestFinished(() => {
-    process.chdir(before);
-    rmSync(root, { recursive: true });
-  });
+  const before = process.cwd();
+  process.chdir(join(folderWith({ "work/.keep": "" }), "work"));
+  onTestFinished(() => process.chdir(before));
   for (const item of [...items, "../outside/secret.yaml"]) {
     const [path, target] = item.split(" -> ");
     mkdirSync(path.endsWith("/") ? path : dirname(path), { recursive: true });
