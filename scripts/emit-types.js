@@ -8,7 +8,8 @@ import { fileURLToPath } from "node:url";
 const root = fileURLToPath(new URL("..", import.meta.url));
 const all = mkdtempSync(join(tmpdir(), "dimsync-types-"));
 try {
-  const flags = ["--noEmit", "false", "--noCheck", "--declaration", "--emitDeclarationOnly", "--outDir", all];
+  const emit = ["--noEmit", "false", "--declaration", "--emitDeclarationOnly", "--stripInternal"];
+  const flags = [...emit, "--noCheck", "--outDir", all];
   execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", ...flags], { cwd: root, stdio: ["ignore", 2, 2] });
   const reached = new Set(["index.d.ts"]);
   for (const file of reached) {

@@ -35,7 +35,10 @@ export async function apply(options: ApplyOptions): Promise<ApplyResult> {
   });
 }
 
-/** The way of every write: guards, consent, a second look if there was time for the portal to move, then the calls. */
+/**
+ * The way of every write: guards, consent, a second look if there was time for the portal to move, then the calls.
+ * @internal
+ */
 export async function applyPrepared(
   options: PortalOptions & WriteOptions,
   prepare: (reader: PortalReader) => Promise<Ready>,

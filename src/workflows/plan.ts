@@ -21,6 +21,7 @@ export async function plan(options: PlanOptions): Promise<Plan> {
   return planned.plan;
 }
 
+/** @internal */
 export async function planWith(reader: PortalReader, options: PlanOptions): Promise<{ plan: Plan; setting: Setting }> {
   const { maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
