@@ -1,9 +1,10 @@
 import { failure } from "../model/diagnostic.js";
-import type { Connection, Logger } from "../portal/connection.js";
 import { safeJson } from "../render/json.js";
 import type { CompareOptions } from "../workflows/options.js";
 import { readText } from "../workflows/read-text.js";
 import type { CompareFlags, PortalFlags } from "./flags.js";
+
+type Connection = CompareOptions["connection"];
 
 /** From flags and variables alone: a URL from a file that a pull request can edit would let it send the token away. */
 export async function connectionFrom(flags: PortalFlags): Promise<Connection> {
@@ -39,8 +40,11 @@ async function secret(name: string): Promise<string | undefined> {
   throw failure("bad-connection", `The file in ${name}_FILE is empty`, "Put the secret in it.");
 }
 
-async function logger(level: string): Promise<Logger> {
+async function logger(level: string): Promise<Connection["logger"]> {
   const { pino } = await import("pino");
-  const log: Logger = pino({ level, base: null }, { write: (line) => process.stderr.write(safeJson(line)) });
+  const log: Connection["logger"] = pino(
+    { level, base: null },
+    { write: (line) => process.stderr.write(safeJson(line)) },
+  );
   return log;
 }
