@@ -34,11 +34,13 @@ export async function startSandbox(options: SandboxOptions = {}): Promise<Sandbo
   });
   let closing: Promise<void> | undefined;
   const close = (): Promise<void> => {
+    signal?.removeEventListener("abort", closeQuietly);
     closing ??= explained(() => portal.close());
     return closing;
   };
   // Whoever calls `close` still meets its failure.
-  signal?.addEventListener("abort", () => close().catch(() => {}));
+  const closeQuietly = (): Promise<void> => close().catch(() => {});
+  signal?.addEventListener("abort", closeQuietly);
   if (signal?.aborted) throw await close().then(interrupted);
   const { id, key, user } = portal.application;
   return { url: portal.url, token: portal.token, application: { appId: id, appKey: key, user }, close };
