@@ -1,0 +1,51 @@
+import { readdirSync, readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { program } from "../../src/cli/program.js";
+import { dimsync, ROOT } from "../support/command.js";
+
+const root = program();
+const commands = root.commands.filter((command) => command.name() !== "complete");
+const manual = readFileSync(`${ROOT}docs/commands.md`, "utf8");
+const flagsIn = (text) => [...new Set(text.match(/(?<![\w-])--[a-z][a-z-]*/g))].sort();
+
+describe.each([["dimsync", []], ...commands.map((each) => [each.name(), [each.name()]])])("%s --help", (_, words) => {
+  test("opens with examples of itself, on stdout, within 80 columns", async () => {
+    const { code, stdout, stderr } = await dimsync([...words, "--help"]);
+    expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+    expect(stdout).toMatch(new RegExp(`^Examples:\n(?: {2}# .+\n {2}.*dimsync ${words.join("")}.*\n)+\nUsage: `));
+    expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
+
+    const [examples, rest] = stdout.split("\nUsage: ");
+    expect(flagsIn(rest)).toEqual(expect.arrayContaining(flagsIn(examples)));
+  });
+});
+
+test("with no command, the help goes to stderr and the exit code is 1", async () => {
+  expect(await dimsync([])).toMatchObject({ code: 1, stdout: "", stderr: expect.stringMatching(/^Examples:/) });
+});
+
+test("--version prints the package's", async () => {
+  const { version } = JSON.parse(readFileSync(`${ROOT}package.json`, "utf8"));
+  expect(await dimsync(["--version"])).toMatchObject({ code: 0, stdout: `${version}\n` });
+});
+
+describe("docs/commands.md", () => {
+  const flagsOf = (command) => command.options.map(({ long }) => long);
+
+  test("names the flags that there are, and no others", () => {
+    const all = new Set(["--help", ...[root, ...commands].flatMap(flagsOf)]);
+    expect(flagsIn(manual)).toEqual([...all].sort());
+  });
+
+  test.each(commands.map((command) => [command.name(), command]))("has %s with its formats", (name, command) => {
+    const row = manual.split("\n").find((line) => line.startsWith(`| \`${name}`));
+    const formats = command.options.find(({ long }) => long === "--format")?.argChoices ?? [];
+    expect(row).toContain(formats.map((format) => `\`${format}\``).join(", "));
+  });
+
+  test("has every variable of dimsync's own", () => {
+    const files = readdirSync(`${ROOT}src`, { recursive: true }).filter((file) => file.endsWith(".ts"));
+    const names = files.flatMap((file) => readFileSync(`${ROOT}src/${file}`, "utf8").match(/DIMSYNC_[A-Z_]+/g) ?? []);
+    expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
+  });
+});
