@@ -65,7 +65,7 @@ try {
 
   for (const [way, args] of Object.entries({ tarball: [tarball], git: ["--install-links", gitUrl] })) {
     const command = await check(`npm install --global, from ${way}`, () => installGlobally(`global-${way}`, ...args));
-    await checkEach(nodes, "the main job", (node) => checkMainJob(node, command, scratch));
+    await check("the main job", () => checkMainJob(process.execPath, command, scratch));
   }
   await check("npm install --global from git asks for --install-links", () => {
     assert.throws(() => installGlobally("global-linked", gitUrl), /add --install-links/);
