@@ -1,2 +1,6 @@
 // In this order, and each loaded only after the install that brings its imports.
-for (const step of ["install", "compile-schemas", "compile-page", "bundle", "emit-types"]) await import(`./${step}.js`);
+await import("./install.js");
+await import("./compile-schemas.js");
+await import("./compile-page.js");
+await import("./bundle.js");
+await import("./emit-types.js");

@@ -18,7 +18,7 @@ interface Blank extends Span {
   kind: "blank";
 }
 
-export interface List extends Span {
+interface List extends Span {
   kind: "list";
   items: Node[];
   /** An alias leads to it, so it is met more than once. */

@@ -11,7 +11,7 @@
 import type { ValueRow } from "../model/live-state.js";
 import type { Call, Change, NamedAccess } from "../model/plan.js";
 
-export type Wave = Call["wave"];
+type Wave = Call["wave"];
 
 export type Operation =
   | { op: "create" | "update"; access: NamedAccess }

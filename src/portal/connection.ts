@@ -1,7 +1,7 @@
 import { type DimsyncError, failure } from "../model/diagnostic.js";
 
 /** The part of a pino logger that dimsync calls. */
-export interface Logger {
+interface Logger {
   debug(fields: object, message: string): void;
   info(fields: object, message: string): void;
   warn(fields: object, message: string): void;

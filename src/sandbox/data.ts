@@ -69,7 +69,7 @@ export interface SandboxData {
 }
 
 /** The highest id that a table has given out. Kept in the data file, so that a restart reuses no id. */
-export interface LastId {
+interface LastId {
   table: "mappings" | "valueRows";
   kind: Kind;
   id: number;

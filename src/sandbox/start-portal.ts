@@ -10,9 +10,8 @@ import { Store } from "./store.js";
 import { type Switches, withDefaults } from "./switches.js";
 import { visibleValues } from "./visible-values.js";
 
-export type { SandboxData } from "./data.js";
-export { type Fault, parseFault } from "./faults.js";
-export { parseSwitch, SWITCH_CHOICES, type Switches } from "./switches.js";
+export { parseFault } from "./faults.js";
+export { parseSwitch, SWITCH_CHOICES } from "./switches.js";
 
 export interface PortalOptions {
   /** 0, the default, takes any free port. */

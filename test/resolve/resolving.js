@@ -8,7 +8,7 @@ import { portalNames } from "../../src/resolve/portal-names.js";
 import { resolve } from "../../src/resolve/resolve.js";
 import { outcome } from "../manifest/reading.js";
 
-export const NOW = Date.UTC(2027, 0, 1);
+const NOW = Date.UTC(2027, 0, 1);
 
 export const LISTS = {
   dimension: [
