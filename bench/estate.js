@@ -35,7 +35,7 @@ export function grantsOf(rows) {
     const pool = valuesOf[dimension - 1];
     const picked = new Set();
     while (picked.size < count) picked.add(pool[below(pool.length)]);
-    return { kind, holder, dimension, scope: "specific", edit: holder % 10 === 0, values: [...picked] };
+    return { kind, holder, dimension, scope: "specific", edit: edits(holder), values: [...picked] };
   };
   const whole = (holder, dimension, scope) => ({ kind: "group", holder, dimension, scope, edit: false, values: [] });
   const ofGroup = (id) => {
@@ -67,6 +67,7 @@ export function portalData(rows, grants) {
     firstName: "User",
     lastName: `Number ${id}`,
     email: `${NAMES.user(id)}@example.com`,
+    type: edits(id) ? "power" : "regular",
   }));
   const members = users.flatMap(({ id }) =>
     [1, 1 + GROUPS / 2].map((first) => ({ user: id, group: first + below(GROUPS / 2) })),
@@ -86,6 +87,10 @@ export function portalData(rows, grants) {
       ),
     ),
   };
+}
+
+function edits(holder) {
+  return holder % 10 === 0;
 }
 
 function usersAt(rows) {

@@ -56,16 +56,18 @@ export async function runOnce(scratch, { command: [program, ...args], portal, wr
   const seen = await portal?.ask("end");
   for (const descriptor of stdio) closeSync(descriptor);
   assert.equal(signal ?? code, exit, `${args.join(" ")} ended with ${signal ?? code}\n${edgesOf(files[1])}`);
+  // A run that is slow enough counts its calls there.
+  assert.match(edgesOf(files[1]), /^(?:[\d,/]+ calls\n)*$/, "A run gave a warning");
   assert.ok(!seen?.failed, "The sandbox refused a request");
   assert.ok(writes || !seen?.writes, "A command that only reads has written");
-  await check?.({ output: edgesOf(files[0]), outputFile: files[0], cwd, seen });
+  await check?.({ output: edgesOf(files[0]), outputFile: files[0], seen });
   const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(readFileSync(files[2], "utf8") || "{}");
   rmSync(cwd, { recursive: true });
   return { ms, cpuMs: (userCPUTime + systemCPUTime) / 1000, bytes: maxRSS * 1024, ...seen };
 }
 
 /** The start and the end of a file. To read a large one whole would add to the peak memory of every later child. */
-export function edgesOf(file) {
+function edgesOf(file) {
   const descriptor = openSync(file, "r");
   const read = (position) => {
     const buffer = Buffer.alloc(EDGE_BYTES);

@@ -4,7 +4,7 @@ import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { LISTS } from "./lists.js";
-import { edgesOf, node, runOnce } from "./measure.js";
+import { node, runOnce } from "./measure.js";
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const CLI = here("../dist/cli.js");
@@ -15,14 +15,14 @@ const figure = (count) => count.toLocaleString("en-US");
 export const emptyNode = { command: node("-e", "0") };
 export const validate = { command: dimsync("validate", here("../examples/access")), check: prints(/^Valid/) };
 
-export function planAndFloor(portal, folder, nodeFlags = []) {
+export function planAndFloor(portal, folder) {
   const reading = (pattern) => (result) => {
     assert.match(result.output, pattern);
     assert.deepEqual(result.seen.reads, LISTS.toSorted());
   };
   const counts = new RegExp(`^${portal.rows} desired, ${portal.rows} live`);
   return [
-    { portal, command: node(...nodeFlags, CLI, "plan", folder, "--detailed-exitcode"), check: reading(/^No changes/) },
+    { portal, command: dimsync("plan", folder, "--detailed-exitcode"), check: reading(/^No changes/) },
     { portal, command: node(here("baselines/floor.js"), folder), check: reading(counts) },
   ];
 }
@@ -61,8 +61,7 @@ export function importing(portal) {
 }
 
 export async function report(portal) {
-  const check = ({ cwd }) => assert.match(edgesOf(join(cwd, "review.html")), /<\/html>\s*$/);
-  return { portal, command: dimsync("report", "--out", "review.html"), check };
+  return { portal, command: dimsync("report", await portal.manifests()), check: prints(/<\/html>\s*$/) };
 }
 
 /** An apply and its two baselines. Each must send the very same writes, and leave the portal as the manifests say. */
