@@ -21,10 +21,14 @@ const { metafile } = await build({
   platform: "node",
   target: "node20.19",
   preserveSymlinks: true,
-  external: Object.keys(dependencies),
-  // The same code as yaml's build for Node, which reads process.env for every token.
-  alias: { yaml: "./node_modules/yaml/browser/index.js" },
-  // commander is CommonJS, and requires Node's own modules.
+  // undici loads the last one, and most of fetch with it, only to send a form.
+  external: [...Object.keys(dependencies), "../web/fetch/body.js"],
+  alias: {
+    // The same code as yaml's build for Node, which reads process.env for every token.
+    yaml: "./node_modules/yaml/browser/index.js",
+    undici: "./scripts/undici-parts.cjs",
+  },
+  // commander and undici are CommonJS, and require Node's own modules.
   banner: {
     js: 'import { createRequire as requireFor } from "node:module";\nconst require = requireFor(import.meta.url);',
   },
