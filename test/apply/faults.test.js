@@ -115,6 +115,7 @@ test("the read-back notices a grant that someone slips in during the run", async
   portal.inject({ kind: "delay", method: "DELETE", delayMs: 500 });
   const { ok, mismatches } = await apply();
   expect(ok).toBe(false);
+  expect((await slipped).status).toBe(201);
   expect(mismatches).toMatchObject([{ action: "revoke", holder: { name: "dee" } }]);
 });
 
