@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import { Catalog, type Entry } from "../model/catalog.js";
 import type { DimsyncError } from "../model/diagnostic.js";
@@ -32,12 +33,14 @@ export function orThrow<T>(result: T | Refusal): T {
 }
 
 const READS_AT_ONCE = 8;
+const LONGEST_START_MS = 500;
 
 /** Everything that dimsync reads. All it is handed is a way to GET, so whoever holds one cannot write. */
 export class PortalReader {
   readonly url: string;
   readonly #get: (path: string) => Promise<Verdict>;
   readonly #limit = pLimit(READS_AT_ONCE);
+  #firstReply: Promise<unknown> | undefined;
 
   constructor(url: string, get: (path: string) => Promise<Verdict>) {
     this.url = url;
@@ -46,11 +49,18 @@ export class PortalReader {
 
   /** Any failure other than a refusal is thrown. */
   async read(path: string): Promise<Success | Refusal> {
-    const verdict = await this.#limit(this.#get, path);
+    const reply = this.#limit(this.#get, path);
+    this.#firstReply ??= reply.catch(() => {});
+    const verdict = await reply;
     if (verdict.kind === "success") return verdict;
     const error = errorFor({ method: "GET", path }, verdict);
     if (verdict.kind === "refused") return new Refusal(error, verdict.status);
     throw error;
+  }
+
+  /** Waits a moment for the first reply. By then the sign-in and the handshakes are over, and the other reads sent. */
+  async underWay(): Promise<void> {
+    await Promise.race([this.#firstReply, sleep(LONGEST_START_MS, undefined, { ref: false })]);
   }
 
   /** The four mapping lists, whole or for one dimension. */

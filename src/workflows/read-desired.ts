@@ -24,7 +24,7 @@ export interface Sides extends Survey, CrossCheck {
 /** Reads the manifests while the portal's replies are on their way, and resolves the one against the other. */
 export async function readDesired(reader: PortalReader, options: CompareOptions): Promise<Sides> {
   const problems = new Problems();
-  const reading = readManifests(pathsOf(options), problems, options.signal);
+  const reading = readManifests(pathsOf(options), problems, options.signal, () => reader.underWay());
   const needed = async (dimensions: Catalog): Promise<number[]> => idsIn((await reading).entries, dimensions);
   const surveying = survey(reader, { only: options.dimensions, needed });
   // A fault in the manifests is told first, whatever the portal does meanwhile.

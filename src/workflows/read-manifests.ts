@@ -10,12 +10,15 @@ import { type Found, findManifests, reportUnreadable } from "./find-manifests.js
 
 /** The rest of the heap is for the portal's rows and the plan. */
 const HEAP_SHARE = 0.6;
+/** A larger file holds up all else for longer than a round trip to the portal takes. */
+const LONG_PARSE_BYTES = 200_000;
 
 /** What the manifests under some PATHs declare. It is of no use once an error has been reported. */
 export async function readManifests(
   paths: readonly string[],
   problems: Problems,
   signal?: AbortSignal,
+  beforeLongParse?: () => Promise<void>,
 ): Promise<{ files: string[]; entries: DimensionEntry[] }> {
   const found = findManifests(paths, problems);
   const files = found.map(({ file }) => file);
@@ -26,6 +29,7 @@ export async function readManifests(
     await setImmediate();
     if (signal?.aborted) throw interrupted();
     const bytes = bytesOf(manifest, problems);
+    if (bytes && bytes.length > LONG_PARSE_BYTES) await beforeLongParse?.();
     if (bytes) entries.push(readManifest(manifest.file, bytes, problems, budget));
     if (budget.used === Number.POSITIVE_INFINITY) return { files, entries: [] };
   }
