@@ -1,22 +1,25 @@
+import { perKind } from "../model/holder.js";
 import type { Call, NamedAccess } from "../model/plan.js";
 import { WIRE_SCOPES } from "../model/wire-scopes.js";
 import type { Step } from "./order.js";
+
+const PATHS = perKind((kind) => ({ mappings: `/api/${kind}_dimension`, values: `/api/${kind}_dimension_value` }));
 
 /** The only place where a write's path and body are made, so no stored file can aim one elsewhere. */
 export function callOf(step: Step): Call {
   const { wave, change } = step;
   const { kind, id } = change.holder;
-  const [mappings, values] = [`/api/${kind}_dimension`, `/api/${kind}_dimension_value`];
-  const pair = { [kind]: id, dimension: change.dimension.id };
+  const { mappings, values } = PATHS[kind];
+  const dimension = change.dimension.id;
   switch (step.op) {
     case "create":
-      return { wave, method: "POST", path: mappings, body: { ...pair, ...settings(step.access) } };
+      return { wave, method: "POST", path: mappings, body: { [kind]: id, dimension, ...settings(step.access) } };
     case "update":
       return { wave, method: "PUT", path: `${mappings}/id/${change.stored.mapping?.id}`, body: settings(step.access) };
     case "delete":
       return { wave, method: "DELETE", path: `${mappings}/id/${change.stored.mapping?.id}`, body: null };
     case "add-value":
-      return { wave, method: "POST", path: values, body: { ...pair, dimension_value: step.value } };
+      return { wave, method: "POST", path: values, body: { [kind]: id, dimension, dimension_value: step.value } };
     case "delete-value":
       return { wave, method: "DELETE", path: `${values}/id/${step.row}`, body: null };
   }
