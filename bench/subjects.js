@@ -40,7 +40,7 @@ export function narrowedPlan(portal, folder) {
 export async function changingPlan(portal, format = "text") {
   const folder = await portal.manifests({ everything: true });
   const calls = portal.rows * 2 + 200;
-  const check = prints(new RegExp(format === "json" ? `"calls": ${calls}\\b[^]*\\}\n$` : `in ${figure(calls)} calls`));
+  const check = prints(new RegExp(format === "json" ? `"calls":${calls}\\b[^]*\\}\n$` : `in ${figure(calls)} calls`));
   return { portal, command: dimsync("plan", folder, "--max-revoke", "100%", "--format", format), check };
 }
 

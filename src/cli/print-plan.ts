@@ -1,27 +1,26 @@
 import type { Plan } from "../model/plan.js";
-import { json } from "../render/json.js";
+import { jsonPieces } from "../render/json.js";
 import { planCalls } from "../render/plan-calls.js";
 import { planMarkdown } from "../render/plan-markdown.js";
 import { planText } from "../render/plan-text.js";
 import type { PlanFormat } from "./flags.js";
 import { tellProblems, tellWarnings } from "./tell-problems.js";
-import { print, screenOf, tell } from "./terminal.js";
+import { print, printInPieces, screenOf, tell } from "./terminal.js";
 
 /** The whole plan on stdout, with its warnings before it and the guards that it trips after it on stderr. */
 export async function printPlan(plan: Plan, format: PlanFormat): Promise<void> {
   tellWarnings(plan);
-  print(await rendered(plan, format));
+  if (format === "json") await printInPieces(jsonPieces(plan));
+  else print(await rendered(plan, format));
   if (plan.refusals.length === 0) return;
   tell("\n");
   tellProblems({ diagnostics: plan.refusals, omitted: 0 });
 }
 
-async function rendered(plan: Plan, format: PlanFormat): Promise<string> {
+async function rendered(plan: Plan, format: Exclude<PlanFormat, "json">): Promise<string> {
   switch (format) {
     case "text":
       return planText(plan, screenOf(process.stdout));
-    case "json":
-      return json(plan);
     case "markdown":
       return planMarkdown(plan);
     case "calls":

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { styleText } from "node:util";
 import type { Screen } from "../render/screen.js";
 
@@ -14,6 +15,14 @@ export function screenOf(stream: NodeJS.WriteStream): Screen {
 /** Results. */
 export function print(text: string): void {
   if (text !== "") process.stdout.write(text);
+}
+
+/** Waits for a slow reader, so that a large result is never held whole. */
+export async function printInPieces(content: Iterable<string>): Promise<void> {
+  for (const piece of content) {
+    // The stream's own listener deals with an error, such as that of a reader that has gone.
+    if (!process.stdout.write(piece) && !(await once(process.stdout, "drain").catch(() => null))) return;
+  }
 }
 
 /** Everything else. */

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { json } from "../../render/json.js";
+import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
 import {
   type CompareFlags,
@@ -48,7 +48,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { compareOptions } = await import("../connect.js");
   const { printPlan } = await import("../print-plan.js");
   const made = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
-  if (flags.out !== undefined) await writeAtomically(flags.out, json(made));
+  if (flags.out !== undefined) await writeAtomically(flags.out, jsonPieces(made));
   await printPlan(made, flags.format);
   if (made.refusals.length > 0) process.exitCode = EXIT.refused;
   else if (flags.detailedExitcode && made.calls.length > 0) process.exitCode = EXIT.differences;

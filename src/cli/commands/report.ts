@@ -1,8 +1,7 @@
-import { once } from "node:events";
 import type { Command } from "commander";
 import { terminalText } from "../../render/terminal-text.js";
 import { dimensionOption, examples, formatOption, type PortalFlags, pathsArgument, withPortalFlags } from "../flags.js";
-import { tell } from "../terminal.js";
+import { printInPieces, tell } from "../terminal.js";
 
 interface Flags extends PortalFlags {
   format: "html" | "csv";
@@ -41,12 +40,4 @@ async function run(paths: string[], flags: Flags, command: Command): Promise<voi
   if (file === undefined) return printInPieces(content);
   await writeAtomically(file, content);
   tell(`Wrote ${terminalText(file)}.\n`);
-}
-
-/** Waits for a slow reader, so that a large review is never held whole. */
-async function printInPieces(content: Iterable<string>): Promise<void> {
-  for (const piece of content) {
-    // The stream's own listener deals with an error, such as that of a reader that has gone.
-    if (!process.stdout.write(piece) && !(await once(process.stdout, "drain").catch(() => null))) return;
-  }
 }
