@@ -10,7 +10,7 @@ export function nearest(text: string, candidates: Iterable<string>): string[] {
   for (const name of candidates) {
     const folded = foldName(name).slice(0, 100);
     const cost = Math.abs(folded.length - typed.length) > most ? most + 1 : distance(typed, folded);
-    const part = typed.length >= 4 && folded.includes(typed);
+    const part = typed.length >= 4 && (folded.includes(typed) || startsAlike(folded, typed));
     if (cost <= most || part) near.push({ name, cost: Math.min(cost, most + 1) });
   }
   near.sort((a, b) => a.cost - b.cost);
@@ -21,4 +21,9 @@ export function nearest(text: string, candidates: Iterable<string>): string[] {
 export function didYouMean(text: string, candidates: Iterable<string>): string | null {
   const names = nearest(text, candidates);
   return names.length > 0 ? `Did you mean ${names.map(quoted).join(" or ")}?` : null;
+}
+
+/** Such as "olivr" for "oliver.brown". */
+function startsAlike(name: string, typed: string): boolean {
+  return name[0] === typed[0] && distance(typed, name.split(/[ ._@-]/, 1).join("")) <= 1;
 }

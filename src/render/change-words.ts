@@ -4,27 +4,21 @@ import { label, type Named } from "../model/named.js";
 import type { Change, Plan } from "../model/plan.js";
 import { counted, figure, firstFew, shortTime } from "../model/words.js";
 
-/** A change in a few words, such as "+ APAC  - LATAM". It is raw text, with at most `most` values in each list. */
-export function changeWords(change: Change, most: number): string {
-  const { before, after, dormant } = change;
-  const list = (values: Named[]): string => firstFew(values, most, label);
-  const sleeping =
-    dormant.length > 0 ? `delete ${dormant.length > 1 ? "dormant rows" : "dormant row"}: ${list(dormant)}` : "";
-  const only = before && after ? null : (before ?? after);
-  if (only || !before || !after) return joined([only && accessWords(only, most), sleeping]);
-
-  const sameScope = before.scope === after.scope;
-  return joined([
-    !sameScope && `${scopeWords(before, most)} → ${scopeWords(after, most)}`,
-    sameScope && change.added.length > 0 && `+ ${list(change.added)}`,
-    sameScope && change.removed.length > 0 && `- ${list(change.removed)}`,
-    before.edit !== after.edit && `${after.edit ? "+" : "-"} can edit`,
-    sleeping,
-  ]);
-}
-
-function joined(parts: (string | false | null)[]): string {
-  return parts.filter(Boolean).join("  ");
+/** The parts of a change, such as "+ APAC" and "- LATAM". They are raw text, with at most `most` values in each. */
+export function changeParts({ before, after, added, removed, dormant }: Change, most: number): string[] {
+  const list = (lead: string, values: Named[]): string[] =>
+    values.length > 0 ? [`${lead} ${firstFew(values, most, label)}`] : [];
+  const sleeping = list(dormant.length > 1 ? "delete dormant rows:" : "delete dormant row:", dormant);
+  if (!before || !after) {
+    const only = before ?? after;
+    return only ? [accessWords(only, most), ...sleeping] : sleeping;
+  }
+  const sight =
+    before.scope === after.scope
+      ? [...list("+", added), ...list("-", removed)]
+      : [`${scopeWords(before, most)} → ${scopeWords(after, most)}`];
+  const edit = before.edit === after.edit ? [] : [`${after.edit ? "+" : "-"} can edit`];
+  return [...sight, ...edit, ...sleeping];
 }
 
 export const GAP = "brief gap in access possible";

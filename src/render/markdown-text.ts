@@ -6,7 +6,7 @@ const WORD_JOINER = "&#8288;";
 const ENTITIES = new Map(Object.entries({ "&": "&amp;", "<": "&lt;", ">": "&gt;" }));
 
 const MARKUP = /[\\`*_[\]<>|&~$]|^[-+=]|(?<=^\d+)[.)](?= |$)/;
-const TRIGGER = /[@#:!%](?=\S)|^#|(?<=www)\.|(?<=gh)-(?=\d)/;
+const TRIGGER = /[@#:](?=\S)|[!%](?=[\w"])|^#|(?<=www)\.|(?<=gh)-(?=\d)/;
 const SPECIAL = new RegExp(`(${MARKUP.source})|${TRIGGER.source}`, "gi");
 
 /** Anyone's text as plain words on one line of Markdown. */

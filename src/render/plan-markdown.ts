@@ -1,7 +1,7 @@
 import type { Change, Plan } from "../model/plan.js";
 import { counted } from "../model/words.js";
 import { takesSomething } from "../plan/change.js";
-import { changeWords, GAP, totals } from "./change-words.js";
+import { changeParts, GAP, totals } from "./change-words.js";
 import { comment, type Section } from "./comment.js";
 import { diagnosticSection, holderTable, MOST_IN_CELL, missingPeopleNote, peopleSection } from "./comment-parts.js";
 
@@ -34,6 +34,6 @@ export function planMarkdown({ changes, summary, refusals, warnings, omittedWarn
 function table(title: string, changes: Change[]): Section {
   return holderTable(title, "Change", changes, (change) => {
     const sign = change.action === "grant" ? "+ " : change.action === "revoke" ? "- " : "";
-    return sign + changeWords(change, MOST_IN_CELL) + (change.gap ? ` (${GAP})` : "");
+    return sign + changeParts(change, MOST_IN_CELL).join("; ") + (change.gap ? ` (${GAP})` : "");
   });
 }

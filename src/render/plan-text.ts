@@ -3,7 +3,7 @@ import { label } from "../model/named.js";
 import type { People } from "../model/people.js";
 import type { Change, Plan } from "../model/plan.js";
 import { firstFew } from "../model/words.js";
-import { changeWords, expiriesIn, GAP, totals } from "./change-words.js";
+import { changeParts, expiriesIn, GAP, totals } from "./change-words.js";
 import { type HolderRow, holderRows } from "./holder-rows.js";
 import { peopleLines } from "./people-lines.js";
 import { page, paragraph, type Screen } from "./screen.js";
@@ -35,7 +35,8 @@ export function planText({ changes, people, summary }: Plan, screen: Screen): st
 export function changeRows(changes: readonly Change[], screen: Screen): string[] {
   const rows = changes.map((change): HolderRow => {
     const notes = [...expiriesIn(change.origins), ...(change.gap ? [GAP] : [])];
-    const detail = changeWords(change, MOST_VALUES) + (notes.length > 0 ? ` (${firstFew(notes, 5, String)})` : "");
+    const detail =
+      changeParts(change, MOST_VALUES).join("  ") + (notes.length > 0 ? ` (${firstFew(notes, 5, String)})` : "");
     return { ...MARKS[change.action], holder: change.holder, detail };
   });
   return holderRows(rows, screen);

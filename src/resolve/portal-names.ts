@@ -7,6 +7,7 @@ import { holderKey } from "../model/holder.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { label } from "../model/named.js";
 import type { Problems } from "../model/problems.js";
+import { firstFew, quoted } from "../model/words.js";
 import { match } from "./match.js";
 import { explainFault, type Search, type Subject } from "./match-messages.js";
 import type { Names } from "./names.js";
@@ -71,5 +72,9 @@ export function findNamed(subject: Subject, catalog: Catalog, text: string, owne
   if ("id" in result) return result.id;
   if (criteria.id !== undefined && result.fault === "refused") return criteria.id;
   const { code, message, hint } = explainFault({ subject, owner, catalog, criteria }, result);
-  throw failure(code, message, `${hint()}${result.fault === "unknown" ? "" : " On the command line an id is id:53."}`);
+  if (result.fault === "ambiguous") {
+    const choices = firstFew(result.candidates, 10, (entry) => `id:${entry.id} for ${quoted(entry.key ?? entry.name)}`);
+    throw failure(code, message, `Give one of: ${choices}.`);
+  }
+  throw failure(code, message, result.fault === "refused" ? `${hint()} Write it as id:N.` : hint());
 }

@@ -151,6 +151,21 @@ describe("a name on the command line", () => {
     expect(() => findNamed("user", users, text)).toThrow(expect.objectContaining({ code }));
   });
 
+  test.each([
+    ["Springfield", 'Give one of: id:1 for "il", id:2 for "ma".'],
+    ["Mexco", 'Did you mean "Mexico City"?'],
+  ])("the hint for %s suits a command line", (text, hint) => {
+    const names = [
+      ["Springfield", "il"],
+      ["Springfield", "ma"],
+      ["Mexico City", "mx"],
+    ];
+    const cities = new Catalog(names.map(([name, key], at) => ({ id: at + 1, name, key })));
+    expect(() => findNamed("value", cities, text)).toThrow(
+      expect.objectContaining({ diagnostics: [expect.objectContaining({ hint })] }),
+    );
+  });
+
   test("is taken on trust as an id where the list is refused", () => {
     expect(findNamed("user", new Catalog([], "Refused."), "id:99")).toBe(99);
   });
