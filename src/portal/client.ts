@@ -101,9 +101,10 @@ export class Client {
 
   async #exchange(request: Request, signIn: Record<string, string>): Promise<Verdict> {
     const { signal } = this.#halt;
+    let last = HALTED;
     for (let pauses = 0; ; pauses++) {
       await this.#throttle.wait(signal);
-      if (signal.aborted && this.#throttle.paused) return HALTED;
+      if (signal.aborted && this.#throttle.paused) return last;
       const { verdict, retryAfter } = await this.#send(request, signIn);
       const limited = verdict.kind === "transient" && verdict.status === 429;
       if (verdict.kind !== "transient") this.#throttle.accepted();
@@ -115,6 +116,7 @@ export class Client {
         return { ...verdict, kind: "broken", hint };
       }
       if (!limited || signal.aborted) return verdict;
+      last = verdict;
     }
   }
 

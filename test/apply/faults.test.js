@@ -131,6 +131,14 @@ describe("429", () => {
     expect(times.filter((time) => time - started < 1000).length).toBeLessThan(16);
   });
 
+  test("a call that is stopped while it waits to be sent again is not reported as unsent", async () => {
+    const faults = [{ kind: "rate-limit", method: "WRITE", retryAfter: "60", landed: true }];
+    const { portal, apply } = await scene({}, { "bob/Region": "all" }, { faults });
+    const stop = new AbortController();
+    portal.onWrite(() => setTimeout(() => stop.abort(), 200));
+    expect((await apply({ signal: stop.signal })).counts).toMatchObject({ unknown: 1, unsent: 0 });
+  });
+
   test("a steady rate limit is waited out", async () => {
     const { portal, apply } = await manyGrants(60, { switches: { rateLimit: 40 } });
     expect((await apply()).ok).toBe(true);
