@@ -45,7 +45,7 @@ test.each([
   ["apply", "--yes"],
   ["import", "--out", "imported"],
   ["plan", "--dimension", `${ODD[1]}?`],
-])("no escape or workflow command gets through %s %s %s", async (...args) => {
+])("no escape or workflow command gets through %s %s %j", async (...args) => {
   const faults = [{ kind: "status", status: 400, method: "POST", message: ODD.join("\n"), times: 0 }];
   const { run } = await oddScene({ faults });
   const { stdout, stderr } = await run(args, { GITHUB_ACTIONS: "true" });
