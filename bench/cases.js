@@ -51,9 +51,11 @@ function manyWrites(work, change) {
 function fewWrites(setup) {
   return withPortal(setup.scratch, SMALL, async (portal) => {
     const { apply, replay, curl } = await subjects.writers(setup.scratch, portal, { users: 25 }, 200);
-    const [applied, replayed, baseline] = await measure(setup, [apply, replay, curl]);
+    const listed = await subjects.writers(setup.scratch, portal, { users: 25, manage: "listed" }, 200);
+    const [applied, alone, replayed, baseline] = await measure(setup, [apply, listed.apply, replay, curl]);
     return [
       { work: "`apply`, 200 writes", result: applied, against: "curl", baseline, leastSpeedUp: 8 },
+      { work: "The same, from manifests of those holders alone", result: alone, against: "curl", baseline },
       { work: "The replay of those 200, for scale", result: replayed, against: "curl", baseline },
     ];
   });

@@ -12,7 +12,7 @@ export const node = (...args) => [process.execPath, "--require", HOOK, ...args];
 
 /**
  * Runs the subjects in turn, round after round, so that a busy moment hits them alike. Returns the medians of each.
- * A subject is a `command` with its `portal`, the `exit` code that it must give, and a `check` of its result.
+ * A subject is a `command` with its `portal`, the `exit` code and `stderr` that it must give, and a `check` of its result.
  */
 export async function measure({ scratch, runs, warmUp = true }, subjects) {
   const samples = subjects.map(() => []);
@@ -37,7 +37,9 @@ export async function measure({ scratch, runs, warmUp = true }, subjects) {
 }
 
 /** In an empty folder and with none of the shell's variables, some of which slow the start of Node. */
-export async function runOnce(scratch, { command: [program, ...args], portal, writes = false, exit = 0, check }) {
+export async function runOnce(scratch, subject) {
+  const { command, portal, writes = false, exit = 0, stderr, check } = subject;
+  const [program, ...args] = command;
   if (writes) await portal.reset();
   const cwd = mkdtempSync(join(scratch, "run-"));
   const files = ["stdout", "stderr", "usage"].map((name) => join(cwd, `.${name}`));
@@ -56,8 +58,7 @@ export async function runOnce(scratch, { command: [program, ...args], portal, wr
   const seen = await portal?.ask("end");
   for (const descriptor of stdio) closeSync(descriptor);
   assert.equal(signal ?? code, exit, `${args.join(" ")} ended with ${signal ?? code}\n${edgesOf(files[1])}`);
-  // A run that is slow enough counts its calls there.
-  assert.match(edgesOf(files[1]), /^(?:[\d,/]+ calls\n)*$/, "A run gave a warning");
+  assert.match(edgesOf(files[1]), stderr ?? /^$/);
   assert.ok(!seen?.failed, "The sandbox refused a request");
   assert.ok(writes || !seen?.writes, "A command that only reads has written");
   await check?.({ output: edgesOf(files[0]), outputFile: files[0], seen });

@@ -30,7 +30,11 @@ const jobs = {
     return { DIMSYNC_URL: portal.url, DIMSYNC_TOKEN: portal.token };
   },
 
-  manifests: ({ folder, ...form }) => writeManifests(folder, wanted(live, form), form),
+  /** Under `manage: listed` they name only the holders that change. */
+  manifests({ folder, ...form }) {
+    const grants = wanted(live, form).filter((grant, index) => form.manage !== "listed" || grant !== live[index]);
+    writeManifests(folder, grants, form);
+  },
 
   matches: (form) => accessIn(portal.snapshot()) === accessIn(portalData(Number(rows), wanted(live, form))),
 

@@ -61,7 +61,8 @@ export function importing(portal) {
 }
 
 export async function report(portal) {
-  return { portal, command: dimsync("report", await portal.manifests()), check: prints(/<\/html>\s*$/) };
+  const stderr = /^(?:The review is incomplete:\n {2}The inherited values of .*\n)?$/;
+  return { portal, command: dimsync("report", await portal.manifests()), stderr, check: prints(/<\/html>\s*$/) };
 }
 
 /** An apply and its two baselines. Each must send the very same writes, and leave the portal as the manifests say. */
@@ -84,7 +85,7 @@ export async function writers(scratch, portal, change, count) {
     assert.equal(seen.writesDigest, first, "The runs sent different writes");
     assert.ok(await portal.ask("matches", change), "The portal does not match the manifests");
   };
-  const writer = (command) => ({ portal, writes: true, command, check });
+  const writer = (command) => ({ portal, writes: true, command, stderr: /^(?:[\d,/]+ calls\n)*$/, check });
   return {
     apply: writer(dimsync("apply", ...flags, "--yes")),
     replay: writer(node(here("baselines/replay.js"), json)),

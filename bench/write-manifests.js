@@ -5,10 +5,10 @@ import { NAMES } from "./estate.js";
 const HEAD = "version: 1\ndimensions:\n";
 
 /** In names, one grant for each holder and with no anchors, which is the most text that an estate can take. */
-export function writeManifests(folder, grants, { oneFile = false }) {
+export function writeManifests(folder, grants, { oneFile = false, manage = "all" }) {
   const texts = new Map();
   for (const grant of grants) {
-    const start = `  - name: ${NAMES.dimension(grant.dimension)}\n    grants:\n`;
+    const start = `  - name: ${NAMES.dimension(grant.dimension)}\n    manage: ${manage}\n    grants:\n`;
     texts.set(grant.dimension, (texts.get(grant.dimension) ?? start) + grantText(grant));
   }
   mkdirSync(folder, { recursive: true });
