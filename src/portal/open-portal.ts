@@ -19,7 +19,7 @@ export async function openPortal(connection: Connection): Promise<OpenPortal> {
   const { timeoutMs = 30_000 } = connection;
   if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31))
     throw failure("usage", "The time-out must be above 0 and under 24 days");
-  // undici takes longer to load than all of dimsync.
+  // undici is slow to load, and a program that only validates has no use for it.
   const { Transport } = await import("./transport.js");
   const transport = new Transport(url, Math.ceil(timeoutMs));
   const client = new Client(transport, connection);

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import type { Drift } from "../../model/drift.js";
-import { json } from "../../render/json.js";
+import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
 import {
   type CompareFlags,
@@ -13,7 +13,7 @@ import {
 } from "../flags.js";
 import { stopSignal } from "../stop-signal.js";
 import { tellProblems, tellWarnings } from "../tell-problems.js";
-import { print, screenOf } from "../terminal.js";
+import { print, printInPieces, screenOf } from "../terminal.js";
 
 interface Flags extends CompareFlags {
   format: string;
@@ -53,7 +53,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   }
   await saveMetrics(flags.metrics, found, started);
   tellWarnings(found);
-  print(await rendered(found, flags.format));
+  if (flags.format === "json") await printInPieces(jsonPieces(found));
+  else print(await rendered(found, flags.format));
   process.exitCode = found.drifted ? EXIT.differences : EXIT.done;
 }
 
@@ -65,7 +66,6 @@ async function saveMetrics(file: string | undefined, found: Drift | null, starte
 }
 
 async function rendered(found: Drift, format: string): Promise<string> {
-  if (format === "json") return json(found);
   if (format === "markdown") return (await import("../../render/drift-markdown.js")).driftMarkdown(found);
   return (await import("../../render/drift-text.js")).driftText(found, screenOf(process.stdout));
 }
