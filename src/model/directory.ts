@@ -42,3 +42,8 @@ export function mayBeAbove(directory: Directory, upper: number, lower: number): 
   }
   return false;
 }
+
+/** Only Admins may list users, and they are refused too where their application may not manage users. */
+export function callerMayBeAdmin({ user }: Directory): boolean {
+  return user.refusal === null || user.refusal.includes("User Management");
+}

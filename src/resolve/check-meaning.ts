@@ -7,13 +7,13 @@ import type { Problems } from "../model/problems.js";
 /** Finds the grants that, by the portal's own word, cannot mean what they say. */
 export function checkMeaning(desired: DesiredState, directory: Directory, problems: Problems): void {
   for (const { dimension, holders } of desired) {
-    const orphan = directory.dimension.get(dimension.id)?.parent === null;
+    const { parent, userMap } = directory.dimension.get(dimension.id) ?? {};
+    const why = parent === null ? "has no parent dimension to inherit from" : "uses a user map, and so cannot inherit";
     for (const holder of holders.values()) {
       checkHolder(holder, directory, problems);
-      for (const { scope, expired, place } of orphan ? holder.grants : []) {
+      for (const { scope, expired, place } of parent === null || userMap ? holder.grants : []) {
         if (scope !== "inherited" || expired) continue;
-        const message = `${label(dimension)} has no parent dimension to inherit from`;
-        problems.error("no-parent", place, message, "Use scope: all, or list the values.");
+        problems.error("no-parent", place, `${label(dimension)} ${why}`, "Use scope: all, or list the values.");
       }
     }
   }

@@ -7,6 +7,8 @@ import type { Criteria, Match } from "./match.js";
 
 export type Subject = "dimension" | "group" | "user" | "value";
 
+export const PORTAL = "The portal";
+
 export interface Search {
   subject: Subject;
   /** Whose list it is: "The portal", or a dimension's name. */

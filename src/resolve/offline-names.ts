@@ -13,9 +13,12 @@ export function offlineNames(): Names {
     if (id !== undefined) return id;
     return email === undefined ? entryOf(bare, name ?? "", next) : entryOf(long, JSON.stringify([name, email]), next);
   };
+  const holder: Names["holder"] = (kind, reference) => ({ kind, id: idOf(reference), name: reference.name ?? null });
   return {
     dimension: (reference) => ({ id: idOf(reference), name: reference.name ?? null }),
-    holder: (kind, reference) => ({ kind, id: idOf(reference), name: reference.name ?? null }),
+    holder,
+    ignored: holder,
+    unlisted: () => [],
     value: () => 0,
     pattern: () => {},
   };

@@ -40,7 +40,7 @@ function ignored(kind: HolderKind, dimension: Named, parts: Parts, names: Names)
       if (!matchesEveryone(reference.name)) names.pattern(kind, reference);
       patterns.add(reference.name);
     } else {
-      const holder = names.holder(kind, reference, dimension);
+      const holder = names.ignored(kind, reference, dimension);
       if (holder) ids.add(holder.id);
     }
   }

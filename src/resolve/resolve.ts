@@ -50,23 +50,27 @@ function withinRowLimit(entries: readonly DimensionEntry[], problems: Problems):
 function resolveDimension(dimension: Named, parts: Parts, context: Resolving): DesiredDimension {
   const { names, now, problems } = context;
   const holders = new Map<HolderKey, DesiredHolder & Holder>();
-  const valuesOf = memoize((references: readonly Reference[]): ReadonlySet<number> => {
-    if (references.length === 0) return NO_VALUES;
-    return new Set(references.map((reference) => names.value(dimension, reference)).filter((id) => id !== null));
+  const valuesOf = memoize((references: readonly Reference[]): { values: ReadonlySet<number>; skipped: boolean } => {
+    const ids = references.map((reference) => names.value(dimension, reference));
+    const values = ids.length === 0 ? NO_VALUES : new Set(ids.filter((id) => id !== null));
+    return { values, skipped: ids.includes(null) };
   });
   const add = (entry: GrantEntry): void => {
     const { scope, edit, place, reason, expires } = entry;
     const expired = expires !== null && expires <= now;
-    const grant: Grant = { scope, edit, values: valuesOf(entry.values), place, reason, expires, expired };
+    const { values, skipped } = valuesOf(entry.values);
+    const shared: Grant = { scope, edit, values, place, reason, expires, expired };
     for (const kind of HOLDER_KINDS) {
       for (const reference of entry.holders[kind]) {
         const holder = names.holder(kind, reference, dimension);
         if (!holder) continue;
+        const kept = skipped ? names.unlisted(dimension, holder) : null;
+        const grant = kept?.length ? { ...shared, values: new Set([...values, ...kept]) } : shared;
         const key = holderKey(holder);
         const grants = holders.get(key)?.grants;
         // An array that is pushed to takes room for 17, and most holders have one grant.
         if (!grants) holders.set(key, { grants: [grant], ...holder });
-        else if (grants.at(-1) !== grant) grants.push(grant);
+        else if (grants.at(-1)?.place !== place) grants.push(grant);
       }
     }
   };

@@ -1,7 +1,7 @@
 import { type Explanation, explainDimension, explainUser } from "../effective/explain.js";
 import { failure } from "../model/diagnostic.js";
 import { label, type Named } from "../model/named.js";
-import { findNamed } from "../resolve/portal-names.js";
+import { findNamed } from "../resolve/find-named.js";
 import { withComputedFor, withInherited } from "./ask-computed.js";
 import { type CensusOptions, takeCensus } from "./take-census.js";
 import { withReader } from "./with-portal.js";

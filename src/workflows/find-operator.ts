@@ -1,3 +1,4 @@
+import { callerMayBeAdmin } from "../model/directory.js";
 import type { HolderId } from "../model/holder.js";
 import type { Membership } from "../model/membership.js";
 import type { Operator } from "../plan/self-lockout.js";
@@ -10,9 +11,8 @@ export function findOperator(name: string | undefined, known: CrossCheck, member
   if (!user || other || user.type === "admin") return null;
 
   const listed = [...accessLists.values()].flatMap((list) => list.people).filter((one) => one.user.id === user.id);
-  // The user list is closed to everyone but Admins, and to Admins too if their application may not manage users.
-  const mayBeAdmin = user.type === undefined && directory.user.refusal?.includes("User Management");
-  if (mayBeAdmin && listed.length === 0) return null;
+  // `all_users` leaves Admins out, so whoever is in it is none.
+  if (user.type === undefined && callerMayBeAdmin(directory) && listed.length === 0) return null;
 
   const sources = listed.flatMap((one) => one.groups.map(({ id }) => id));
   const ids = new Set([...(members?.groupsOf(user.id) ?? []), ...sources]);

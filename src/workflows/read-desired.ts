@@ -37,7 +37,10 @@ export async function readDesired(reader: PortalReader, options: CompareOptions)
   const ids = idsIn(entries, directory.dimension).filter((id) => only?.has(id) ?? true);
   const checked = await crossCheck(reader, surveyed, ids);
   const now = Date.now();
-  const names = portalNames(directory, live, options.skipMissing ?? false, problems);
+  // A value list that is cut gains from any name met elsewhere. One that is refused would pass for whole with them.
+  const values = (id: number): Catalog =>
+    (directory.values(id).refusal === null ? checked.directory : directory).values(id);
+  const names = portalNames({ ...directory, values }, live, options.skipMissing ?? false, problems);
   const desired = resolve(entries, { names, now, problems, only });
   checkMeaning(desired, directory, problems);
   problems.throwIfErrors();

@@ -3,7 +3,7 @@ import { groupBy, memoize } from "../model/collections.js";
 import type { DimensionEntry, Directory } from "../model/directory.js";
 import type { LiveState } from "../model/live-state.js";
 import { catalogOf, type PortalReader, Refusal } from "../portal/reader.js";
-import { findNamed } from "../resolve/portal-names.js";
+import { findNamed } from "../resolve/find-named.js";
 
 /** The portal's names and rows, read at one time. */
 export interface Survey {

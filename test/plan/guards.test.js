@@ -2,6 +2,7 @@ import { describe, expect, test } from "vitest";
 import { manifestOf } from "../support/folder.js";
 import { asApplication, connectionTo, writesTo } from "../support/portal.js";
 import { scene } from "../support/scene.js";
+import { worldWith } from "../support/world.js";
 
 /** `holders` groups have all of Region, and the manifest keeps all but the first `losing`. */
 function revoking(losing, holders, lost = () => []) {
@@ -123,4 +124,34 @@ test("--skip-missing goes on without a user or a value, but not without a group"
 
   const typo = await scene({}, manifestOf({ name: "Region", grants: [{ groups: ["mangers"], scope: "all" }] }));
   await expect(typo.plan({ skipMissing: true })).rejects.toMatchObject({ code: "unknown-group" });
+});
+
+test("--skip-missing takes no value from a holder while the list of values is short", async () => {
+  const data = worldWith({ "ann/Region": "EMEA APAC LATAM", "bob/Region": "APAC" });
+  data.values = data.values.filter(({ name }) => name !== "APAC");
+  const grants = [{ users: ["ann", "cy"], values: ["EMEA", "APAC"] }];
+  const { apply, state } = await scene({}, manifestOf({ name: "Region", grants }), { data });
+  await apply({ skipMissing: true });
+  expect(state()).toEqual({ "ann/Region": "EMEA APAC", "cy/Region": "EMEA" });
+});
+
+test("--skip-missing passes over an ignored user who has left, but not over a misspelt one", async () => {
+  const ignoring = (user) =>
+    scene({ "bob/Region": "all" }, manifestOf({ name: "Region", ignore: { users: user }, grants: [] }));
+  expect((await (await ignoring("svc-etl")).plan({ skipMissing: true })).summary.revoke).toBe(1);
+  await expect((await ignoring("bobb")).plan({ skipMissing: true })).rejects.toMatchObject({ code: "unknown-user" });
+});
+
+test.each([
+  ["has no parent", "Product"],
+  ["uses a user map", "Country"],
+])("inherited is refused at plan time on a dimension that %s", async (words, dimension) => {
+  const data = worldWith();
+  data.dimensions[1].userMap = true;
+  const { plan } = await scene(
+    {},
+    { [`sales/${dimension}`]: "inherited" },
+    { data, switches: { userMapFlag: "shown" } },
+  );
+  await expect(plan()).rejects.toMatchObject({ code: "no-parent", message: expect.stringContaining(words) });
 });

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { Catalog } from "../../src/model/catalog.js";
-import { findNamed } from "../../src/resolve/portal-names.js";
+import { findNamed } from "../../src/resolve/find-named.js";
 import { times } from "../manifest/reading.js";
 import { LISTS, manifest, resolved } from "./resolving.js";
 
