@@ -2,5 +2,9 @@ import { defineConfig } from "vitest/config";
 
 // The page's tests need Chromium, so they run only as `npm run test:browser`.
 export default defineConfig(({ mode }) => ({
-  test: { include: [mode === "page" ? "test/**/*.browser.js" : "test/**/*.test.js"], testTimeout: 60_000 },
+  test: {
+    maxWorkers: 2,
+    include: [mode === "page" ? "test/**/*.browser.js" : "test/**/*.test.js"],
+    testTimeout: 60_000,
+  },
 }));

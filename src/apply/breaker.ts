@@ -1,4 +1,5 @@
 import { type Diagnostic, errorOf } from "../model/diagnostic.js";
+import type { Step } from "../plan/order.js";
 import { ATTEMPTS } from "../portal/client.js";
 import type { Setback } from "../portal/verdict.js";
 import type { Sent } from "./send-step.js";
@@ -16,36 +17,34 @@ export class Breaker {
   /** Why nothing more is to be sent. */
   stopped: Diagnostic | null = null;
   #silent = 0;
-  #failing = 0;
+  /** By kind of call: a portal that takes no grant, or has one broken endpoint, may still take other revocations. */
+  readonly #failing = new Map<string, number>();
 
-  get attempts(): number {
-    return this.#failing >= FAILING_TO_HURRY ? 1 : ATTEMPTS;
-  }
-
-  /** Only the wave is given up: a portal that takes no grant may still take the revocations. */
-  get waveIsHopeless(): boolean {
-    return this.#failing >= FAILING_TO_SKIP;
-  }
-
-  startWave(): void {
-    this.#failing = Math.min(this.#failing, FAILING_TO_HURRY);
+  /** How often to try a step. With 0, it is not worth sending. */
+  attempts(step: Step): number {
+    const failing = this.#failing.get(kindOf(step)) ?? 0;
+    return failing >= FAILING_TO_SKIP ? 0 : failing >= FAILING_TO_HURRY ? 1 : ATTEMPTS;
   }
 
   stop(reason: Diagnostic): void {
     this.stopped ??= reason;
   }
 
-  note(sent: Sent): void {
-    const setbacks = sent.outcome === "done" ? [] : [sent.setback, ...("unread" in sent ? [sent.unread] : [])];
-    const [write, read] = setbacks;
-    this.#failing = write?.kind === "transient" ? this.#failing + 1 : 0;
+  note(step: Step, sent: Sent): void {
+    const [write, read] = sent.outcome === "done" ? [] : [sent.setback, sent.unread];
+    const kind = kindOf(step);
+    this.#failing.set(kind, write?.kind === "transient" ? (this.#failing.get(kind) ?? 0) + 1 : 0);
     this.#silent = write?.kind === "transient" && read?.kind === "transient" ? this.#silent + 1 : 0;
-    const fatal = setbacks.find(isFatal);
+    const fatal = [write, read].find((setback) => setback && isFatal(setback));
     if (fatal) this.stop(errorOf(fatal.code, `The run cannot go on (${fatal.detail})`, `${fatal.hint} ${RUN_AGAIN}`));
     else if (this.#silent >= SILENT_TO_STOP) {
       this.stop(errorOf("portal-down", `The portal has stopped answering (${write?.detail})`, RUN_AGAIN));
     }
   }
+}
+
+function kindOf({ wave, op, change }: Step): string {
+  return `${wave} ${op} ${change.holder.kind}`;
 }
 
 function isFatal({ kind, code }: Setback): boolean {

@@ -27,7 +27,7 @@ export interface Means {
 const DONE: Fate = { outcome: "done", detail: null };
 const UNSENT: Fate = { outcome: "unsent", detail: null };
 const GATED: Fate = { outcome: "held", detail: "an earlier call for this holder did not go through" };
-const SKIPPED: Fate = { outcome: "unsent", detail: "too many calls before it had failed" };
+const SKIPPED: Fate = { outcome: "unsent", detail: "too many calls like it had failed" };
 
 /** Sends a plan's steps, wave after wave. Every step gets a fate, whatever goes wrong. */
 export class Execution {
@@ -52,7 +52,6 @@ export class Execution {
     signal?.addEventListener("abort", interrupt);
     try {
       for (const wave of groupBy(stages, (stage) => stage.wave).values()) {
-        this.#breaker.startWave();
         const failedGates = new Map<Change, Stage>();
         await runWave(wave, concurrency, (step, stage) => this.#settle(step, stage, failedGates));
         for (const change of failedGates.keys()) this.#gated.add(change);
@@ -76,14 +75,14 @@ export class Execution {
   #withheld(step: Step): Fate | null {
     const detail = this.#means.holdBack.reason(step);
     if (detail !== null) return { outcome: "held", detail };
-    return this.#breaker.waveIsHopeless ? SKIPPED : null;
+    return this.#breaker.attempts(step) === 0 ? SKIPPED : null;
   }
 
   async #send(step: Step): Promise<Fate> {
     await this.#journaled(() => this.#means.journal.intend(step));
     if (this.stopped) return UNSENT;
-    const sent = await sendStep(step, this.#means.writer, this.#breaker.attempts);
-    this.#breaker.note(sent);
+    const sent = await sendStep(step, this.#means.writer, Math.max(1, this.#breaker.attempts(step)));
+    this.#breaker.note(step, sent);
     if (this.stopped) this.#means.writer.halt();
     if (sent.outcome === "done") return DONE;
     return sent.setback.code === "interrupted" ? UNSENT : { outcome: sent.outcome, detail: sent.setback.detail };

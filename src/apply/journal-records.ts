@@ -9,6 +9,10 @@ export interface RunStart {
   /** With each holder's rows as they were before the run. */
   changes: Change[];
   dimensions: ManagedDimension[];
+  /** Only the rows of `dimensions` were read. */
+  narrowed: boolean;
+  /** For a rollback, the run that it undoes. */
+  undoes: string | null;
 }
 
 export interface Intent extends Call {

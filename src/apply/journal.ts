@@ -1,7 +1,7 @@
 import type { Change } from "../model/plan.js";
 import { callOf } from "../plan/call-of.js";
 import type { Step } from "../plan/order.js";
-import { holderOnDimension } from "../plan/remaining.js";
+import { holderOnDimension } from "../plan/step-words.js";
 import type { Fate } from "./execute.js";
 import type { JournalFile } from "./journal-file.js";
 import type { RecordBody } from "./journal-records.js";

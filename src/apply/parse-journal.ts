@@ -1,58 +1,88 @@
-import { isRecord } from "../model/collections.js";
+import { groupBy, isRecord } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
+import type { Change } from "../model/plan.js";
 import { firstFew, quoted } from "../model/words.js";
 import { journalRecord as fitsSchema } from "../plan/schema.generated.js";
 import type { Touched } from "../plan/undo.js";
-import type { Intent, JournalRecord, RunStart } from "./journal-records.js";
+import type { JournalRecord, RunStart } from "./journal-records.js";
 
-export interface PastRun extends Pick<RunStart, "portal" | "dimensions"> {
+export interface PastRun extends Omit<RunStart, "changes"> {
+  run: string;
+  time: string;
+  /** It ran to its end, and the portal matched. */
+  ok: boolean;
   touched: Touched[];
 }
 
-/** What one run may have done: the run named, or else the last in the file. */
-export function parseJournal(file: string, text: string, wanted?: string): PastRun {
-  const records = recordsOf(file, text);
-  const starts = records.filter((record) => record.type === "start");
-  const start = starts.findLast(({ run }) => wanted === undefined || run === wanted);
-  if (!start && wanted !== undefined && starts.length > 0) {
-    const hint = `Its runs, the latest first, are ${firstFew(starts.toReversed(), 10, ({ run }) => run)}.`;
-    throw failure("usage", `${file} has no run ${quoted(wanted)}`, hint);
-  }
-  if (!start) throw badJournal(file, "it records no run");
-
-  // An intent without an outcome may have been sent just before the process died.
-  const sent = new Map<number, Intent>();
-  for (const record of records.filter(({ run }) => run === start.run)) {
-    if (record.type === "intent") sent.set(record.call, record);
-    if (record.type === "outcome" && record.outcome !== "done" && record.outcome !== "unknown")
-      sent.delete(record.call);
-  }
-  const touched = start.changes.map((change): Touched => ({ change, sent: [] }));
-  for (const intent of sent.values()) {
-    if (!touched[intent.change]?.sent.push(intent)) throw badJournal(file, `call ${intent.call} belongs to no change`);
-  }
-  return { portal: start.portal, dimensions: start.dimensions, touched: touched.filter((one) => one.sent.length > 0) };
+export interface PastRuns {
+  runs: PastRun[];
+  /** The file ends in the torn first line of one more run, which sent nothing. */
+  falseStart: boolean;
 }
 
-function recordsOf(file: string, text: string): JournalRecord[] {
+export function parseJournal(file: string, text: string): PastRuns {
+  const { records, tail } = recordsOf(file, text);
+  const byRun = groupBy(records, ({ run }) => run);
+  const starts = records.filter((record) => record.type === "start");
+  const runs = starts.map(({ changes, ...start }) => ({
+    ...start,
+    ok: Boolean(byRun.get(start.run)?.some((record) => record.type === "end" && record.ok)),
+    touched: touchedBy(byRun.get(start.run) ?? [], changes, file),
+  }));
+  const last = records.at(-1);
+  const sameRun = `{"version":1,"run":${JSON.stringify(last?.run)}`;
+  const continues = last?.type !== "end" && (tail.startsWith(sameRun) || sameRun.startsWith(tail));
+  return { runs, falseStart: tail !== "" && !continues };
+}
+
+/** The run named or else the last, but for a rollback of a run in the same file: that is to be finished, not undone. */
+export function chooseRun(file: string, { runs, falseStart }: PastRuns, wanted: string | undefined): PastRun {
+  if (runs.length === 0) throw badJournal(file, "it records no run");
+  const ids = runs.map(({ run }) => run);
+  const chosen = runs.findLast(({ run, undoes }) =>
+    wanted === undefined ? !ids.includes(undoes ?? "") : run === wanted,
+  );
+  if (chosen && (wanted !== undefined || !falseStart)) return chosen;
+  const hint = `To undo another, give --run one of these, the latest first: ${firstFew(ids.toReversed(), 10, String)}.`;
+  if (wanted !== undefined) throw failure("usage", `${file} has no run ${quoted(wanted)}`, hint);
+  throw failure("bad-journal", `The last run in ${file} was cut off before it sent anything`, hint);
+}
+
+/** An intent without an outcome may have been sent just before the process died. */
+function touchedBy(records: JournalRecord[], changes: Change[], file: string): Touched[] {
+  const outcomes = new Map(
+    records.flatMap((one) => (one.type === "outcome" ? [[one.call, one.outcome] as const] : [])),
+  );
+  const touched = changes.map((change): Touched => ({ change, sent: [], begun: false }));
+  for (const { call, change, op, value } of records.filter((record) => record.type === "intent")) {
+    const outcome = outcomes.get(call) ?? "unknown";
+    const target = touched[change];
+    if (!target) throw badJournal(file, `call ${call} belongs to no change`);
+    if (outcome === "done" || outcome === "unknown") target.sent.push({ op, value, done: outcome === "done" });
+  }
+  return touched.filter(({ sent }) => sent.length > 0);
+}
+
+/** `tail` is the last line, if it is torn. */
+function recordsOf(file: string, text: string): { records: JournalRecord[]; tail: string } {
   const records: JournalRecord[] = [];
-  let torn: number | null = null;
+  let torn: { number: number; line: string } | null = null;
   for (const [index, line] of text.split("\n").entries()) {
     if (line.trim() === "") continue;
     const data = parsed(line);
     if (data === undefined) {
-      torn ??= index + 1;
+      torn = { number: index + 1, line };
       continue;
     }
     if (isRecord(data) && Number(data.version) > 1) throw newerVersion(file, "journal", Number(data.version));
     if (!fitsSchema(data)) throw badJournal(file, `line ${index + 1} is not a record`);
     const record = data as JournalRecord;
     // Only the last line of a run can be cut short by its death. One in the middle hides a call.
-    if (torn !== null && record.type !== "start") throw badJournal(file, `line ${torn} is damaged`);
+    if (torn && record.type !== "start") throw badJournal(file, `line ${torn.number} is damaged`);
     torn = null;
     records.push(record);
   }
-  return records;
+  return { records, tail: torn?.line.trim() ?? "" };
 }
 
 function parsed(line: string): unknown {

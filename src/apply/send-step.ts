@@ -7,9 +7,8 @@ import type { PortalWriter } from "../portal/writer.js";
 
 export type Sent =
   | { outcome: "done" }
-  | { outcome: "failed"; setback: Setback }
   /** `unread` is why the rows could not be read back. */
-  | { outcome: "unknown"; setback: Setback; unread: Setback };
+  | { outcome: "failed" | "unknown"; setback: Setback; unread?: Setback };
 
 /**
  * Makes one step happen at most once. No status is taken for an answer: a 504 may have landed, and the statuses of a
@@ -17,22 +16,37 @@ export type Sent =
  */
 export async function sendStep(step: Step, writer: PortalWriter, attempts: number): Promise<Sent> {
   const call = callOf(step);
+  let mayLand = false;
   for (let attempt = 1; ; attempt++) {
     const setback = await writer.send(call);
     if (!setback) return { outcome: "done" };
+    mayLand ||= wentUnanswered(setback);
     // The wait comes first, to let a write that is still under way behind a gateway finish.
     const again = setback.kind === "transient" && attempt < attempts && (await writer.backOff(attempt));
-    const stored = await readBack(step, writer, attempts);
+    const stored = await rowsOf(step, writer, attempts);
     if (!("rows" in stored)) return { outcome: "unknown", setback, unread: stored };
-    if (doneIn(stored, step.change)(step)) return { outcome: "done" };
-    if (!again || writer.halted) return { outcome: "failed", setback };
+    if (doneIn(stored, step.change)(step)) {
+      const hidden = setback.status === 403 && (await areHidden(stored, step, writer));
+      return hidden ? { outcome: "failed", setback } : { outcome: "done" };
+    }
+    if (!again || writer.halted) return { outcome: mayLand ? "unknown" : "failed", setback };
   }
 }
 
-async function readBack({ change }: Step, writer: PortalWriter, attempts: number): Promise<Stored | Setback> {
+/** The portal itself has not answered, so it may still be working on the write. */
+function wentUnanswered({ kind, status }: Setback): boolean {
+  return kind === "transient" && (status === null || status === 502 || status === 504);
+}
+
+async function rowsOf({ change }: Step, writer: PortalWriter, attempts: number): Promise<Stored | Setback> {
   for (let attempt = 1; ; attempt++) {
     const stored = await writer.stored(change);
     if ("rows" in stored || stored.kind !== "transient") return stored;
     if (attempt >= attempts || !(await writer.backOff(attempt))) return stored;
   }
+}
+
+/** To an account that has lost its edit access, every row looks deleted. */
+async function areHidden({ mapping, rows }: Stored, { change }: Step, writer: PortalWriter): Promise<boolean> {
+  return mapping === null && rows.length === 0 && !(await writer.mayRead(change.dimension.id));
 }

@@ -5,6 +5,7 @@ import { json } from "../render/json.js";
 import { planText } from "../render/plan-text.js";
 import type { Progress, WriteOptions } from "../workflows/options.js";
 import { ask } from "./ask.js";
+import { author } from "./author.js";
 import { EXIT } from "./exit-codes.js";
 import type { PortalFlags, WriteFlags } from "./flags.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -69,19 +70,4 @@ function showPlan(plan: Plan, { format, yes }: WriteFlags & { format: string }):
   if (format === "text") print(text(process.stdout));
   const asked = !yes && process.stdin.isTTY && process.stderr.isTTY;
   if (asked && (format !== "text" || !process.stdout.isTTY)) tell(text(process.stderr));
-}
-
-/** From GitHub Actions, GitLab CI, Azure Pipelines, CircleCI, Bitbucket or Jenkins. */
-function author(): Pick<WriteOptions, "commit" | "actor"> {
-  const first = (names: string): string | undefined =>
-    names
-      .split(" ")
-      .map((name) => process.env[name])
-      .find(Boolean);
-  return {
-    commit: first(
-      "DIMSYNC_COMMIT GITHUB_SHA CI_COMMIT_SHA BUILD_SOURCEVERSION CIRCLE_SHA1 BITBUCKET_COMMIT GIT_COMMIT",
-    ),
-    actor: first("DIMSYNC_ACTOR GITHUB_ACTOR GITLAB_USER_LOGIN BUILD_REQUESTEDFOR CIRCLE_USERNAME"),
-  };
 }

@@ -1,4 +1,5 @@
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
+import { CONCURRENCY } from "../model/limits.js";
 
 export interface PortalFlags {
   url?: string;
@@ -57,7 +58,7 @@ export function withWriteFlags(command: Command): Command {
     .option("-y, --yes", "do not ask")
     .addOption(maxRevokeOption())
     .option("--journal <file>", "append the record here (default: a new file under .dimsync/)")
-    .option("--concurrency <n>", "calls in flight", wholeNumber(1, 256), 8);
+    .option("--concurrency <n>", "calls in flight", wholeNumber(1, CONCURRENCY.most), CONCURRENCY.usual);
 }
 
 export function withPortalFlags(command: Command): Command {

@@ -14,3 +14,6 @@ export const LIMITS = {
 export function mebibytes(bytes: number): string {
   return `${Math.round(bytes / MIB)} MiB`;
 }
+
+/** Calls in flight. */
+export const CONCURRENCY = { usual: 8, most: 256 } as const;

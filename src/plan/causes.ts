@@ -19,7 +19,9 @@ export function causesOf(before: Access | null, after: Access | null, grants: Gr
     origins.push(originOf({ place: listing, reason: null, expires: null, expired: false }));
   }
   origins.sort((a, b) => compareText(a.file, b.file) || a.line - b.line);
-  return { expired, validUntil: firstLapse(given, active), origins };
+  // A new scope is written whole, even where it only narrows the old one.
+  const written = before?.scope === after?.scope ? given : surplus(after, null);
+  return { expired, validUntil: firstLapse(written, active), origins };
 }
 
 /** One test for each thing in a surplus: does this grant give it? */

@@ -77,24 +77,27 @@ export class HoldBack {
 
   #opensGap(step: Step, taken: Sight): boolean {
     if (this.#lackingAny.size === 0 || !isSomething(taken)) return false;
-    const { id } = step.change.dimension;
+    return this.#reach(step, this.#lackingHere(step, taken)) || this.#lacksAlongInheritance(step);
+  }
+
+  /** Those who were to be granted, on the step's own dimension, something that it takes. */
+  #lackingHere({ change }: Step, taken: Sight): Crowd[] {
+    const { id } = change.dimension;
     const byValue = this.#lackingValue.get(id);
-    const here =
+    const crowds =
       taken === "every"
         ? [this.#lackingAny.get(id)]
         : [this.#lackingEvery.get(id), ...taken.map((value) => byValue?.get(value))];
-    if (
-      this.#reach(
-        step,
-        [...new Set(here)].filter((crowd) => crowd !== undefined),
-      )
-    )
-      return true;
+    return [...new Set(crowds)].filter((crowd) => crowd !== undefined);
+  }
+
+  /** A grant on another dimension can replace a revocation only for someone who inherits on the lower of the two. */
+  #lacksAlongInheritance({ change }: Step): boolean {
+    const own = change.dimension.id;
     return [...this.#lackingAny].some(([other, lacking]) => {
-      const lowers = [this.#above(other, id) ? [id] : [], this.#above(id, other) ? [other] : []].flat();
-      return lowers.some((lower) =>
-        this.#people(step.change).some((person) => lacking.reaches(person) && this.#inheritors(lower).reaches(person)),
-      );
+      const inheritsOn = (lower: number): boolean =>
+        this.#people(change).some((person) => lacking.reaches(person) && this.#inheritors(lower).reaches(person));
+      return (this.#above(other, own) && inheritsOn(own)) || (this.#above(own, other) && inheritsOn(other));
     });
   }
 

@@ -1,7 +1,6 @@
 import { groupBy } from "../model/collections.js";
 import { type Diagnostic, DimsyncError, errorOf } from "../model/diagnostic.js";
 import type { Directory } from "../model/directory.js";
-import { holderLabel } from "../model/holder.js";
 import { type LiveState, storedFor } from "../model/live-state.js";
 import { label } from "../model/named.js";
 import type { Change, Plan } from "../model/plan.js";
@@ -9,6 +8,7 @@ import { firstFew, shortTime } from "../model/words.js";
 import { managedHoldings, summarize } from "./managed.js";
 import { order, type Stage, type Step, stepsOf } from "./order.js";
 import { doneIn, isOnTheWay } from "./progress.js";
+import { holderOnDimension } from "./step-words.js";
 
 const PLAN_AGAIN = "Nothing was written. Make a new plan.";
 
@@ -29,10 +29,6 @@ export function remaining(plan: Plan, live: LiveState, directory: Directory, now
   const refusals = [...movedHolders(moved), ...movedDimensions(plan, live, directory), ...lapsed(left, now)];
   if (refusals.length > 0) throw new DimsyncError(refusals);
   return left;
-}
-
-export function holderOnDimension({ holder, dimension }: Pick<Change, "holder" | "dimension">): string {
-  return `${holderLabel(holder)} on ${label(dimension)}`;
 }
 
 function movedHolders(moved: Change[]): Diagnostic[] {

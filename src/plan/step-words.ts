@@ -1,9 +1,15 @@
 import { memoize } from "../model/collections.js";
+import { holderLabel } from "../model/holder.js";
 import { label } from "../model/named.js";
+import type { Change } from "../model/plan.js";
 import { valueNames } from "./change.js";
 import type { Step } from "./order.js";
 
 const SCOPES = { all: "all values", specific: "specific values", inherited: "inherited" };
+
+export function holderOnDimension({ holder, dimension }: Pick<Change, "holder" | "dimension">): string {
+  return `${holderLabel(holder)} on ${label(dimension)}`;
+}
 
 /** A function that says what a step does to its holder, in names. */
 export function stepWords(): (step: Step) => string {

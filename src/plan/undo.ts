@@ -1,3 +1,4 @@
+import { sameAccess } from "../model/access.js";
 import { failure } from "../model/diagnostic.js";
 import type { Directory } from "../model/directory.js";
 import { accessOf, type LiveState, type Stored, storedFor } from "../model/live-state.js";
@@ -8,12 +9,15 @@ import type { Difference } from "./diff.js";
 import { managedHoldings, type Owned, summarize } from "./managed.js";
 import type { Operation } from "./order.js";
 import { isSetTo } from "./progress.js";
-import { holderOnDimension } from "./remaining.js";
+import { holderOnDimension } from "./step-words.js";
 
 /** A change of an earlier run, with those of its calls that may have reached the portal. */
 export interface Touched {
   change: Change;
-  sent: { op: Operation["op"]; value?: number | undefined }[];
+  /** `done` where the run saw the call through. */
+  sent: { op: Operation["op"]; value?: number | undefined; done: boolean }[];
+  /** An earlier rollback has begun on it, so it may be anywhere between the two states. */
+  begun: boolean;
 }
 
 /** The changes that put back what a run touched. It throws rather than overwrite what was changed after that run. */
@@ -38,21 +42,26 @@ export function undo(touched: Touched[], owned: Owned[], live: LiveState, direct
   return { changes, dimensions };
 }
 
-/** Judged by values and not by row ids, so that a rollback which was cut short can be run again. */
-function isOwnWork(now: Stored, { change, sent }: Touched): boolean {
-  const { stored, after } = change;
-  const remapped = sent.some(({ op }) => op !== "delete-value" && (op !== "add-value" || !stored.mapping));
-  if (!isSetTo(now.mapping, stored.mapping) && !(remapped && isSetTo(now.mapping, after))) return false;
-  if (now.mapping?.scope !== "specific") return true;
+/** Judged by values and not by row ids, which a rollback cannot bring back. */
+function isOwnWork(now: Stored, touched: Touched): boolean {
+  const { change, sent, begun } = touched;
+  if (sameAccess(accessOf(now), accessOf(change.stored))) return true;
+  const remapping = sent.filter(({ op }) => op !== "delete-value" && (op !== "add-value" || !change.stored.mapping));
+  const asBefore = isSetTo(now.mapping, change.stored.mapping) && (begun || !remapping.some(({ done }) => done));
+  const asAfter = isSetTo(now.mapping, change.after) && remapping.length > 0;
+  return (asBefore || asAfter) && (now.mapping?.scope !== "specific" || areOwnValues(now, touched));
+}
 
-  const valuesOf = (wanted: Operation["op"]): Set<number | undefined> =>
-    new Set(sent.filter(({ op }) => op === wanted).map(({ value }) => value));
-  const [added, deleted] = [valuesOf("add-value"), valuesOf("delete-value")];
-  const old = new Set(stored.rows.map((row) => row.value));
+function areOwnValues(now: Stored, { change, sent, begun }: Touched): boolean {
+  const old = new Set(change.stored.rows.map((row) => row.value));
   const present = new Set(now.rows.map((row) => row.value));
-  const rescoped = remapped && stored.mapping?.scope !== after?.scope;
-  return (
-    [...present].every((value) => old.has(value) || added.has(value)) &&
-    (rescoped || [...old].every((value) => present.has(value) || deleted.has(value)))
-  );
+  // What the last call for each value leaves: there, gone, or either.
+  const left = new Map<number, boolean | null>([...old].map((value) => [value, true]));
+  for (const { op, value, done } of sent) {
+    if (value !== undefined) left.set(value, done && !begun ? op === "add-value" : null);
+  }
+  // A rollback that changes the scope back adds or deletes every row on its way.
+  const rescoping = begun && change.before?.scope !== change.after?.scope;
+  const explained = [...left].every(([value, there]) => rescoping || there === null || there === present.has(value));
+  return explained && [...present].every((value) => left.has(value));
 }

@@ -6,7 +6,7 @@ import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.j
 import type { LiveState } from "../model/live-state.js";
 import { Membership } from "../model/membership.js";
 import { errorFor, type Success, type Verdict } from "./verdict.js";
-import { type AccessList, accessListIn } from "./wire-access.js";
+import { type AccessList, accessListIn, accessPath } from "./wire-access.js";
 import { listIn, type WireRow } from "./wire-list.js";
 import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "./wire-lookups.js";
 import { LiveBuilder, MAPPING_LISTS } from "./wire-rows.js";
@@ -107,7 +107,7 @@ export class PortalReader {
   }
 
   async access(dimension: number): Promise<AccessList | Refusal> {
-    const path = `/api/dimension/access/id/${dimension}`;
+    const path = accessPath(dimension);
     const reply = await this.read(path);
     return reply instanceof Refusal ? reply : accessListIn(reply.data, path);
   }

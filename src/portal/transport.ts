@@ -87,6 +87,17 @@ function proxyFor(url: URL): { httpProxy: string; httpsProxy: string } {
   if (!name || (url.protocol === "http:" && isLoopback(url))) return { httpProxy: "", httpsProxy: "" };
   const given = process.env[name]?.trim() ?? "";
   const proxy = given.includes("://") ? given : `http://${given}`;
-  if (URL.canParse(proxy) && /^(?:https?|socks5?):/i.test(proxy)) return { httpProxy: proxy, httpsProxy: "" };
-  throw failure("bad-connection", `${name} is not a proxy's URL`, "Write it like http://proxy.example.com:3128.");
+  if (isProxyUrl(proxy)) return { httpProxy: proxy, httpsProxy: "" };
+  const hint = "Write it like http://proxy.example.com:3128, with any symbol in a password percent-encoded.";
+  throw failure("bad-connection", `${name} is not a proxy's URL`, hint);
+}
+
+function isProxyUrl(text: string): boolean {
+  try {
+    const { protocol, username, password } = new URL(text);
+    decodeURIComponent(username + password);
+    return /^(?:https?|socks5?):$/.test(protocol);
+  } catch {
+    return false;
+  }
 }

@@ -45,7 +45,8 @@ export function verdictOf({ status, headers, text }: Reply, secrets: Secrets): V
   if (status < 300 && !admitsFailure(data)) return { kind: "success", data, headers };
 
   if (/user management/i.test(said)) return setback("refused", "no-user-management", USER_MANAGEMENT);
-  if (status === 401 || status === 412 || /session expired/i.test(said)) {
+  // The status of a refused write is unknown, and may be 412 too.
+  if (status === 401 || /session expired/i.test(said) || (status === 412 && /^$|session|token|expired/i.test(said))) {
     return setback("refused", "sign-in-failed", "Check the credentials: a token may have expired or been revoked.");
   }
   if (status >= 500 || status === 408 || status === 429 || /deadlock found/i.test(said)) {

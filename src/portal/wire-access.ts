@@ -2,7 +2,8 @@ import type { Scope } from "../model/access.js";
 import type { Entry } from "../model/catalog.js";
 import { isRecord } from "../model/collections.js";
 import type { UserEntry } from "../model/directory.js";
-import { HOLDER_KINDS, type HolderId, type HolderKind } from "../model/holder.js";
+import { HOLDER_KINDS, type HolderId, type HolderKind, holderKey } from "../model/holder.js";
+import type { Holdings } from "../model/live-state.js";
 import { asFlag, asId, asText, badReply, recordsIn, required, type WireRow } from "./wire-list.js";
 import { groupIn, userIn } from "./wire-lookups.js";
 import { asScope } from "./wire-rows.js";
@@ -14,6 +15,10 @@ export interface AccessList {
   values: { holder: HolderId & Entry; value: Entry }[];
   /** Everyone with access, but for Admins and members of All Access groups. */
   people: { user: UserEntry; groups: Entry[] }[];
+}
+
+export function accessPath(dimension: number): string {
+  return `/api/dimension/access/id/${dimension}`;
 }
 
 export function accessListIn(data: unknown, path: string): AccessList {
@@ -45,4 +50,19 @@ export function accessListIn(data: unknown, path: string): AccessList {
         .map((source) => groupIn(source, path)),
     })),
   };
+}
+
+/** A key for each mapping and value row that the list shows and the mapping lists do not. */
+export function grantsNotIn(holdings: Holdings, { mappings, values }: AccessList): string[] {
+  const stored = new Set(
+    [...holdings].flatMap(([key, { mapping, rows }]) => [
+      mapping && key,
+      ...rows.map(({ value }) => `${key} ${value}`),
+    ]),
+  );
+  const shown = [
+    ...mappings.map(({ holder }) => holderKey(holder)),
+    ...values.map(({ holder, value }) => `${holderKey(holder)} ${value.id}`),
+  ];
+  return shown.filter((grant) => !stored.has(grant));
 }

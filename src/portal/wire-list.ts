@@ -36,8 +36,8 @@ export function recordsIn(rows: unknown, path: string): WireRow[] {
 }
 
 function onlyList(fields: WireRow): unknown {
-  const lists = Object.entries(fields).filter(([, value]) => Array.isArray(value));
-  const likely = lists.filter(([key]) => /dimension|^(?:data|items|rows|results?)$/i.test(key));
+  const lists = Object.entries(fields).filter(([key, value]) => Array.isArray(value) && !/^errors?$/.test(key));
+  const likely = lists.length > 1 ? lists.filter(([key]) => /dimension|^data$/i.test(key)) : lists;
   return likely.length === 1 ? likely[0]?.[1] : undefined;
 }
 
@@ -61,6 +61,8 @@ export function asFlag(value: unknown): boolean | undefined {
 /** A field that a row cannot do without. */
 export function required<T>(row: WireRow, field: string, read: (value: unknown) => T | undefined, path: string): T {
   const value = read(row[field]);
-  if (value === undefined) throw badReply(path, `has a row whose "${field}" is missing or not understood`);
-  return value;
+  if (value !== undefined) return value;
+  const ids = ["id", "dimension"].flatMap((key) => (asId(row[key]) === undefined ? [] : `${key} ${asId(row[key])}`));
+  const which = ids.length > 0 ? ` (${ids.join(", ")})` : "";
+  throw badReply(path, `has a row${which} whose "${field}" is missing or not understood`);
 }

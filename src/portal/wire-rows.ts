@@ -1,6 +1,6 @@
 import type { Scope } from "../model/access.js";
 import { entryOf } from "../model/collections.js";
-import { HOLDER_KINDS, type HolderKey, type HolderKind, holderKey } from "../model/holder.js";
+import { HOLDER_KINDS, type HolderId, type HolderKey, type HolderKind, holderKey } from "../model/holder.js";
 import type { Holding } from "../model/live-state.js";
 import { WIRE_SCOPES } from "../model/wire-scopes.js";
 import type { Success } from "./verdict.js";
@@ -22,6 +22,12 @@ export const MAPPING_LISTS: readonly MappingList[] = HOLDER_KINDS.flatMap((kind)
   { name: `${kind}_dimension`, kind, holds: "mappings" },
   { name: `${kind}_dimension_value`, kind, holds: "values" },
 ]);
+
+/** The two reads that give one holder's rows on one dimension. */
+export function holderReads({ kind, id }: HolderId, dimension: number): { list: MappingList; path: string }[] {
+  const lists = MAPPING_LISTS.filter((list) => list.kind === kind);
+  return lists.map((list) => ({ list, path: `/api/${list.name}?${kind}=${id}&dimension=${dimension}` }));
+}
 
 /** Gathers the rows of the four mapping lists by dimension and holder. */
 export class LiveBuilder {

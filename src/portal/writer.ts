@@ -4,7 +4,9 @@ import { type Stored, storedFor } from "../model/live-state.js";
 import type { Call, Change } from "../model/plan.js";
 import type { Client } from "./client.js";
 import { type Setback, setbackOf } from "./verdict.js";
-import { LiveBuilder, MAPPING_LISTS } from "./wire-rows.js";
+import { accessPath } from "./wire-access.js";
+import { asFlag, asId, type WireRow } from "./wire-list.js";
+import { asScope, holderReads, LiveBuilder } from "./wire-rows.js";
 
 const ODD_REPLY: Setback = {
   kind: "broken",
@@ -31,10 +33,8 @@ export class PortalWriter {
 
   /** One holder's rows on one dimension. */
   async stored(target: Pick<Change, "dimension" | "holder">): Promise<Stored | Setback> {
-    const { kind, id } = target.holder;
     const builder = new LiveBuilder();
-    for (const list of MAPPING_LISTS.filter((one) => one.kind === kind)) {
-      const path = `/api/${list.name}?${kind}=${id}&dimension=${target.dimension.id}`;
+    for (const { list, path } of holderReads(target.holder, target.dimension.id)) {
       const verdict = await this.#client.once({ method: "GET", path });
       if (verdict.kind !== "success") return verdict;
       try {
@@ -45,6 +45,11 @@ export class PortalWriter {
       }
     }
     return storedFor(builder.live, target);
+  }
+
+  /** Whether the account may read a dimension's access. If not, the portal may hide its rows and say nothing. */
+  async mayRead(dimension: number): Promise<boolean> {
+    return (await this.#client.once({ method: "GET", path: accessPath(dimension) })).kind === "success";
   }
 
   backOff(attempt: number): Promise<boolean> {
@@ -62,11 +67,19 @@ export class PortalWriter {
 }
 
 /** The bodies of most writes are unknown. One that is not among the likely ones is checked by a read. */
-function confirms(data: unknown, { path }: Call): boolean {
+function confirms(data: unknown, { path, body }: Call): boolean {
   if (data === undefined) return true;
   if (Array.isArray(data)) return data.length === 0;
   if (!isRecord(data)) return false;
   const row = data[path.split("/")[2] ?? ""];
+  if (row !== undefined) return isRecord(row) && agrees(row, body ?? {});
   const saysSo = "resultCode" in data || data.success === true || /^(?:ok|success)$/i.test(String(data.status));
-  return row === undefined ? saysSo || Object.keys(data).length === 0 : isRecord(row);
+  return saysSo || Object.keys(data).length === 0;
+}
+
+function agrees(row: WireRow, sent: WireRow): boolean {
+  return Object.entries(sent).every(([field, value]) => {
+    const read = field === "edit_access" ? asFlag : field === "scope_of_access" ? asScope : asId;
+    return row[field] === undefined || read(row[field]) === read(value);
+  });
 }

@@ -11,14 +11,13 @@ import { terminalText } from "./terminal-text.js";
  * which lines differ, so they are not searched for again: that search is quadratic when everything changes.
  */
 export function planDiff({ changes }: Plan, { paint }: Screen): string {
-  const patches = [...groupBy(changes, (change) => change.dimension.id).values()].map(patchOf);
+  const patches = [...groupBy(changes, ({ dimension }) => terminalText(label(dimension)))].map(patchOf);
   if (patches.length === 0) return "";
   const text = formatPatch(patches, FILE_HEADERS_ONLY);
   return text.replace(/^[-+].*/gm, (line) => paint(line.startsWith("+") ? "green" : "red", line));
 }
 
-function patchOf(changes: Change[]): StructuredPatch {
-  const name = changes.slice(0, 1).map(({ dimension }) => terminalText(label(dimension)));
+function patchOf([name, changes]: [string, Change[]]): StructuredPatch {
   let [oldStart, newStart] = [1, 1];
   const hunks = changes.map((change) => {
     const dormant = change.dormant.map((value) => `dormant row ${label(value)}`);

@@ -21,12 +21,11 @@ const MARKS = {
 
 export function planText({ changes, people, summary }: Plan, screen: Screen): string {
   if (changes.length === 0) return page([paragraph("No changes. The portal is as it should be.", screen)]);
-  const effects = new Map(people.dimensions.map((each) => [each.dimension.id, each]));
-  const dimensions = [...groupBy(changes, (change) => change.dimension.id)].flatMap(([id, on]) => {
-    const title = on.slice(0, 1).map(({ dimension }) => screen.paint("bold", terminalText(label(dimension))));
-    const each = effects.get(id);
+  const effects = new Map(people.dimensions.map((each) => [label(each.dimension), each]));
+  const dimensions = [...groupBy(changes, ({ dimension }) => label(dimension))].flatMap(([name, on]) => {
+    const each = effects.get(name);
     const sentences = each ? peopleLines(each, terminalText).flatMap((line) => paragraph(line, screen, 4)) : [];
-    return [[...title, ...changeRows(on, screen)], sentences];
+    return [[screen.paint("bold", terminalText(name)), ...changeRows(on, screen)], sentences];
   });
   const sum = paragraph(`${totals(summary)}.`, screen).map((line) => screen.paint("bold", line));
   return page([...dimensions, missingPeople(people, screen), sum]);

@@ -1,5 +1,6 @@
 import type { ApplyResult } from "../model/apply-result.js";
 import { DimsyncError, failure } from "../model/diagnostic.js";
+import { CONCURRENCY } from "../model/limits.js";
 import type { Plan } from "../model/plan.js";
 import { order } from "../plan/order.js";
 import { checkPlan } from "../plan/saved-plan.js";
@@ -17,8 +18,6 @@ export interface ApplyOptions extends PlanOptions, WriteOptions {
   /** A plan made earlier, in place of `paths`, `dimensions` and `skipMissing`. */
   plan?: Plan | undefined;
 }
-
-const MOST_CONCURRENCY = 256;
 
 /** Plans, writes and reads back. It throws only where nothing was written; after that, see the result's `ok`. */
 export async function apply(options: ApplyOptions): Promise<ApplyResult> {
@@ -43,9 +42,9 @@ export async function applyPrepared(
   options: PortalOptions & WriteOptions,
   prepare: (reader: PortalReader) => Promise<Ready>,
 ): Promise<ApplyResult> {
-  const { concurrency = 1, signal } = options;
-  if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > MOST_CONCURRENCY) {
-    throw failure("usage", `The concurrency must be a whole number from 1 to ${MOST_CONCURRENCY}`);
+  const { concurrency = CONCURRENCY.usual, signal } = options;
+  if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > CONCURRENCY.most) {
+    throw failure("usage", `The concurrency must be a whole number from 1 to ${CONCURRENCY.most}`);
   }
   return withPortal(options, async (portal) => {
     const ready = await untilAborted(prepare(portal.reader), signal);
@@ -58,7 +57,8 @@ export async function applyPrepared(
 async function confirmed(portal: OpenPortal, ready: Ready, options: PortalOptions & WriteOptions): Promise<Ready> {
   if (!options.confirm || ready.stages.length === 0) return ready;
   if (!(await options.confirm(ready.plan))) throw failure("not-confirmed", "Nothing was written: the answer was no");
-  return unrefused(await resume(portal.reader, ready.plan, { user: options.connection.user, maxRevoke: undefined }));
+  const fresh = await resume(portal.reader, ready.plan, { user: options.connection.user, maxRevoke: undefined });
+  return unrefused({ ...ready, ...fresh });
 }
 
 function unrefused(ready: Ready): Ready {

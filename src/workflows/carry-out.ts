@@ -1,11 +1,12 @@
 import { randomBytes } from "node:crypto";
-import { join } from "node:path";
 import { Execution, type Fate } from "../apply/execute.js";
 import { Journal } from "../apply/journal.js";
 import { JournalFile } from "../apply/journal-file.js";
+import { newJournalPath } from "../apply/journal-paths.js";
 import { readBack } from "../apply/read-back.js";
 import type { ApplyResult, CallResult } from "../model/apply-result.js";
 import { diagnosticOf } from "../model/diagnostic.js";
+import { CONCURRENCY } from "../model/limits.js";
 import { type LiveState, storedFor } from "../model/live-state.js";
 import type { Change } from "../model/plan.js";
 import { callOf } from "../plan/call-of.js";
@@ -15,6 +16,8 @@ import { type Step, stepsOf } from "../plan/order.js";
 import { isRevocation } from "../plan/step-effects.js";
 import { stepWords } from "../plan/step-words.js";
 import type { OpenPortal } from "../portal/open-portal.js";
+import { orThrow } from "../portal/reader.js";
+import { crossCheck } from "./cross-check.js";
 import type { WriteOptions } from "./options.js";
 import type { Ready } from "./resume.js";
 import { untilAborted } from "./with-portal.js";
@@ -28,7 +31,7 @@ export async function carryOut(portal: OpenPortal, ready: Ready, options: WriteO
   if (steps.length === 0) return resultOf(ready, null, [], { stopped: null, mismatches: [] });
 
   const id = `${new Date().toISOString().replace(/[-:]|\.\d+/g, "")}-${randomBytes(4).toString("hex")}`;
-  const path = options.journal ?? join(".dimsync", `${id}.jsonl`);
+  const path = options.journal ?? newJournalPath(id, ready.undoes);
   const file = await JournalFile.open(path);
   try {
     const changes = [...new Set(steps.map((step) => step.change))];
@@ -41,8 +44,10 @@ export async function carryOut(portal: OpenPortal, ready: Ready, options: WriteO
       actor: options.actor ?? null,
       changes: changes.map((change) => asItStarts(change, setting.live)),
       dimensions: plan.dimensions,
+      narrowed: plan.narrowed,
+      undoes: ready.undoes ?? null,
     });
-    const { concurrency = 8, signal, onProgress } = options;
+    const { concurrency = CONCURRENCY.usual, signal, onProgress } = options;
     const onSettled = (done: number): void => onProgress?.({ phase: "writing", done, total: steps.length });
     const holdBack = new HoldBack(plan.changes, { ...setting, operator: setting.operator?.user.id ?? null });
     const execution = new Execution({ writer: portal.writer, journal, holdBack, concurrency, signal, onSettled });
@@ -70,7 +75,19 @@ async function verify(
   options: WriteOptions,
 ): Promise<Ending> {
   options.onProgress?.({ phase: "verifying" });
-  const looking = { ...setting, reader, before: setting.live, wait: (attempt: number) => writer.backOff(attempt) };
+  const { directory, narrowed } = setting;
+  const ids = plan.dimensions.map(({ dimension }) => dimension.id);
+  const read = async (): Promise<LiveState> => {
+    const live = narrowed ? await reader.rowsOf(ids) : orThrow(await reader.rows());
+    // An account that has lost its edit access meanwhile is shown no rows, which would pass for a full revocation.
+    await crossCheck(
+      reader,
+      { directory, live },
+      ids.filter((id) => !live.has(id)),
+    );
+    return live;
+  };
+  const looking = { directory, before: setting.live, read, wait: (attempt: number) => writer.backOff(attempt) };
   try {
     return { stopped: null, mismatches: await untilAborted(readBack(plan, looking), options.signal) };
   } catch (error) {

@@ -5,12 +5,12 @@ import type { Directory } from "../model/directory.js";
 import type { HolderKind } from "../model/holder.js";
 import { holdingsOn } from "../model/live-state.js";
 import { label } from "../model/named.js";
-import { type PortalReader, Refusal } from "../portal/reader.js";
-import type { AccessList } from "../portal/wire-access.js";
+import { orThrow, type PortalReader, Refusal } from "../portal/reader.js";
+import { type AccessList, grantsNotIn } from "../portal/wire-access.js";
 import type { Survey } from "./survey.js";
 
 export interface CrossCheck {
-  /** With the names that `dimension/access` gave. Good for labels only: a partial list cannot show an ambiguity. */
+  /** With the names that `dimension/access` gave. They are only those in use, so they cannot rule out an ambiguity. */
   directory: Directory;
   accessLists: ReadonlyMap<number, AccessList>;
 }
@@ -19,26 +19,35 @@ export interface CrossCheck {
  * Only an Admin may list users. Anyone else may get mapping lists that silently leave out the dimensions they cannot
  * edit, and that must not pass for "nobody has access". So for them each dimension's `dimension/access` is read too.
  */
-export async function crossCheck(reader: PortalReader, survey: Survey, ids: readonly number[]): Promise<CrossCheck> {
-  const { directory, live } = survey;
+export async function crossCheck(
+  reader: PortalReader,
+  { directory, live }: Pick<Survey, "directory" | "live">,
+  ids: readonly number[],
+): Promise<CrossCheck> {
   const accessLists = new Map<number, AccessList>();
   if (directory.user.refusal === null && directory.group.refusal === null) return { directory, accessLists };
-  const replies = await Promise.all(ids.map(async (id) => [id, await reader.access(id)] as const));
-  for (const [id, list] of replies) {
-    if (holdingsOn(live, id).size === 0) checkEmpty(label(directory.dimension.named(id)), list);
-    if (!(list instanceof Refusal)) accessLists.set(id, list);
-  }
+  const check = async (id: number): Promise<void> => {
+    const name = label(directory.dimension.named(id));
+    const list = await reader.access(id);
+    if (list instanceof Refusal) {
+      if (holdingsOn(live, id).size > 0) return;
+      throw failure("portal-refused", `This account cannot read who has access to ${name}`, list.reason);
+    }
+    accessLists.set(id, list);
+    if (!(await isCut(reader, id, grantsNotIn(holdingsOn(live, id), list)))) return;
+    const hint = "Use an Admin's credentials, and run dimsync doctor.";
+    throw failure("bad-reply", `The mapping lists lack grants on ${name} that dimension/access shows`, hint);
+  };
+  await Promise.all(ids.map(check));
   return { directory: labelled(directory, accessLists), accessLists };
 }
 
-function checkEmpty(dimension: string, list: AccessList | Refusal): void {
-  if (list instanceof Refusal) {
-    throw failure("portal-refused", `This account cannot read who has access to ${dimension}`, list.reason);
-  }
-  if (list.mappings.length > 0) {
-    const hint = "Use an Admin's credentials, or those of a Power User who can edit the dimension.";
-    throw failure("bad-reply", `The mapping lists show no grant on ${dimension}, but dimension/access does`, hint);
-  }
+/** A grant made between the two reads is in one and not in the other too, so both are read once more. */
+async function isCut(reader: PortalReader, id: number, lacking: string[]): Promise<boolean> {
+  if (lacking.length === 0) return false;
+  const again = holdingsOn(orThrow(await reader.rows(id)), id);
+  const still = new Set(grantsNotIn(again, orThrow(await reader.access(id))));
+  return lacking.some((grant) => still.has(grant));
 }
 
 function labelled(directory: Directory, lists: ReadonlyMap<number, AccessList>): Directory {

@@ -1,8 +1,8 @@
 import type { Check, Checkup } from "../model/checkup.js";
 import { diagnosticOf } from "../model/diagnostic.js";
-import { checkLookups } from "../portal/check-lookups.js";
-import { checkAccessLists, checkFilters, checkRows } from "../portal/check-mappings.js";
-import { failedCheck } from "../portal/check-outcome.js";
+import { checkLookups } from "../portal/checks/lookups.js";
+import { checkAccessLists, checkComputed, checkFilters, checkRows } from "../portal/checks/mappings.js";
+import { failedCheck } from "../portal/checks/outcome.js";
 import { type PortalReader, Refusal } from "../portal/reader.js";
 import type { PortalOptions } from "./options.js";
 import { withReader } from "./with-portal.js";
@@ -30,6 +30,7 @@ async function examine(reader: PortalReader, { connection }: PortalOptions): Pro
   return [
     ...checks,
     await checkFilters(reader, rows.live),
+    await checkComputed(reader, rows.live),
     await checkAccessLists(reader, rows.live, lookups.dimensions),
   ];
 }

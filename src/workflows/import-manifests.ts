@@ -5,11 +5,13 @@ import { pathToFileURL } from "node:url";
 import { describeLive } from "../manifest/describe-live.js";
 import { fileNames } from "../manifest/file-names.js";
 import { writeManifest } from "../manifest/write-manifest.js";
+import type { Catalog } from "../model/catalog.js";
 import { failure } from "../model/diagnostic.js";
 import type { ImportResult } from "../model/import-result.js";
 import { dormantRows, holdingsOn } from "../model/live-state.js";
 import { byName, type Named } from "../model/named.js";
 import { firstFew } from "../model/words.js";
+import { type PortalReader, Refusal } from "../portal/reader.js";
 import { checkPortalOptions } from "./check-options.js";
 import { crossCheck } from "./cross-check.js";
 import type { PortalOptions } from "./options.js";
@@ -30,7 +32,8 @@ export async function importManifests(options: ImportOptions): Promise<ImportRes
   checkPortalOptions(options);
   const { out = "access", force = false } = options;
   const { directory, live, only } = await withReader(options, async (reader): Promise<Survey> => {
-    const surveyed = await survey(reader, { only: options.dimensions, needed: (all) => [...all.all()].map(idOf) });
+    const needed = (list: Catalog): Promise<number[]> => readable(list, reader);
+    const surveyed = await survey(reader, { only: options.dimensions, needed });
     await crossCheck(reader, surveyed, [...(surveyed.only ?? [])]);
     return surveyed;
   });
@@ -69,8 +72,11 @@ export async function importManifests(options: ImportOptions): Promise<ImportRes
   };
 }
 
-function idOf({ id }: { id: number }): number {
-  return id;
+/** A Power User may be shown dimensions whose access they cannot read. */
+async function readable(dimensions: Catalog, reader: PortalReader): Promise<number[]> {
+  const ids = Array.from(dimensions.all(), ({ id }) => id);
+  const replies = await Promise.all(ids.map((id) => reader.read(`/api/group_dimension?dimension=${id}`)));
+  return ids.filter((_, at) => !(replies[at] instanceof Refusal));
 }
 
 /** All are checked before the first is written. */

@@ -1,4 +1,4 @@
-import { parseJournal } from "../apply/parse-journal.js";
+import type { PastRun } from "../apply/parse-journal.js";
 import type { ApplyResult } from "../model/apply-result.js";
 import type { Plan } from "../model/plan.js";
 import { revokeLimit } from "../plan/mass-revocation.js";
@@ -8,8 +8,9 @@ import type { PortalReader } from "../portal/reader.js";
 import { applyPrepared } from "./apply.js";
 import { makePlan, settingFor } from "./make-plan.js";
 import type { PortalOptions, WriteOptions } from "./options.js";
-import { readText } from "./read-text.js";
-import { checkPortal, type Ready, surveyAgain } from "./resume.js";
+import { readPastRun } from "./read-past-run.js";
+import type { Ready } from "./resume.js";
+import { checkPortal, surveyAgain } from "./survey-again.js";
 import { withReader } from "./with-portal.js";
 
 interface RollbackOptions extends PortalOptions, WriteOptions {
@@ -18,6 +19,7 @@ interface RollbackOptions extends PortalOptions, WriteOptions {
   /** Which of its runs. The default is the last. */
   run?: string | undefined;
   maxRevoke?: string | undefined;
+  onChosen?: (run: PastRun) => void;
 }
 
 export async function planRollback(options: RollbackOptions): Promise<Plan> {
@@ -29,14 +31,16 @@ export function rollback(options: RollbackOptions): Promise<ApplyResult> {
   return applyPrepared(options, (reader) => prepare(reader, options));
 }
 
-async function prepare(reader: PortalReader, { from, run, maxRevoke, connection }: RollbackOptions): Promise<Ready> {
+async function prepare(reader: PortalReader, options: RollbackOptions): Promise<Ready> {
+  const { from, run, journal, maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
-  const past = parseJournal(from, await readText(from), run);
+  const past = await readPastRun(from, run, journal);
+  options.onChosen?.(past);
   checkPortal("The journal is of a run on", past.portal, reader);
-  const known = await surveyAgain(reader, past, false);
+  const known = await surveyAgain(reader, past);
   const difference = undo(past.touched, past.dimensions, known.live, known.directory);
   const setting = await settingFor(reader, known, difference.changes, connection.user);
   const terms = { portal: reader.url, warnings: { diagnostics: [], omitted: 0 }, maxRevoke };
   const plan = makePlan(difference, setting, terms);
-  return { plan, setting, stages: order(plan.changes) };
+  return { plan, setting, stages: order(plan.changes), undoes: past.run };
 }

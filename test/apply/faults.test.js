@@ -1,7 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { portalWith } from "../portal/servers.js";
 import { manifestOf } from "../support/folder.js";
 import { asApplication, connectionTo, writesTo } from "../support/portal.js";
 import { outcomesOf, scene } from "../support/scene.js";
+import { worldWith } from "../support/world.js";
 
 const LIVE = { "managers/Region": "EMEA LATAM", "bob/Product": "all" };
 const DESIRED = { "managers/Region": "EMEA APAC", "cy/Product": "all edit" };
@@ -190,7 +192,36 @@ describe("tokens", () => {
   });
 });
 
+test.each([
+  [504, "unknown"],
+  [502, "unknown"],
+  [500, "failed"],
+])("a write that keeps getting %i and is not there yet is %s", async (status, outcome) => {
+  const { apply } = await scene(
+    {},
+    { "bob/Region": "all" },
+    { faults: [{ kind: "status", status, method: "POST", times: 0 }] },
+  );
+  expect((await apply()).calls).toMatchObject([{ outcome }]);
+});
+
+test("a reply whose row contradicts the write does not confirm it", async () => {
+  const live = { "managers/Region": "EMEA", "managers/Country": "inherited" };
+  const { portal, apply, state } = await scene(live, { "managers/Region": "all", "managers/Country": "France" });
+  const unchanged = { group_dimension: { id: 501, edit_access: "No", scope_of_access: "Inherited from Parent" } };
+  const url = await portalWith(portal, { "/api/group_dimension/id/501": unchanged });
+  expect((await apply({ connection: connectionTo(portal, { url }) })).counts.done).toBe(0);
+  expect(state()).toEqual(live);
+});
+
 describe("a refused call", () => {
+  test("with 412 is not taken for an expired token", async () => {
+    const faults = [{ kind: "status", status: 412, message: "Not a valid value", body: { group: 11 }, times: 0 }];
+    const { portal, apply } = await scene(LIVE, DESIRED, { faults });
+    expect((await apply({ connection: asApplication(portal) })).counts).toMatchObject({ failed: 1, done: 3 });
+    expect(writesTo(portal)).toHaveLength(4);
+  });
+
   const refuse = (body) => ({ faults: [{ kind: "status", status: 403, message: "Not for you", body, times: 0 }] });
 
   test("holds back what depends on it, and no other revocation", async () => {
@@ -225,6 +256,21 @@ describe("a refused call", () => {
 });
 
 describe("a portal that is down", () => {
+  test("at one endpoint still gets the revocations for the others", async () => {
+    const groups = Array.from({ length: 60 }, (_, at) => ({ id: at + 1, name: `g${at}` }));
+    const mapping = (kind, id) => ({ id, kind, holder: id, dimension: 1, scope: "all", edit: false });
+    const data = {
+      ...worldWith(),
+      groups,
+      members: [],
+      mappings: [...groups.map(({ id }) => mapping("group", id)), mapping("user", 22)],
+    };
+    const faults = [{ kind: "status", method: "DELETE", path: "group_dimension", times: 0 }];
+    const result = await (await scene({}, {}, { data, faults })).apply();
+    expect(outcomesOf(result).done).toEqual(["bob/Region remove the mapping"]);
+    expect(result.counts.unsent).toBeGreaterThan(0);
+  });
+
   test("stops the run early", async () => {
     const { portal, apply } = await manyGrants(2000);
     const onProgress = ({ phase }) => phase === "planned" && portal.inject({ kind: "status", status: 503, times: 0 });

@@ -133,11 +133,12 @@ describe("rollback", () => {
   });
 
   test.each([
-    ["a value that was added", { "managers/Region": "EMEA APAC LATAM", "cy/Product": "all edit" }, 0],
+    ["a value that was added", { "managers/Region": "EMEA APAC LATAM", "cy/Product": "all edit" }, 3],
     ["a value that was taken", { "managers/Region": "APAC", "cy/Product": "all edit" }, 3],
     ["a scope", { "managers/Region": "all", "cy/Product": "all edit" }, 3],
     ["an edit right", { "managers/Region": "EMEA APAC", "cy/Product": "all" }, 3],
     ["a revoked holder, granted anew", { ...DESIRED, "bob/Product": "Pens" }, 3],
+    ["one holder back as it was", { ...DESIRED, "managers/Region": "EMEA LATAM" }, 0],
     ["another holder", { ...DESIRED, "dee/Region": "all" }, 0],
   ])("after someone has changed %s", async (_, since, code) => {
     const { run, tamper, state } = await applied();
@@ -145,6 +146,47 @@ describe("rollback", () => {
     expect((await run(["rollback", "journal.jsonl", "--yes"])).code).toBe(code);
     const others = Object.entries(since).filter(([key]) => key.startsWith("dee"));
     expect(state()).toEqual(code === 3 ? since : { ...LIVE, ...Object.fromEntries(others) });
+  });
+
+  test.each([
+    ["EMEA APAC LATAM", "none", "EMEA"],
+    ["all", "EMEA APAC", "EMEA"],
+  ])("after %s became %s, it does not widen someone's later %s", async (before, after, since) => {
+    const { apply, tamper, options, journal } = await scene({ "sales/Region": before }, { "sales/Region": after });
+    await apply();
+    await tamper({ "sales/Region": since });
+    await expect(rollback({ ...options, from: journal })).rejects.toMatchObject({ code: "changed-since" });
+  });
+
+  test.each([[[]], [["--journal", "journal.jsonl"]], [["--journal", "undo.jsonl"]]])(
+    "one that fell short finishes when run again with %j",
+    async (flags) => {
+      const live = { "sales/Region": "EMEA APAC LATAM" };
+      const { portal, apply, run, state } = await scene(live, {});
+      await apply();
+      portal.inject({ kind: "status", status: 400, body: { dimension_value: 103 } });
+      const undo = async () => (await run(["rollback", "journal.jsonl", "--yes", ...flags])).code;
+      expect([await undo(), state()]).toEqual([1, { "sales/Region": "EMEA APAC" }]);
+      expect([await undo(), await undo(), state()]).toEqual([0, 0, live]);
+    },
+  );
+
+  test("a last run that died in its first line is no reason to undo the one before", async () => {
+    const { journal, run, state } = await applied();
+    const [start] = recordsIn(journal);
+    appendFileSync(journal, JSON.stringify({ ...start, run: "later" }).slice(0, 300));
+    const refused = await run(["rollback", "journal.jsonl", "--yes"]);
+    expect([refused.code, refused.stderr, state()]).toEqual([1, expect.stringContaining(start.run), DESIRED]);
+    const named = await run(["rollback", "journal.jsonl", "--yes", "--run", start.run]);
+    expect([named.stderr, state()]).toEqual([expect.stringContaining(`Undoing run ${start.run} of`), LIVE]);
+  });
+
+  test("of a narrowed run reads only its dimensions", async () => {
+    const { portal, apply, options, journal } = await scene(LIVE, DESIRED);
+    await apply({ dimensions: ["Region"] });
+    portal.requests.length = 0;
+    await rollback({ ...options, from: journal });
+    expect(portal.requests.filter(({ method, path }) => method === "GET" && /_dimension\w*$/.test(path))).toEqual([]);
   });
 
   test("passes the same guards as any plan", async () => {

@@ -138,11 +138,15 @@ function withoutDormant(state) {
   );
 }
 
-test("a rollback restores the access from before any run, however it ended", async () => {
+test("a rollback restores the access from before any run, however it ended, also at the second go", async () => {
   const undoing = fc.asyncProperty(randomWorlds, faults, fc.nat(30), (world, chosen, stopAt) =>
     inWorld(world, async (stage) => {
       const { journal } = await badRun(stage, chosen, stopAt);
-      if (journal) expect((await rollback({ ...stage.options, from: journal })).ok).toBe(true);
+      const undo = (signal) => rollback({ ...stage.options, from: journal, signal });
+      const stop = new AbortController();
+      let writes = 0;
+      stage.portal.onWrite(() => ++writes === world.dice[0] % 10 && stop.abort());
+      if (journal && !(await undo(stop.signal)).ok) expect((await undo()).ok).toBe(true);
       expect(withoutDormant(stage.state())).toEqual(withoutDormant(world.live));
     }),
   );

@@ -63,7 +63,7 @@ test.each(PAGES)("every link in %s leads to a file and a heading that exist", (p
 });
 
 test("the README lists every page, and the architecture names only files that exist", () => {
-  expect(PAGES.slice(1).filter((page) => !read("README.md").includes(`](${page}) |`))).toEqual([]);
+  expect(PAGES.slice(1).filter((page) => !read("README.md").split("## Manual")[1].includes(`](${page})`))).toEqual([]);
   const files = captured(read("docs/architecture.md"), /`([\w/-]+\.ts)`/g);
   expect(files.length).toBeGreaterThan(10);
   expect(files.filter((file) => !existsSync(join(ROOT, "src", file)))).toEqual([]);

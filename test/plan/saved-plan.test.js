@@ -67,9 +67,9 @@ test("it is refused on another portal, and the portal that it names is never cal
   expect([...portal.requests, ...twin.requests]).toEqual([]);
 });
 
-test("it is refused once a grant that it gives has expired", async () => {
+test.each(["none", "all", "APAC"])("it is refused once a grant that it gives has expired (from %s)", async (live) => {
   const manifest = manifestOf({ name: "Region", grants: [{ users: "ann", values: "EMEA", expires: "2999-01-01" }] });
-  const { plan, applySaved } = await scene({}, manifest);
+  const { plan, applySaved } = await scene({ "ann/Region": live }, manifest);
   const saved = await plan();
   vi.useFakeTimers({ toFake: ["Date"], now: Date.UTC(2999, 0, 1) });
   onTestFinished(() => vi.useRealTimers());

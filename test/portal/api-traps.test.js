@@ -54,6 +54,12 @@ test("the grant of an Admin, whom all_users leaves out, is still seen", async ()
   expect((await plan()).calls).toMatchObject([{ method: "DELETE", path: "/api/user_dimension/id/7" }]);
 });
 
+test.each(["dimensions", "filters"])("the list of dimensions is found under the key %s", async (key) => {
+  const { portal, plan } = await scene({}, manifestOf({ name: "Region", grants: [] }));
+  const url = await portalWith(portal, { "/api/dimension": { errors: [], [key]: [{ id: 1, name: "Region" }] } });
+  expect((await plan({ connection: connectionTo(portal, { url }) })).dimensions).toHaveLength(1);
+});
+
 describe("requests", () => {
   test("a plan with no changes makes eight, and one more to sign in", async () => {
     const { portal, plan } = await scene({ "ann/Region": "EMEA" }, { "ann/Region": "EMEA" });

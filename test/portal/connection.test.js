@@ -43,6 +43,13 @@ describe("over TLS", () => {
     expect(JSON.stringify(proxy.tunnels)).not.toContain(portal.token);
   });
 
+  test("a proxy's URL that cannot be read is explained, and not repeated", async () => {
+    const { run, env, proxy } = await secured();
+    const { stderr } = await run(["plan"], { ...env, HTTPS_PROXY: `me:hunter2%@${proxy.address}` });
+    expect(stderr).toMatch(/^error bad-connection: HTTPS_PROXY is not/);
+    expect(stderr).not.toContain("hunter2");
+  });
+
   test("NO_PROXY goes round it", async () => {
     const { run, env, proxy } = await secured();
     expect((await run(["plan"], { ...env, HTTPS_PROXY: proxy.address, NO_PROXY: "example.com, localhost" })).code).toBe(

@@ -27,6 +27,12 @@ test.each([
   ["a bad URL", {}, (portal) => connectionTo(portal, { url: "bi" }), { settings: "failed" }],
   ["a login page", { faults: [{ kind: "html", times: 0 }] }, connectionTo, { "sign-in": "failed" }],
   ["no user management", { switches: { userManagement: false } }, asApplication, { user: "warning" }],
+  [
+    "a broken filter",
+    { faults: [{ kind: "html", path: "/api/dimension_value?" }] },
+    connectionTo,
+    { filters: "failed" },
+  ],
   ["closed membership", { switches: { membership: "refused" } }, connectionTo, { user_group_member: "warning" }],
   [
     "a cut list",
@@ -38,7 +44,7 @@ test.each([
     "a Power User",
     {},
     (portal) => connectionTo(portal, { token: portal.tokenFor("maria.keller") }),
-    { user: "warning", "dimension/access": "warning" },
+    { user: "warning", "all=Y": "warning", "dimension/access": "warning" },
   ],
 ])("%s is reported with advice", async (_, sandbox, connect, expected) => {
   expect(await troubleWith(connect(await openSandbox(sandbox)))).toEqual(expected);

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { terminalText } from "../../render/terminal-text.js";
 import { EXIT } from "../exit-codes.js";
 import {
   examples,
@@ -38,7 +39,15 @@ async function run(from: string, flags: Flags): Promise<void> {
   const { attendRun } = await import("../attend-run.js");
   const { connectionFrom } = await import("../connect.js");
   const { printPlan } = await import("../print-plan.js");
-  const options = { connection: await connectionFrom(flags), from, run: flags.run, maxRevoke: flags.maxRevoke };
+  const onChosen = ({ run, time, commit }: { run: string; time: string; commit: string | null }): void =>
+    tell(`${terminalText(`Undoing run ${run} of ${time}${commit === null ? "" : `, commit ${commit}`}`)}\n\n`);
+  const options = {
+    connection: await connectionFrom(flags),
+    from,
+    run: flags.run,
+    maxRevoke: flags.maxRevoke,
+    onChosen,
+  };
   if (flags.dryRun) {
     const plan = await planRollback(options);
     await printPlan(plan, flags.format);

@@ -1,9 +1,9 @@
-import type { Check } from "../model/checkup.js";
-import { counted } from "../model/words.js";
-import { attempt, passed, refusedCheck } from "./check-outcome.js";
-import { type PortalReader, Refusal } from "./reader.js";
-import { listIn, type WireRow } from "./wire-list.js";
-import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "./wire-lookups.js";
+import type { Check } from "../../model/checkup.js";
+import { counted } from "../../model/words.js";
+import { type PortalReader, Refusal } from "../reader.js";
+import { listIn, type WireRow } from "../wire-list.js";
+import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "../wire-lookups.js";
+import { attempt, passed, refusedCheck } from "./outcome.js";
 
 interface Lookup {
   name: string;

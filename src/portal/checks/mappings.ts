@@ -1,12 +1,13 @@
-import type { Check } from "../model/checkup.js";
-import { HOLDER_KINDS, holderKey } from "../model/holder.js";
-import { accessOf, dormantRows, type Holdings, holdingsOn, type LiveState } from "../model/live-state.js";
-import { counted, firstFew } from "../model/words.js";
-import { shapeOf } from "./check-lookups.js";
-import { attempt, failedCheck, passed, refusedCheck } from "./check-outcome.js";
-import { orThrow, type PortalReader, Refusal } from "./reader.js";
-import type { AccessList } from "./wire-access.js";
-import { LiveBuilder, MAPPING_LISTS } from "./wire-rows.js";
+import type { Check } from "../../model/checkup.js";
+import { HOLDER_KINDS, holderKey } from "../../model/holder.js";
+import { accessOf, dormantRows, type Holdings, holdingsOn, type LiveState } from "../../model/live-state.js";
+import { counted, firstFew } from "../../model/words.js";
+import { computedAccess } from "../computed-access.js";
+import { orThrow, type PortalReader, Refusal } from "../reader.js";
+import type { AccessList } from "../wire-access.js";
+import { holderReads, LiveBuilder, MAPPING_LISTS } from "../wire-rows.js";
+import { shapeOf } from "./lookups.js";
+import { attempt, failedCheck, passed, refusedCheck } from "./outcome.js";
 
 const MOST_COMPARED = 100;
 
@@ -40,24 +41,36 @@ export async function checkRows(
 /** `--dimension` and the settling of an unclear write read through filters, which must lose no row. */
 export function checkFilters(reader: PortalReader, live: LiveState): Promise<Check> {
   return attempt("filters", async () => {
-    let tried = 0;
-    for (const kind of HOLDER_KINDS) {
-      const held = [...live].flatMap(([id, on]) => [...on.values()].map((holding) => ({ id, holding })));
+    const held = [...live].flatMap(([id, on]) => [...on.values()].map((holding) => ({ id, holding })));
+    const samples = HOLDER_KINDS.flatMap((kind) => {
       const ofKind = held.filter(({ holding }) => holding.kind === kind && holding.mapping);
-      const sample = ofKind.find(({ holding }) => holding.rows.length > 0) ?? ofKind[0];
-      if (!sample) continue;
+      return ofKind.find(({ holding }) => holding.rows.length > 0) ?? ofKind.slice(0, 1);
+    });
+    for (const { id, holding } of samples) {
       const builder = new LiveBuilder();
-      for (const list of MAPPING_LISTS.filter((one) => one.kind === kind)) {
-        const path = `/api/${list.name}?${kind}=${sample.holding.id}&dimension=${sample.id}`;
-        builder.add(list, orThrow(await reader.read(path)), path);
+      for (const { list, path } of holderReads(holding, id)) builder.add(list, orThrow(await reader.read(path)), path);
+      for (const filtered of [builder.live, orThrow(await reader.rows(id))]) {
+        const again = holdingsOn(filtered, id).get(holderKey(holding));
+        if (again?.mapping && again.rows.length === holding.rows.length) continue;
+        return disagreement("filters", "a filtered list differs from the whole list", "");
       }
-      const again = holdingsOn(builder.live, sample.id).get(holderKey(sample.holding));
-      if (!again?.mapping || again.rows.length !== sample.holding.rows.length) {
-        return disagreement("filters", `a list filtered by ${kind} and dimension differs from the whole list`, "");
-      }
-      tried++;
+      // A refusal of this one is no worse than that of the whole list, which has its own check.
+      await reader.values(id);
     }
-    return passed("filters", `${counted(tried, "sample")} read back`);
+    return passed("filters", `${counted(samples.length, "sample")} read back`);
+  });
+}
+
+/** `explain` and `report` ask the portal what people inherit. */
+export function checkComputed(reader: PortalReader, live: LiveState): Promise<Check> {
+  const name = "all=Y";
+  return attempt(name, async () => {
+    const holdings = [...live.values()].flatMap((on) => [...on.values()]);
+    const user = holdings.find((holding) => holding.kind === "user" && accessOf(holding)?.values.size);
+    if (!user) return passed(name, "no user with a value to try it on");
+    if (await computedAccess(reader, user.id)) return passed(name, "computed");
+    const advice = "explain and report cannot list inherited values. The portal computes them only for an Admin.";
+    return { name, status: "warning", summary: "not computed", advice };
   });
 }
 

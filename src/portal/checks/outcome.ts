@@ -1,6 +1,6 @@
-import type { Check } from "../model/checkup.js";
-import { diagnosticOf } from "../model/diagnostic.js";
-import type { Refusal } from "./reader.js";
+import type { Check } from "../../model/checkup.js";
+import { diagnosticOf } from "../../model/diagnostic.js";
+import type { Refusal } from "../reader.js";
 
 export function passed(name: string, summary: string): Check {
   return { name, status: "ok", summary, advice: null };
