@@ -4,10 +4,12 @@ const figure = (value) => Math.round(value).toLocaleString("en-US");
 const time = (ms) => (ms < 1000 ? `${figure(ms)} ms` : `${(ms / 1000).toFixed(2)} s`);
 const megabytes = (bytes) => `${figure(bytes / 1e6)} MB`;
 
-/** Markdown. */
+/** Markdown, aligned as the formatter wants it in the docs. */
 export function table(rows) {
-  const lines = [COLUMNS, COLUMNS.map(() => "---"), ...rows.map(cellsOf)];
-  return lines.map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+  const body = rows.map(cellsOf);
+  const widths = COLUMNS.map((title, column) => Math.max(title.length, ...body.map((cells) => cells[column].length)));
+  const line = (cells) => `| ${cells.map((cell, column) => cell.padEnd(widths[column])).join(" | ")} |`;
+  return [COLUMNS, widths.map((width) => "-".repeat(width)), ...body].map(line).join("\n");
 }
 
 /** What the table leaves out, for judging how quiet the machine was. */
