@@ -15,7 +15,7 @@ export interface RunStart {
   undoes: string | null;
 }
 
-export interface Intent extends Call {
+interface Intent extends Call {
   call: number;
   /** An index into the run's changes. */
   change: number;
