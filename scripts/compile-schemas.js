@@ -12,12 +12,13 @@ function write(file, schemas, exported, options) {
   writeFileSync(new URL(file, root), standalone(ajv, exported));
 }
 
-/** Across a $ref, ajv copies its list of errors for each item that fails, which is quadratic. */
+/** One part of the schema by itself. The reader checks the items of a list one by one, so lists are left open. */
 function inlined(part, definitions) {
   if (Array.isArray(part)) return part.map((item) => inlined(item, definitions));
   if (typeof part !== "object" || part === null) return part;
   if (part.$ref) return inlined(definitions[part.$ref.split("/").at(-1)], definitions);
-  return Object.fromEntries(Object.entries(part).map(([key, child]) => [key, inlined(child, definitions)]));
+  const keywords = Object.entries(part).filter(([key]) => key !== "items");
+  return Object.fromEntries(keywords.map(([key, child]) => [key, inlined(child, definitions)]));
 }
 
 const { definitions, ...manifest } = schema("manifest");
