@@ -1,7 +1,7 @@
 import type { ApplyResult } from "../model/apply-result.js";
 import type { Plan } from "../model/plan.js";
 import { applyText } from "../render/apply-text.js";
-import { json } from "../render/json.js";
+import { jsonPieces } from "../render/json.js";
 import { planText } from "../render/plan-text.js";
 import type { Progress, WriteOptions } from "../workflows/options.js";
 import { ask } from "./ask.js";
@@ -11,7 +11,7 @@ import type { PortalFlags, WriteFlags } from "./flags.js";
 import { ProgressBar } from "./progress-bar.js";
 import { stopSignal } from "./stop-signal.js";
 import { tellProblems, tellWarnings } from "./tell-problems.js";
-import { print, screenOf, tell } from "./terminal.js";
+import { print, printInPieces, screenOf, tell } from "./terminal.js";
 
 const WAITING = {
   reading: "Reading the portal",
@@ -56,7 +56,8 @@ export async function attendRun(
     bar.clear();
   });
 
-  print(flags.format === "json" ? json(result) : applyText(result, screenOf(process.stdout)));
+  if (flags.format === "json") await printInPieces(jsonPieces(result));
+  else print(applyText(result, screenOf(process.stdout)));
   if (result.stopped) tellProblems({ diagnostics: [result.stopped], omitted: 0 });
   else if (!result.ok) tell("Mend the cause and run again: the next run does only what is left.\n");
   process.exitCode = result.ok ? EXIT.done : EXIT.error;
