@@ -1,11 +1,13 @@
 import { getEventListeners } from "node:events";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { pathToFileURL } from "node:url";
 import * as library from "dimsync";
 import { describe, expect, test, vi } from "vitest";
 import { dimsync, EXAMPLES, ROOT, start } from "./support/command.js";
 import { folderWith } from "./support/folder.js";
 import { connectionTo, openSandbox, variablesFor, writesTo } from "./support/portal.js";
+import { scene } from "./support/scene.js";
 
 const { apply, DimsyncError, drift, importManifests, plan, startSandbox, validate } = library;
 const VALUES = ["DimsyncError", "apply", "drift", "importManifests", "plan", "startSandbox", "validate"];
@@ -41,6 +43,22 @@ test("the example runs, prints only its own lines, and ends by itself", async ()
   expect(stdout).toMatch(
     /^(?:\w+ (?:group|user) .* on .*\n)+Reading.*\n(\d+) of \1 calls are done\nNo drift is left\n$/,
   );
+});
+
+test.each([
+  [{}, true],
+  [{ "ann/Region": "EMEA LATAM" }, false],
+  [{ "ann/Region": "all" }, false],
+  [{ "bob/Region": "EMEA" }, false],
+])("the manual's program applies only what takes nothing away: from %j, %s", async (live, applies) => {
+  const { portal, folder } = await scene(live, { "ann/Region": "EMEA" });
+  const [, source] = readFileSync(`${ROOT}docs/library.md`, "utf8").match(/```js\n(.*?)```/s);
+  const program = source
+    .replace('"dimsync"', JSON.stringify(pathToFileURL(`${ROOT}dist/index.js`)))
+    .replace("https://bi.example.com", portal.url);
+  const options = { cwd: folder, env: { PORTAL_TOKEN: portal.token } };
+  const { code, stderr } = await start(process.execPath, ["--input-type=module", "-e", program], options).ended;
+  expect({ code, stderr, wrote: writesTo(portal).length > 0 }).toEqual({ code: 0, stderr: "", wrote: applies });
 });
 
 test("a plan is the data that the command prints", async () => {

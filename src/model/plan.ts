@@ -15,7 +15,10 @@ export interface NamedAccess {
 
 /** What happens to one holder on one dimension. */
 export interface Change {
-  /** `clean` deletes dormant rows and nothing else. */
+  /**
+   * `grant` and `revoke` add and remove a whole mapping. `change` alters one, and can take access away too.
+   * `clean` deletes dormant rows and nothing else.
+   */
   action: "grant" | "change" | "revoke" | "clean";
   dimension: Named;
   holder: Holder;
@@ -59,6 +62,7 @@ export interface ManagedDimension {
 export interface Plan {
   version: 1;
   portal: string;
+  /** How many changes have each action, and how many calls they take. */
   summary: Record<Change["action"] | "calls", number>;
   /** The guards that the plan trips. */
   refusals: Diagnostic[];

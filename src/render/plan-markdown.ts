@@ -1,5 +1,5 @@
 import type { Change, Plan } from "../model/plan.js";
-import { counted } from "../model/words.js";
+import { counted, figure } from "../model/words.js";
 import { takesSomething } from "../plan/change.js";
 import { changeParts, GAP, totals } from "./change-words.js";
 import { comment, type Section } from "./comment.js";
@@ -27,8 +27,14 @@ export function planMarkdown({ changes, summary, refusals, warnings, omittedWarn
     { ...table("Other grants", others), bulk: true },
     { ...table("Dormant rows, which give no access today", cleaning), bulk: true },
   ];
-  const head = [headline, ...refused, ...missingPeopleNote(people)];
+  const head = [headline, ...refused, ...narrowingNote(changes), ...missingPeopleNote(people)];
   return comment(head, sections, "`dimsync plan` prints every change.");
+}
+
+/** "To revoke" counts only those who lose everything, so the totals alone can read as if nothing is taken. */
+function narrowingNote(changes: Change[]): string[] {
+  const count = changes.filter((change) => change.action === "change" && takesSomething(change)).length;
+  return count > 0 ? [`**Of those to change, ${figure(count)} ${count === 1 ? "loses" : "lose"} some access.**`] : [];
 }
 
 function table(title: string, changes: Change[]): Section {

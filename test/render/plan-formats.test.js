@@ -64,6 +64,19 @@ test.each([
   if (format === "diff") expect(parsePatch(stdout).map(({ hunks }) => hunks.length)).toEqual([2, 1, 4]);
 });
 
+test.each([
+  ["EMEA LATAM", "EMEA", true],
+  ["all edit", "all", true],
+  ["all", "EMEA", true],
+  ["EMEA", "EMEA LATAM", false],
+  ["EMEA", "all", false],
+])("a comment on %s becoming %s warns under its totals of a loss: %s", async (live, desired, loses) => {
+  const plan = await (await scene({ "ann/Region": live }, { "ann/Region": desired })).plan();
+  const [head] = planMarkdown(plan).split("####");
+  expect(head).toContain("1 to change, 0 to revoke");
+  expect(head.includes("Of those to change, 1 loses some access.")).toBe(loses);
+});
+
 test("the JSON fits the published schema, and is what --out saves", async () => {
   const { run, folder } = await scene(LIVE, MANIFEST);
   const { stdout } = await run(["plan", "--format", "json", "--out", "plan.json"]);
