@@ -1,3 +1,13 @@
+/** The codes of a run that is refused before it writes. */
+export const REFUSAL_CODES = [
+  "mass-revocation",
+  "self-lockout",
+  "other-portal",
+  "stale-plan",
+  "expired-plan",
+  "changed-since",
+] as const;
+
 /** Every diagnostic code. Codes are stable, and docs/diagnostics.md explains each. */
 export const CODES = [
   // Files
@@ -45,13 +55,7 @@ export const CODES = [
   "edit-for-regular-user",
   "sees-everything",
   "disabled-user",
-  // Refusals
-  "mass-revocation",
-  "self-lockout",
-  "other-portal",
-  "stale-plan",
-  "expired-plan",
-  "changed-since",
+  ...REFUSAL_CODES,
   // Stored files
   "bad-plan",
   "bad-journal",

@@ -1,4 +1,4 @@
-import type { Code } from "./codes.js";
+import { type Code, REFUSAL_CODES } from "./codes.js";
 import type { Excerpt } from "./place.js";
 
 /** What is wrong, where, and what to do. The text is raw: whatever prints it escapes it. */
@@ -24,14 +24,7 @@ export function errorOf(code: Code, message: string, hint?: string): Diagnostic 
   return { severity: "error", code, message, ...(hint && { hint }) };
 }
 
-const REFUSALS: ReadonlySet<Code> = new Set([
-  "mass-revocation",
-  "self-lockout",
-  "other-portal",
-  "stale-plan",
-  "expired-plan",
-  "changed-since",
-]);
+const REFUSALS: ReadonlySet<Code> = new Set(REFUSAL_CODES);
 
 /** Every failure that dimsync expects. */
 export class DimsyncError extends Error implements Diagnostics {
