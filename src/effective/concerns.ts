@@ -1,4 +1,5 @@
 import type { Origin } from "../model/desired-state.js";
+import { EXPIRY_MS } from "../model/expiry-window.js";
 import type { Holder } from "../model/holder.js";
 import { compareText, type Named } from "../model/named.js";
 import type { Share } from "../model/people.js";
@@ -21,10 +22,8 @@ export interface Concern {
   origin: Origin | null;
 }
 
-export const EXPIRY_DAYS = 14;
-
 export function concernsOf(census: Census, routes: Routes): Concern[] {
-  const soon = new Date(census.now + EXPIRY_DAYS * 24 * 60 * 60 * 1000).toISOString();
+  const soon = new Date(census.now + EXPIRY_MS).toISOString();
   return census.dimensions.flatMap((dimension) =>
     [...routes.holdersOn(dimension.id).values()].flatMap((held) => {
       const { holder, parts } = held;

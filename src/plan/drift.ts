@@ -2,12 +2,11 @@ import { isNothing, type Surplus, surplus } from "../model/access.js";
 import { type DesiredState, originOf } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
 import { DRIFT_KINDS, type Drift, type Expiring, type Finding } from "../model/drift.js";
+import { EXPIRY_MS } from "../model/expiry-window.js";
 import { byHolder, holderKey } from "../model/holder.js";
 import type { LiveState } from "../model/live-state.js";
 import { byName, compareText, type Named } from "../model/named.js";
 import { type Change, plainAccess } from "../model/plan.js";
-
-const SOON = 14 * 24 * 60 * 60 * 1000;
 
 /** A plan's changes, told from the portal's side: the most dangerous first. One change can be several findings. */
 export function findingsOf(changes: readonly Change[], desired: DesiredState): Finding[] {
@@ -54,7 +53,7 @@ export function expiringSoon(desired: DesiredState, directory: Directory, now: n
   for (const { dimension, holders } of desired) {
     for (const holder of holders.values()) {
       for (const grant of holder.grants) {
-        if (grant.expires === null || grant.expired || grant.expires > now + SOON) continue;
+        if (grant.expires === null || grant.expired || grant.expires > now + EXPIRY_MS) continue;
         const values = Array.from(grant.values, directory.values(dimension.id).named).sort(byName);
         const access = { scope: grant.scope, edit: grant.edit, values };
         expiring.push({ dimension, holder: holderOf(directory, holder), access, origin: originOf(grant) });

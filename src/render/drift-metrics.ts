@@ -1,6 +1,7 @@
 import { groupBy } from "../model/collections.js";
 import { DRIFT_KINDS, type Drift } from "../model/drift.js";
 import { label } from "../model/named.js";
+import { EXPIRING_TITLE } from "./drift-words.js";
 import { codeEscape, UNPRINTABLE } from "./terminal-text.js";
 
 type Sample = [labels: string, value: number];
@@ -22,7 +23,7 @@ export function driftMetrics(drift: Drift | null, started: number, ended: number
   );
   return [
     gauge("drift_findings", "Differences between the portal and the manifests.", findings),
-    gauge("expiring_grants", "Grants that expire within 14 days, for each holder.", [["", drift.expiring.length]]),
+    gauge("expiring_grants", `${EXPIRING_TITLE}, for each holder.`, [["", drift.expiring.length]]),
     gauge("unmanaged_dimensions", "Dimensions with grants and no manifest.", [["", drift.unmanaged.length]]),
     ...run,
   ].join("");

@@ -1,5 +1,6 @@
 import { accessWords } from "../model/access-words.js";
 import { DRIFT_KINDS, type Drift, type Finding } from "../model/drift.js";
+import { EXPIRY_DAYS } from "../model/expiry-window.js";
 import { label } from "../model/named.js";
 import { counted, figure, firstFew } from "../model/words.js";
 
@@ -11,7 +12,7 @@ export const KIND_TITLES: Record<Finding["kind"], string> = {
   dormant: "Dormant rows, which a change of scope would wake",
 };
 
-export const EXPIRING_TITLE = "Grants that expire within 14 days";
+export const EXPIRING_TITLE = `Grants that expire within ${EXPIRY_DAYS} days`;
 export const UNMANAGED_TITLE = "Dimensions with grants that no manifest manages";
 export const PEOPLE_TITLE = "What the next apply means for people";
 

@@ -1,5 +1,6 @@
-import { CONCERN_KINDS, type Concern, EXPIRY_DAYS } from "../effective/concerns.js";
+import { CONCERN_KINDS, type Concern } from "../effective/concerns.js";
 import { groupBy } from "../model/collections.js";
+import { EXPIRY_DAYS } from "../model/expiry-window.js";
 import { label } from "../model/named.js";
 import { clipped, counted, figure, firstFew, shortTime } from "../model/words.js";
 import { html, type Markup } from "./markup.js";
