@@ -1,9 +1,4 @@
-import { codeEscape, UNPRINTABLE } from "./terminal-text.js";
-
-/** A browser would hide these characters, or let them reorder the text around them. */
-export function printable(raw: string): string {
-  return raw.replace(/\r?\n|\t/g, " ").replace(UNPRINTABLE, codeEscape);
-}
+import { printable } from "./terminal-text.js";
 
 /** HTML that is safe to place in a page as it is. */
 export class Markup {

@@ -2,13 +2,13 @@ import { accountOf } from "../effective/account.js";
 import type { Census } from "../effective/census.js";
 import type { Part } from "../effective/parts.js";
 import type { Route, Routes } from "../effective/routes.js";
-import { entryOf, groupBy } from "../model/collections.js";
+import { ascending, entryOf, groupBy } from "../model/collections.js";
 import { holderOf } from "../model/directory.js";
 import { type Holder, type HolderKey, holderKey } from "../model/holder.js";
 import { byName, label, type Named } from "../model/named.js";
-import { printable } from "./markup.js";
 import type { PageData, PageDimension, PageHolder, PagePart, PagePerson } from "./page/page-data.js";
 import { ACCOUNT_TYPES, declarationWords, routeWords } from "./route-words.js";
+import { printable } from "./terminal-text.js";
 
 const EVERYTHING: Part = { what: "all", values: [], status: null, origins: [] };
 
@@ -72,7 +72,7 @@ class HolderList {
   }
 
   add(kind: PageHolder["kind"], name: string, users: Iterable<number>): number {
-    const members = [...users].flatMap((user) => this.#people.get(user) ?? []).sort((a, b) => a - b);
+    const members = [...users].flatMap((user) => this.#people.get(user) ?? []).sort(ascending);
     return this.all.push({ kind, name, members }) - 1;
   }
 

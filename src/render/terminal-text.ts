@@ -5,11 +5,14 @@ export function codeEscape(char: string): string {
   return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
+/** One line, with no character that a terminal or a browser would hide, or let reorder the text around it. */
+export function printable(raw: string): string {
+  return raw.replace(/\r?\n|\t/g, " ").replace(UNPRINTABLE, codeEscape);
+}
+
 /** Anyone's text as one line that no terminal and no CI runner acts on. */
 export function terminalText(raw: string): string {
-  return raw
-    .replace(/\r?\n|\t/g, " ")
-    .replace(UNPRINTABLE, codeEscape)
+  return printable(raw)
     .replace(/(?<=^|\s):(?=:)/g, ":\\")
     .replace(/##(?=(?:vso)?\[)/gi, "#\\#");
 }

@@ -9,14 +9,14 @@ const MOST_QUESTIONS = 2000;
 /** Enough to tell whether the portal answers this caller at all. */
 const FIRST_QUESTIONS = 8;
 
-const ADMINS_ONLY = "The portal tells only an Admin which values someone inherits";
+const ADMINS_ONLY = "The portal tells only an Admin which values someone inherits, so those are not listed.";
 
 /** Adds the portal's own answer for one person. */
 export async function withComputedFor(reader: PortalReader, census: Census, user: number): Promise<Census> {
   const answer = await computedAccess(reader, user);
   if (answer && isComputed([answer], census)) return { ...census, computed: new Map([[user, answer]]) };
   const inherits = inheritedDimensions(census, user).length > 0;
-  return inherits ? noting(census, `${ADMINS_ONLY}, so those are not listed.`) : census;
+  return inherits ? noting(census, ADMINS_ONLY) : census;
 }
 
 /** Adds the portal's own answers for those who inherit, with one question for all who hold the same grants. */
@@ -29,7 +29,7 @@ export async function withInherited(reader: PortalReader, census: Census): Promi
     return answer && new Map([...answer].filter(([id]) => inherited.includes(id)));
   };
   const first = await Promise.all(sets.slice(0, FIRST_QUESTIONS).map(ask));
-  if (!isComputed(first, census)) return noting(census, `${ADMINS_ONLY}, so those are not listed.`);
+  if (!isComputed(first, census)) return noting(census, ADMINS_ONLY);
 
   const answers = [...first, ...(await Promise.all(sets.slice(FIRST_QUESTIONS, MOST_QUESTIONS).map(ask)))];
   const computed = new Map<number, Computed>();

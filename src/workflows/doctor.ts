@@ -2,7 +2,7 @@ import type { Check, Checkup } from "../model/checkup.js";
 import { diagnosticOf } from "../model/diagnostic.js";
 import { checkLookups } from "../portal/checks/lookups.js";
 import { checkAccessLists, checkComputed, checkFilters, checkRows } from "../portal/checks/mappings.js";
-import { failedCheck } from "../portal/checks/outcome.js";
+import { failedCheck, passed } from "../portal/checks/outcome.js";
 import { type PortalReader, Refusal } from "../portal/reader.js";
 import type { PortalOptions } from "./options.js";
 import { withReader } from "./with-portal.js";
@@ -19,7 +19,7 @@ export async function doctor(options: PortalOptions): Promise<Checkup> {
 async function examine(reader: PortalReader, { connection }: PortalOptions): Promise<Check[]> {
   const { protocol, pathname } = new URL(reader.url);
   const address = `${protocol.slice(0, -1)}, ${pathname === "/" ? "no path prefix" : "with a path prefix"}`;
-  const settings: Check = { name: "settings", status: "ok", summary: address, advice: null };
+  const settings = passed("settings", address);
   const signIn = await checkSignIn(reader, connection.token?.trim() ? "personal token" : "application");
   if (signIn.status === "failed") return [settings, signIn];
 
@@ -40,7 +40,7 @@ async function checkSignIn(reader: PortalReader, method: string): Promise<Check>
   try {
     const reply = await reader.read("/api/group_dimension");
     if (reply instanceof Refusal && (reply.error.code === "sign-in-failed" || reply.status === 404)) throw reply.error;
-    return { name: "sign-in", status: "ok", summary: method, advice: null };
+    return passed("sign-in", method);
   } catch (error) {
     return failedCheck("sign-in", error);
   }

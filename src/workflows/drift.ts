@@ -1,8 +1,9 @@
+import { peopleEffects } from "../effective/people-effects.js";
 import type { Drift } from "../model/drift.js";
 import { diff } from "../plan/diff.js";
 import { expiringSoon, findingsOf, unmanaged } from "../plan/drift.js";
 import { checkPortalOptions } from "./check-options.js";
-import { peopleIn, settingFor } from "./make-plan.js";
+import { settingFor } from "./make-plan.js";
 import type { CompareOptions } from "./options.js";
 import { readDesired } from "./read-desired.js";
 import { withReader } from "./with-portal.js";
@@ -24,7 +25,7 @@ export async function drift(options: DriftOptions): Promise<Drift> {
       drifted: changes.length > 0,
       dimensions: desired.map(({ dimension }) => dimension),
       findings: findingsOf(changes, desired),
-      people: peopleIn(changes, setting),
+      people: peopleEffects(changes, setting),
       expiring: expiringSoon(desired, directory, now),
       unmanaged: unmanaged(desired, live, directory),
       warnings: diagnostics,

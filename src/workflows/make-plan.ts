@@ -1,7 +1,6 @@
 import { peopleEffects } from "../effective/people-effects.js";
 import type { Diagnostics } from "../model/diagnostic.js";
 import type { Membership } from "../model/membership.js";
-import type { People } from "../model/people.js";
 import type { Change, Plan } from "../model/plan.js";
 import { assemble } from "../plan/assemble.js";
 import type { Difference } from "../plan/diff.js";
@@ -29,10 +28,6 @@ export async function settingFor(
   return { ...known, membership, operator: changes.length > 0 ? findOperator(user, known, membership) : null };
 }
 
-export function peopleIn(changes: readonly Change[], setting: Setting): People {
-  return changes.length > 0 ? peopleEffects(changes, setting) : { missing: null, dimensions: [] };
-}
-
 interface Terms {
   portal: string;
   warnings: Diagnostics;
@@ -40,6 +35,6 @@ interface Terms {
 }
 
 export function makePlan(difference: Difference, setting: Setting, { portal, warnings, maxRevoke }: Terms): Plan {
-  const people = peopleIn(difference.changes, setting);
+  const people = peopleEffects(difference.changes, setting);
   return assemble(difference, { ...setting, portal, people, warnings, maxRevoke: maxRevoke ?? null });
 }

@@ -4,7 +4,7 @@ import { accessOf, dormantRows, type Holdings, holdingsOn, type LiveState } from
 import { counted, firstFew } from "../../model/words.js";
 import { computedAccess } from "../computed-access.js";
 import { orThrow, type PortalReader, Refusal } from "../reader.js";
-import type { AccessList } from "../wire-access.js";
+import { type AccessList, grantsNotIn } from "../wire-access.js";
 import { holderReads, LiveBuilder, MAPPING_LISTS } from "../wire-rows.js";
 import { shapeOf } from "./lookups.js";
 import { attempt, failedCheck, passed, refusedCheck } from "./outcome.js";
@@ -100,7 +100,8 @@ export function checkAccessLists(reader: PortalReader, live: LiveState, listed: 
   });
 }
 
-function agree(holdings: Holdings, { mappings, values }: AccessList): boolean {
+function agree(holdings: Holdings, list: AccessList): boolean {
+  const { mappings, values } = list;
   const mapped = [...holdings.values()].filter(({ mapping }) => mapping);
   const sameMappings = mappings.every(({ holder, scope, edit }) => {
     const mapping = holdings.get(holderKey(holder))?.mapping;
@@ -108,10 +109,9 @@ function agree(holdings: Holdings, { mappings, values }: AccessList): boolean {
     return mapping?.scope === scope && (holder.kind === "user" ? !edit || mapping.edit : edit === mapping.edit);
   });
   const shown = new Set(values.map(({ holder, value }) => `${holderKey(holder)} ${value.id}`));
-  const stored = new Set([...holdings].flatMap(([key, { rows }]) => rows.map(({ value }) => `${key} ${value}`)));
   const active = mapped.flatMap((one) => [...(accessOf(one)?.values ?? [])].map((id) => `${holderKey(one)} ${id}`));
   // Dormant rows may be shown or not.
-  const sameValues = active.every((row) => shown.has(row)) && [...shown].every((row) => stored.has(row));
+  const sameValues = active.every((row) => shown.has(row)) && grantsNotIn(holdings, list).length === 0;
   return mapped.length === mappings.length && sameMappings && sameValues;
 }
 
