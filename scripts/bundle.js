@@ -21,14 +21,12 @@ const { metafile } = await build({
   platform: "node",
   target: "node20.19",
   preserveSymlinks: true,
-  // undici loads the last one, and most of fetch with it, only to send a form.
-  external: [...Object.keys(dependencies), "../web/fetch/body.js"],
+  external: Object.keys(dependencies),
   alias: {
     // The same code as yaml's build for Node, which reads process.env for every token.
     yaml: "./node_modules/yaml/browser/index.js",
-    undici: "./scripts/undici-parts.cjs",
   },
-  // commander and undici are CommonJS, and require Node's own modules.
+  // commander is CommonJS, and requires Node's own modules.
   banner: {
     js: 'import { createRequire as requireFor } from "node:module";\nconst require = requireFor(import.meta.url);',
   },

@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
-const folder = new URL("../src/render/", import.meta.url);
+const folder = new URL("../src/render/review/", import.meta.url);
 
 async function bundled(entry) {
   const { outputFiles } = await build({

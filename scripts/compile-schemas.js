@@ -17,13 +17,16 @@ function inlined(part, definitions) {
   if (Array.isArray(part)) return part.map((item) => inlined(item, definitions));
   if (typeof part !== "object" || part === null) return part;
   if (part.$ref) return inlined(definitions[part.$ref.split("/").at(-1)], definitions);
-  const keywords = Object.entries(part).filter(([key]) => key !== "items");
+  const keywords = Object.entries(part).filter(
+    ([key, child]) => key !== "items" && !(key === "additionalProperties" && child.$ref),
+  );
   return Object.fromEntries(keywords.map(([key, child]) => [key, inlined(child, definitions)]));
 }
 
 const { definitions, ...manifest } = schema("manifest");
-const { dimension, grant, group, user, value } = definitions;
-const parts = { manifest, dimension, grant, group, user, value };
+const levels = ["dimension", "grant", "hierarchyItem", "rule", "target", "waiver"];
+const items = ["group", "user", "value", "plainValue", "name"];
+const parts = { manifest, ...Object.fromEntries([...levels, ...items].map((name) => [name, definitions[name]])) };
 write(
   "src/manifest/schema.generated.js",
   inlined(parts, definitions),
@@ -34,4 +37,10 @@ write(
   "src/plan/schema.generated.js",
   { "plan.schema.json": schema("plan"), "journal.schema.json": schema("journal") },
   { plan: "plan.schema.json", journalRecord: "journal.schema.json" },
+);
+const snapshot = schema("snapshot");
+write(
+  "src/files/schema.generated.js",
+  snapshot.definitions,
+  Object.fromEntries(Object.keys(snapshot.definitions).map((name) => [name, name])),
 );
