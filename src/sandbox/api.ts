@@ -1,5 +1,6 @@
 import type { Call } from "./call.js";
 import type { Incoming } from "./incoming.js";
+import { Replica } from "./replica.js";
 import { failure, Refusal, type Rendered, render, tooManyRequests } from "./reply.js";
 import { ReplyCache } from "./reply-cache.js";
 import { route } from "./route.js";
@@ -11,7 +12,8 @@ import type { Switches } from "./switches.js";
 export class Api {
   readonly signIn: SignIn;
   readonly switches: Switches;
-  readonly #store: Store;
+  #store: Store;
+  #replica: Replica | undefined;
   readonly #cache = new ReplyCache();
   readonly #listeners: (() => void)[] = [];
   #second = { start: 0, requests: 0 };
@@ -24,6 +26,13 @@ export class Api {
 
   onWrite(listener: () => void): void {
     this.#listeners.push(listener);
+  }
+
+  use(store: Store): void {
+    this.#store = store;
+    this.#replica = undefined;
+    this.signIn.use(store);
+    this.#cache.clear();
   }
 
   serve(request: Incoming): Rendered {
@@ -59,9 +68,11 @@ export class Api {
     }
     const caller = this.signIn.identify(headers, switches);
     const query = new URLSearchParams(path.slice(pathname.length));
-    const call: Call = { store: this.#store, switches, caller, query, body, commit };
+    if (switches.writeLag > 0) this.#replica ??= new Replica(this.#store);
+    const replica = method === "GET" ? this.#replica?.behindBy(switches.writeLag) : undefined;
+    const call: Call = { store: replica ?? this.#store, switches, caller, query, body, commit };
     const make = (): Rendered => render(route(call, method, pathname), wantsJson);
-    if (method !== "GET") return make();
+    if (method !== "GET" || replica) return make();
     return this.#cache.get(JSON.stringify([path, caller, wantsJson, Object.values(switches)]), make);
   }
 

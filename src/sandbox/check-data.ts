@@ -1,5 +1,5 @@
 import { KINDS, type SandboxData, type StoredData } from "./data.js";
-import { COUNT, type Fields, FLAG, findProblem, isRecord, oneOf, optional, TEXT } from "./fields.js";
+import { COUNT, type Fields, FLAG, findProblem, isRecord, oneOf, optional, PAIR, TEXT } from "./fields.js";
 
 type ListName = Exclude<keyof StoredData, "version">;
 
@@ -17,8 +17,22 @@ const LISTS: Record<ListName, Fields> = {
   },
   groups: { id: COUNT, name: TEXT, allAccess: optional(FLAG) },
   members: { user: COUNT, group: COUNT },
-  dimensions: { id: COUNT, name: TEXT, parent: optional(COUNT), userMap: optional(FLAG), numeric: optional(FLAG) },
-  values: { id: COUNT, dimension: COUNT, name: TEXT, key: optional(TEXT), parent: optional(COUNT) },
+  dimensions: {
+    id: COUNT,
+    name: TEXT,
+    parent: optional(COUNT),
+    userMap: optional(FLAG),
+    numeric: optional(FLAG),
+    combines: optional(PAIR),
+  },
+  values: {
+    id: COUNT,
+    dimension: COUNT,
+    name: TEXT,
+    key: optional(TEXT),
+    parent: optional(COUNT),
+    combines: optional(PAIR),
+  },
   mappings: { ...ROW, scope: oneOf(["all", "specific", "inherited"]), edit: FLAG },
   valueRows: { ...ROW, value: COUNT },
   lastIds: { table: oneOf(["mappings", "valueRows"]), kind: oneOf(KINDS), id: COUNT },
@@ -79,15 +93,20 @@ function checkUnique<T>(name: string, list: T[], what: string, keyOf: (entry: T)
 }
 
 function checkHierarchy({ dimensions, values }: SandboxData): void {
-  const parents = new Map(dimensions.map(({ id, parent }) => [id, parent]));
-  dimensions.forEach(({ parent }, index) => {
-    if (parent !== undefined && !parents.has(parent)) {
+  const sources = new Map(
+    dimensions.map(({ id, parent, combines = [] }) => [id, parent === undefined ? combines : [parent, ...combines]]),
+  );
+  const loops = (id: number, path: number[]): boolean =>
+    path.includes(id) || (sources.get(id) ?? []).some((source) => loops(source, [...path, id]));
+  dimensions.forEach(({ id, parent, combines }, index) => {
+    if (parent !== undefined && !sources.has(parent)) {
       throw new Error(`dimensions[${index}]: parent ${parent} is not in dimensions`);
     }
-    for (let above = parent, depth = 0; above !== undefined; above = parents.get(above)) {
-      if (++depth > parents.size) throw new Error(`dimensions[${index}]: its chain of parents is a loop`);
-    }
+    const unknown = combines?.find((part) => !sources.has(part));
+    if (unknown !== undefined) throw new Error(`dimensions[${index}]: combines ${unknown}, which is not in dimensions`);
+    if (loops(id, []))
+      throw new Error(`dimensions[${index}]: its chain of ${combines ? "parts" : "parents"} is a loop`);
   });
-  const stray = values.findIndex((value) => !parents.has(value.dimension));
+  const stray = values.findIndex((value) => !sources.has(value.dimension));
   if (stray >= 0) throw new Error(`values[${stray}]: dimension ${values[stray]?.dimension} is not in dimensions`);
 }

@@ -12,7 +12,7 @@ const MIN_PAUSE_MS = 1000;
 
 /** A store and the file that keeps it. Each save goes to a temporary file first, so the file is always whole. */
 export class DataFile {
-  readonly store: Store;
+  store: Store;
   readonly #path: string;
   readonly #temporary: string;
   #isLarge = false;

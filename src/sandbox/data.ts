@@ -30,6 +30,8 @@ export interface Dimension {
   parent?: number;
   userMap?: boolean;
   numeric?: boolean;
+  /** The two dimensions of which a compound one is built. */
+  combines?: [number, number];
 }
 
 export interface Value {
@@ -38,6 +40,8 @@ export interface Value {
   name: string;
   key?: string;
   parent?: number;
+  /** On a compound dimension: whoever sees both of these values sees this one. */
+  combines?: [number, number];
 }
 
 export interface Row {

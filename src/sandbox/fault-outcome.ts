@@ -9,6 +9,13 @@ import { EXPIRED_MESSAGE } from "./sign-in.js";
 export type Outcome = Rendered | { cut: Rendered } | "drop" | "hang";
 
 const DEADLOCK_MESSAGE = "Deadlock found when trying to get lock; try restarting transaction";
+const MALFORMED_ID = 999_999_999;
+/** By a field that tells the kind of row. */
+const SPOILT_FIELDS = {
+  scope_of_access: { scope_of_access: "Something New" },
+  dimension_value: { dimension_value: null },
+  id: { name: undefined, username: undefined },
+};
 const MAINTENANCE_PAGE = "<!DOCTYPE html><html><title>Maintenance</title><body>We will be back soon.</body></html>";
 
 export async function faultOutcome(
@@ -33,6 +40,8 @@ export async function faultOutcome(
       return { cut: usual() };
     case "short-list":
       return request.wantsJson ? send({ status: 200, body: shorten(usual()) }) : usual();
+    case "malformed-row":
+      return request.wantsJson ? send({ status: 200, body: withMalformedRow(usual(), fault) }) : usual();
     case "html":
       return {
         status: fault.status ?? 200,
@@ -64,11 +73,25 @@ function statusReply({ status = 500, message = "Injected fault", retryAfter }: F
 }
 
 /** Leaves out the last row, and announces at least one row more than is left. */
-function shorten({ bytes }: Rendered): object {
+function shorten(reply: Rendered): object {
+  const { envelope, rows, amount } = listIn(reply);
+  return { [envelope]: rows.slice(0, -1), amount: Math.max(Number(amount ?? rows.length), 1) };
+}
+
+/** Adds a copy of the last row, with an id of its own and one field spoilt. */
+function withMalformedRow(reply: Rendered, { dimension }: Fault): object {
+  const { envelope, rows } = listIn(reply);
+  const last = rows.at(-1);
+  const row = { ...(isRecord(last) && last), id: MALFORMED_ID, ...(dimension !== undefined && { dimension }) };
+  const [, spoilt] = Object.entries(SPOILT_FIELDS).find(([field]) => field in row) ?? [];
+  return { [envelope]: [...rows, { ...row, ...spoilt }] };
+}
+
+function listIn({ bytes }: Rendered): { envelope: string; rows: unknown[]; amount: unknown } {
   const body: unknown = JSON.parse(bytes.toString() || "{}");
   const fields = isRecord(body) ? body : { data: body };
   const [envelope, rows] = Object.entries(fields).find(isList) ?? ["data", []];
-  return { [envelope]: rows.slice(0, -1), amount: Math.max(Number(fields.amount ?? rows.length), 1) };
+  return { envelope, rows, amount: fields.amount };
 }
 
 function isList(field: [string, unknown]): field is [string, unknown[]] {

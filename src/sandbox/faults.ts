@@ -12,6 +12,7 @@ const FAULT_KINDS = [
   "result-code",
   "wrong-shape",
   "short-list",
+  "malformed-row",
   "cut-body",
   "redirect",
   "echo-secret",
@@ -38,6 +39,8 @@ export interface Fault {
   message?: string;
   retryAfter?: string;
   delayMs?: number;
+  /** Where a malformed row lies. */
+  dimension?: number;
 }
 
 const FIELDS: Fields = {
@@ -55,6 +58,7 @@ const FIELDS: Fields = {
   message: optional(TEXT),
   retryAfter: optional(TEXT),
   delayMs: optional(COUNT),
+  dimension: optional(COUNT),
 };
 
 const MAPPING_ENDPOINT = /^\/api\/(group|user)_dimension(_value)?([/?]|$)/;

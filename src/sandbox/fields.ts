@@ -13,6 +13,11 @@ export const COUNT: Field = {
   accepts: (value) => Number.isSafeInteger(value) && Number(value) >= 0,
 };
 
+export const PAIR: Field = {
+  expected: "a list of two ids",
+  accepts: (value) => Array.isArray(value) && value.length === 2 && value.every(COUNT.accepts),
+};
+
 export function oneOf(choices: readonly unknown[]): Field {
   return { expected: `one of ${choices.join(", ")}`, accepts: (value) => choices.includes(value) };
 }

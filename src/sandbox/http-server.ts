@@ -5,10 +5,12 @@ import { setTimeout } from "node:timers/promises";
 import type { Api } from "./api.js";
 import { faultOutcome, type Outcome } from "./fault-outcome.js";
 import type { FaultQueue } from "./faults.js";
+import { isRecord } from "./fields.js";
 import { type Incoming, readIncoming } from "./incoming.js";
 import { failure, render } from "./reply.js";
 
 const HOST = "127.0.0.1";
+const RACE_MS = 20;
 
 export interface RecordedRequest {
   method: string;
@@ -33,6 +35,7 @@ export class HttpServer {
   readonly #server = createServer({ keepAliveTimeout: 60_000 }, (message, response) => {
     this.#handle(message, response).catch(() => response.destroy());
   });
+  readonly #racing = new Set<string>();
   #firstError: unknown;
 
   constructor(options: Options) {
@@ -77,12 +80,25 @@ export class HttpServer {
     try {
       if (latencyMs > 0) await wait(latencyMs);
       signal.throwIfAborted();
-      return fault ? await faultOutcome(fault, request, api, wait) : api.serve(request);
+      if (fault) return await faultOutcome(fault, request, api, wait);
+      return api.switches.parallelWrites === "lost" ? await this.#race(request, wait) : api.serve(request);
     } catch (error) {
       if (signal.aborted) return "drop";
       this.#firstError ??= error;
       return render(failure(500, `The sandbox itself failed: ${String(error)}`), request.wantsJson);
     }
+  }
+
+  /** Of the value POSTs that overlap for one holder and dimension, only the first is stored. */
+  async #race(request: Incoming, wait: (ms: number) => Promise<void>): Promise<Outcome> {
+    const { api } = this.#options;
+    const { method, path, body } = request;
+    if (method !== "POST" || !path.endsWith("_dimension_value") || !isRecord(body)) return api.serve(request);
+    const key = [body.group, body.user, body.dimension].join();
+    if (this.#racing.has(key)) return api.pretend(request);
+    this.#racing.add(key);
+    await wait(RACE_MS).finally(() => this.#racing.delete(key));
+    return api.serve(request);
   }
 }
 

@@ -5,6 +5,8 @@ import { isAdmin, requireAdminOrPower } from "./rights.js";
 import { visibleValues } from "./visible-values.js";
 import { listReply, wireFlag, wireId } from "./wire.js";
 
+const USER_MAP_DATASET = 77;
+
 /** The read-only lists that turn names into ids. */
 export const LOOKUP_ENDPOINTS: Record<string, Endpoint> = {
   user: lookup(listUsers),
@@ -66,13 +68,22 @@ function listMembers(call: Call): Reply {
 
 function listDimensions(call: Call): Reply {
   requireAdminOrPower(call);
-  const { dimensionEnvelope, dimensionParent, userMapFlag } = call.switches;
+  const { dimensionEnvelope, dimensionParent } = call.switches;
   return listReply(call, dimensionEnvelope, [...call.store.dimensions.values()], (dimension) => ({
     id: wireId(call, dimension.id),
     name: dimension.name,
-    ...(dimensionParent === "shown" && { parent_dimension: parentId(call, dimension.parent) }),
-    ...(userMapFlag === "shown" && { user_map: wireFlag(dimension.userMap) }),
+    ...(dimensionParent === "shown" && parentField(call, "parent_dimension", parentId(call, dimension.parent))),
+    ...userMapField(call, dimension.userMap),
   }));
+}
+
+function userMapField(call: Call, hasMap: boolean | undefined): object {
+  return {
+    hidden: {},
+    shown: { user_map: wireFlag(hasMap) },
+    id: { user_map_dataset_id: hasMap ? wireId(call, USER_MAP_DATASET) : null },
+    phrase: { has_access_map_ind: hasMap ? "Has Access Map" : "No Access Map" },
+  }[call.switches.userMapFlag];
 }
 
 function listValues(call: Call): Reply {
@@ -82,7 +93,7 @@ function listValues(call: Call): Reply {
     name: value.name,
     ...keyFields(call, value),
     visible_in_dashboard: "Y",
-    ...(call.switches.valueParent === "shown" && { parent_dimension_value: parentId(call, value.parent) }),
+    ...(call.switches.valueParent === "shown" && parentField(call, "parent_dimension_value", parentOf(call, value))),
   }));
 }
 
@@ -90,7 +101,7 @@ function valuesForCaller(call: Call): readonly Value[] {
   const { store, caller, switches } = call;
   const dimension = queryNumber(call, "dimension");
   if (isAdmin(call)) return dimension === undefined ? [...store.values.values()] : store.valuesIn(dimension);
-  const visible = visibleValues(store, { kind: "user", id: caller.user.id }, switches.inheritFrom);
+  const visible = visibleValues(store, { kind: "user", id: caller.user.id }, switches.inheritFrom, switches.cascade);
   return visible.filter((value) => dimension === undefined || value.dimension === dimension);
 }
 
@@ -98,6 +109,17 @@ function keyFields({ store, switches }: Call, { dimension, name, key = name }: V
   const field = store.dimensions.get(dimension)?.numeric ? switches.numericKey : "key_value_varchar";
   if (field === "key_value_varchar") return { key_value_varchar: key };
   return { key_value_varchar: null, ...(field === "key_value_int" && { key_value_int: Number(key) }) };
+}
+
+function parentField({ switches }: Call, usualName: string, parent: number | string | null): object {
+  if (parent === null && switches.noParent === "absent") return {};
+  return { [switches.parentField === "parent_id" ? "parent_id" : usualName]: parent };
+}
+
+function parentOf(call: Call, { parent }: Value): number | string | null {
+  if (parent === undefined || call.switches.valueParentBy === "id") return parentId(call, parent);
+  const above = call.store.values.get(parent);
+  return above ? (above.key ?? above.name) : null;
 }
 
 function parentId(call: Call, id: number | undefined): number | string | null {

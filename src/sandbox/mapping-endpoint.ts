@@ -34,8 +34,19 @@ function create(call: Call, kind: Kind, holder: number, dimension: number): Mapp
     throw new Refusal(call.switches.duplicateStatus, `The ${kind} already has access to dimension ${dimension}`);
   }
   const row = { id: table.takeId(), kind, holder, dimension, ...settings };
-  call.commit(() => table.put(row));
+  call.commit(() => addMapping(call, row));
   return row;
+}
+
+/** Under `cascade=mappings`, the holder also comes to inherit on each dimension below where it has no mapping. */
+export function addMapping(call: Call, row: Mapping): void {
+  const table = call.store.mappings[row.kind];
+  table.put(row);
+  if (call.switches.cascade !== "mappings") return;
+  for (const { id: dimension, parent, userMap } of call.store.dimensions.values()) {
+    if (parent !== row.dimension || userMap || table.find(row.holder, dimension)) continue;
+    addMapping(call, { ...row, id: table.takeId(), dimension, scope: "inherited", edit: false });
+  }
 }
 
 function update(call: Call, old: Mapping): Mapping {

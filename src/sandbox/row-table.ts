@@ -11,6 +11,7 @@ export interface RowFilter {
  */
 export class RowTable<R extends Row> {
   lastId = 0;
+  onChange: ((action: "put" | "remove", row: R) => void) | undefined;
   readonly #byId = new Map<number, R>();
   readonly #byDimension = new Map<number, Map<number, R>>();
   readonly #byHolder = new Map<number, Map<number, Map<number, R>>>();
@@ -48,12 +49,14 @@ export class RowTable<R extends Row> {
     this.#byId.set(row.id, row);
     branch(this.#byDimension, row.dimension).set(row.id, row);
     branch(branch(this.#byHolder, row.holder), row.dimension).set(this.#slotOf(row), row);
+    this.onChange?.("put", row);
   }
 
   remove(row: R): void {
     this.#byId.delete(row.id);
     this.#byDimension.get(row.dimension)?.delete(row.id);
     this.#byHolder.get(row.holder)?.get(row.dimension)?.delete(this.#slotOf(row));
+    this.onChange?.("remove", row);
   }
 }
 

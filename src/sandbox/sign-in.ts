@@ -20,15 +20,23 @@ export interface Caller {
 /** Both ways in: a personal token as a Bearer, and an application's short-lived token in the Token header. */
 export class SignIn {
   readonly admin: User;
-  readonly #store: Store;
-  readonly #personal: Map<string, User>;
-  readonly #issued = new Map<string, { user: User; expires: number; uses: number }>();
+  #store: Store;
+  /** User ids by token. */
+  readonly #personal = new Map<string, number>();
+  readonly #issued = new Map<string, { user: number; expires: number; uses: number }>();
 
   constructor(store: Store) {
-    const enabled = [...store.users.values()].filter((user) => user.enabled !== false);
-    this.admin = enabled.find((user) => user.type === "administrator") ?? BUILT_IN_ADMIN;
+    const users = [...store.users.values()];
+    this.admin = users.find((user) => user.type === "administrator" && user.enabled !== false) ?? BUILT_IN_ADMIN;
     this.#store = store;
-    this.#personal = new Map([...enabled, this.admin].map((user) => [personalToken(user), user]));
+    this.use(store);
+  }
+
+  /** A token outlives a rename, and ends when its user is disabled or deleted. */
+  use(store: Store): void {
+    this.#store = store;
+    for (const user of store.users.values()) this.#personal.set(personalToken(user), user.id);
+    if (this.admin === BUILT_IN_ADMIN) this.#personal.set(personalToken(this.admin), this.admin.id);
   }
 
   tokenFor(username: string): string {
@@ -45,27 +53,33 @@ export class SignIn {
     if (!user || user.enabled === false) throw new Refusal(401, "The user is unknown or disabled");
     const token = `sandbox-application-token-${String(this.#issued.size + 1).padStart(6, "0")}`;
     const expires = Date.now() + TOKEN_LIFE_MS;
-    this.#issued.set(token, { user, expires, uses: 0 });
+    this.#issued.set(token, { user: user.id, expires, uses: 0 });
     // The portal states the time with no zone.
     return { status: 200, body: { token, expires: new Date(expires).toISOString().slice(0, 19).replace("T", " ") } };
   }
 
   identify(headers: IncomingHttpHeaders, { tokenUses, expiredStatus }: Switches): Caller {
-    const user = this.#personal.get(/^Bearer (.+)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
-    if (user) return { user, viaApplication: false };
+    const owner = this.#personal.get(/^Bearer (.+)$/i.exec(headers.authorization ?? "")?.[1] ?? "");
+    if (owner !== undefined) return { user: this.#enabled(owner), viaApplication: false };
     const issued = this.#issued.get(String(headers.token));
     if (!issued) throw new Refusal(401, "Unauthorized");
     if (tokenUses > 0 && ++issued.uses > tokenUses) issued.expires = 0;
     if (Date.now() >= issued.expires) throw new Refusal(expiredStatus, EXPIRED_MESSAGE);
-    return { user: issued.user, viaApplication: true };
+    return { user: this.#enabled(issued.user), viaApplication: true };
   }
 
   expireTokens(): void {
     for (const issued of this.#issued.values()) issued.expires = 0;
   }
 
+  #enabled(id: number): User {
+    const user = id === BUILT_IN_ADMIN.id ? BUILT_IN_ADMIN : this.#store.users.get(id);
+    if (!user || user.enabled === false) throw new Refusal(401, "Unauthorized");
+    return user;
+  }
+
   #find(username: string, caseSensitive: boolean): User | undefined {
-    if (username === this.admin.username) return this.admin;
+    if (this.admin === BUILT_IN_ADMIN && username === this.admin.username) return this.admin;
     const users = this.#store.findUsers("username", username, caseSensitive);
     return users.find((user) => user.username === username) ?? users[0];
   }

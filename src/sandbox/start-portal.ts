@@ -43,6 +43,11 @@ export interface Portal {
   /** The listener runs after each write that changed state, before the reply. `close` rethrows its first error. */
   onWrite(listener: () => void): void;
   snapshot(): SandboxData;
+  /**
+   * Changes the portal as its admins, a directory sync or a data refresh would. `edit` changes a copy of the data in
+   * place. A new row needs no id. Bad data is refused, and changes nothing. No `onWrite` listener runs.
+   */
+  change(edit: (data: SandboxData) => void): void;
   /** The ids of the values that a holder sees, across all dimensions. */
   sees(kind: Kind, id: number): Set<number>;
   /** Ends every connection and flushes the data file. */
@@ -57,7 +62,7 @@ export async function startPortal(options: PortalOptions = {}): Promise<Portal> 
 
   const initial = (): StoredData => checkData(options.data ?? company());
   const file = options.dataFile === undefined ? undefined : new DataFile(options.dataFile, initial);
-  const store = file?.store ?? new Store(initial());
+  let store = file?.store ?? new Store(initial());
   const api = new Api(store, switches);
   if (file) api.onWrite(() => file.noteWrite());
 
@@ -77,9 +82,29 @@ export async function startPortal(options: PortalOptions = {}): Promise<Portal> 
     expireTokens: () => signIn.expireTokens(),
     onWrite: (listener) => api.onWrite(listener),
     snapshot: () => snapshot(store),
-    sees: (kind, id) => new Set(visibleValues(store, { kind, id }, switches.inheritFrom).map((value) => value.id)),
+    change: (edit) => {
+      store = changed(store, edit);
+      api.use(store);
+      if (file) file.store = store;
+      file?.noteWrite();
+    },
+    sees: (kind, id) =>
+      new Set(visibleValues(store, { kind, id }, switches.inheritFrom, switches.cascade).map((value) => value.id)),
     close: () => server.close().finally(() => file?.flush()),
   };
+}
+
+function changed(store: Store, edit: (data: SandboxData) => void): Store {
+  const data = snapshot(store);
+  edit(data);
+  for (const name of ["mappings", "valueRows"] as const) {
+    for (const row of data[name]) {
+      const table = store[name][row.kind];
+      if (row.id <= table.lastId && !table.get(row.id)) throw new Error(`${name}: id ${row.id} has been used before`);
+    }
+    for (const row of data[name]) row.id ??= store[name][row.kind].takeId();
+  }
+  return new Store(checkData({ ...data, lastIds: store.toData().lastIds }));
 }
 
 function snapshot(store: Store): SandboxData {

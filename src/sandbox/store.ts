@@ -7,7 +7,7 @@ export interface Holder {
   id: number;
 }
 
-/** The portal's state. Only the four row tables change while it runs. */
+/** The portal's state. Requests change only the four row tables; any other change makes a new store. */
 export class Store {
   readonly users: Map<number, User>;
   readonly groups: Map<number, Group>;

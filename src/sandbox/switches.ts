@@ -5,6 +5,8 @@ export const SWITCH_CHOICES = {
   dormantRows: ["keep", "delete"],
   dormantInAccess: ["shown", "hidden"],
   inheritFrom: ["holder", "person"],
+  cascade: ["none", "values", "mappings"],
+  parallelWrites: ["kept", "lost"],
   ids: ["number", "string"],
   emptyList: ["envelope", "bare"],
   duplicateStatus: [400, 409, 500],
@@ -15,8 +17,11 @@ export const SWITCH_CHOICES = {
   expiredStatus: [412, 401],
   dimensionParent: ["shown", "hidden"],
   dimensionEnvelope: ["dimensions", "data", "bare"],
-  userMapFlag: ["hidden", "shown"],
+  userMapFlag: ["hidden", "shown", "id", "phrase"],
   valueParent: ["hidden", "shown"],
+  valueParentBy: ["id", "key"],
+  parentField: ["parent_dimension", "parent_id"],
+  noParent: ["null", "absent"],
   numericKey: ["key_value_int", "key_value_varchar", "hidden"],
   allAccessSpelling: ["Y/N", "yes/no"],
   regularCanEdit: ["N/A", "stored"],
@@ -27,8 +32,8 @@ export const SWITCH_CHOICES = {
   unfilteredLists: ["cut", "refused"],
 } as const;
 
-/** Switches that take any whole number, where 0 means no limit. */
-const LIMITS = { pageSize: 0, rateLimit: 0, tokenUses: 0 };
+/** Switches that take any whole number, where 0 turns them off. */
+const LIMITS = { pageSize: 0, rateLimit: 0, tokenUses: 0, writeLag: 0 };
 
 type Choices = typeof SWITCH_CHOICES;
 export type Switches = { -readonly [Name in keyof Choices]: Choices[Name][number] } & typeof LIMITS;

@@ -1,5 +1,6 @@
 import { bodyId, type Call, type Endpoint, queryNumber } from "./call.js";
 import type { Kind, ValueRow } from "./data.js";
+import { addMapping } from "./mapping-endpoint.js";
 import { Refusal, type Reply } from "./reply.js";
 import { isAdmin } from "./rights.js";
 import { listRows, type RowRules, rowEndpoint } from "./row-endpoint.js";
@@ -47,7 +48,7 @@ function create(call: Call, kind: Kind, holder: number, dimension: number): Valu
   }
   const row = { id: table.takeId(), kind, holder, dimension, value };
   call.commit(() => {
-    if (!scope) mappings.put({ id: mappings.takeId(), kind, holder, dimension, scope: "specific", edit: false });
+    if (!scope) addMapping(call, { id: mappings.takeId(), kind, holder, dimension, scope: "specific", edit: false });
     table.put(row);
   });
   return row;
@@ -57,8 +58,9 @@ function listForUsers(call: Call, rules: RowRules<ValueRow>): Reply {
   const users = askedUsers(call);
   // Anyone but an Admin gets the stored rows, with no sign that `all` was ignored.
   if (call.query.get("all") !== "Y" || !isAdmin(call)) return listRows(call, rules, users ?? [undefined]);
+  const { inheritFrom, cascade } = call.switches;
   const computed = (users ?? []).flatMap((id) =>
-    visibleValues(call.store, { kind: "user", id }, call.switches.inheritFrom).map((value) => ({ user: id, value })),
+    visibleValues(call.store, { kind: "user", id }, inheritFrom, cascade).map((value) => ({ user: id, value })),
   );
   return listReply(call, `${rules.name}s`, computed, ({ user, value }) => ({
     user: wireId(call, user),

@@ -67,6 +67,18 @@ test("short-list announces the row that it leaves out", async () => {
   expect([ids(body.group_dimensions), body.amount]).toEqual([[1, 2, 3], 4]);
 });
 
+test.each([
+  ["group_dimension", { scope_of_access: "Something New" }],
+  ["user_dimension_value", { dimension_value: null }],
+  ["dimension_value", { visible_in_dashboard: "Y" }],
+])("malformed-row adds a row to %s that cannot be read", async (path, fields) => {
+  const { api } = await openPortal({}, { faults: [parseFault("malformed-row,dimension=22")] });
+  const rows = await api.rows(path);
+  expect(rows.at(-1)).toMatchObject({ dimension: 22, ...fields });
+  expect(rows.at(-1)).not.toHaveProperty("name");
+  expect(rows.slice(0, -1)).toEqual(await api.rows(path));
+});
+
 test("rate-limit and redirect carry their headers", async () => {
   const { api } = await openPortal({}, { faults: [parseFault("rate-limit,retryAfter=7"), { kind: "redirect" }] });
   expect((await api.get("user")).headers.get("retry-after")).toBe("7");

@@ -8,6 +8,13 @@ const statuses = (replies) => replies.map((reply) => reply.status);
 const style = ({ body }) => (body === "" ? "" : Object.keys(body).join());
 
 /** For each switch: a probe, then what it finds under each choice in turn. */
+const parentFields = (row) => Object.fromEntries(Object.entries(row).filter(([name]) => name.includes("parent")));
+
+function valuesWithParents({ api, portal }) {
+  portal.switches.valueParent = "shown";
+  return api.rows("dimension_value");
+}
+
 const PROBES = {
   dormantRows: [
     async ({ api }) => {
@@ -69,8 +76,48 @@ const PROBES = {
   ],
   dimensionParent: [async ({ api }) => (await api.rows("dimension"))[1].parent_dimension, 20, undefined],
   dimensionEnvelope: [async ({ api }) => style(await api.get("dimension")), "dimensions", "data", "0,1,2,3"],
-  userMapFlag: [async ({ api }) => (await api.rows("dimension"))[3].user_map, undefined, "Y"],
+  userMapFlag: [
+    async ({ api }) => Object.entries((await api.rows("dimension"))[3]).filter(([name]) => name.includes("map")),
+    [],
+    [["user_map", "Y"]],
+    [["user_map_dataset_id", 77]],
+    [["has_access_map_ind", "Has Access Map"]],
+  ],
+  parallelWrites: [
+    async ({ api }) => {
+      const post = (value) => api.post("user_dimension_value", { user: 4, dimension: 21, dimension_value: value });
+      await Promise.all(["user", "user"].map(api.get));
+      const replies = await Promise.all([110, 111].map(post));
+      return [...statuses(replies), (await api.rows("user_dimension_value?user=4&dimension=21")).length];
+    },
+    [201, 201, 2],
+    [201, 201, 1],
+  ],
   valueParent: [async ({ api }) => (await api.rows("dimension_value"))[2].parent_dimension_value, undefined, 100],
+  valueParentBy: [async (sandbox) => (await valuesWithParents(sandbox))[2].parent_dimension_value, 100, "EMEA"],
+  parentField: [
+    async (sandbox) =>
+      [(await sandbox.api.rows("dimension"))[1], (await valuesWithParents(sandbox))[2]].map(parentFields),
+    [{ parent_dimension: 20 }, { parent_dimension_value: 100 }],
+    [{ parent_id: 20 }, { parent_id: 100 }],
+  ],
+  noParent: [
+    async (sandbox) =>
+      [(await sandbox.api.rows("dimension"))[0], (await valuesWithParents(sandbox))[0]].map(parentFields),
+    [{ parent_dimension: null }, { parent_dimension_value: null }],
+    [{}, {}],
+  ],
+  cascade: [
+    async ({ api, portal }) => {
+      portal.change((data) => data.users.push({ id: 9, username: "new" }));
+      await api.post("user_dimension_value", { user: 9, dimension: 20, dimension_value: 101 });
+      const seen = await api.rows("user_dimension_value?all=Y&user=9");
+      return [seen.map((row) => row.dimension_value), (await api.rows("user_dimension?user=9")).length];
+    },
+    [[101], 1],
+    [[101, 111, 121], 1],
+    [[101, 111, 121], 3],
+  ],
   numericKey: [
     async ({ api }) => {
       const [value] = await api.rows("dimension_value?dimension=23");
@@ -138,6 +185,16 @@ test("rateLimit refuses requests until the second is over", async () => {
   expect(replies.find((reply) => reply.status === 429).headers.get("retry-after")).toBe("1");
   await setTimeout(1050);
   expect((await api.get("user")).status).toBe(200);
+});
+
+test("writeLag carries a write out at once, and shows it late", async () => {
+  const { api, portal } = await openPortal({ writeLag: 600_000 });
+  const before = ids(await api.rows("group_dimension"));
+  await api.delete("group_dimension/id/1");
+  expect((await api.delete("group_dimension/id/1")).status).toBe(404);
+  expect(ids(await api.rows("group_dimension"))).toEqual(before);
+  portal.switches.writeLag = 0;
+  expect(ids(await api.rows("group_dimension"))).toEqual(before.slice(1));
 });
 
 test("tokenUses ends an application token after that many requests", async () => {

@@ -9,8 +9,8 @@ const HIERARCHIES = [
   { Region: "Country", Country: "City" },
 ];
 
-/** Without the look-ups, names do not resolve. That has tests of its own. */
-const { lookups, ...CHOICES } = SWITCH_CHOICES;
+/** With these, names do not resolve, or the portal does not do as it is told. They have tests of their own. */
+const { lookups, cascade, parallelWrites, ...CHOICES } = SWITCH_CHOICES;
 
 function accessOn(dimension, canInherit, withDormant) {
   const scopes = ["none", "none", "specific", "specific", "all", ...(canInherit ? ["inherited", "inherited"] : [])];

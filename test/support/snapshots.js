@@ -1,0 +1,19 @@
+import { execFileSync } from "node:child_process";
+import { commitSnapshot, HISTORY_BRANCH } from "../../src/files/history-branch.js";
+import { takeSnapshot } from "../../src/workflows/steps/take-snapshot.js";
+import { folderWith } from "./folder.js";
+import { connectionTo } from "./portal.js";
+
+export function snapshotOf(portal, options = {}) {
+  return takeSnapshot({ connection: connectionTo(portal), ...options });
+}
+
+/** A repository with these snapshots on the history branch, in this order, under the ref given. */
+export async function repositoryWith(snapshots, ref = `refs/heads/${HISTORY_BRANCH}`, cwd = folderWith()) {
+  const git = (...args) => execFileSync("git", args, { cwd, stdio: "pipe" });
+  git("init", "--quiet");
+  let tip = null;
+  for (const snapshot of snapshots) tip = await commitSnapshot(snapshot, tip, cwd);
+  if (tip) git("update-ref", ref, tip);
+  return cwd;
+}
