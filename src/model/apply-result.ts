@@ -9,16 +9,19 @@ import type { Call, Change, Plan } from "./plan.js";
  */
 export type Outcome = "done" | "failed" | "unknown" | "held" | "unsent";
 
-export interface CallResult extends Call {
+export interface CallOutcome {
+  outcome: Outcome;
+  /** The portal's answer, or why the call was not sent. */
+  detail: string | null;
+}
+
+export interface CallResult extends Call, CallOutcome {
   dimension: Named;
   holder: Holder;
   /** What the call does, such as "remove LATAM". */
   text: string;
   /** It takes access away. */
   revocation: boolean;
-  outcome: Outcome;
-  /** The portal's answer, or why the call was not sent. */
-  detail: string | null;
 }
 
 export interface ApplyResult {
@@ -33,6 +36,8 @@ export interface ApplyResult {
   calls: CallResult[];
   /** Why the run, or its read-back, ended early. */
   stopped: Diagnostic | null;
+  /** With `expiredOnly`: the errors for which some dimensions were left alone. They make `ok` false. */
+  errors?: Diagnostic[];
   /** What the read-back found still to do. Null where there was none. */
   mismatches: Change[] | null;
 }

@@ -7,10 +7,14 @@ export interface Check {
   summary: string;
   /** The cause and what to do. It may name the portal and its people. */
   advice: string | null;
+  /** What it found that is no fault. They may name the portal and its people too. */
+  notes: string[];
 }
 
 export interface Checkup {
   version: 1;
   ok: boolean;
   checks: Check[];
+  /** Where the calls of `--try-writes` are recorded. Null if none was sent. */
+  journal: string | null;
 }

@@ -1,7 +1,8 @@
 /** The map's entry for a key, made on first use. */
-export function entryOf<K, V>(map: Map<K, V>, key: K, make: () => NoInfer<V>): V {
-  if (map.has(key)) return map.get(key) as V;
-  const made = make();
+export function entryOf<K, V>(map: Map<K, V>, key: K, make: (key: K) => NoInfer<V>): V {
+  const known = map.get(key);
+  if (known !== undefined || map.has(key)) return known as V;
+  const made = make(key);
   map.set(key, made);
   return made;
 }
@@ -20,7 +21,7 @@ export function groupBy<T, K>(items: Iterable<T>, keyOf: (item: T) => K): Map<K,
 
 export function memoize<K, V>(compute: (key: K) => V): (key: K) => V {
   const known = new Map<K, V>();
-  return (key) => entryOf(known, key, () => compute(key));
+  return (key) => entryOf(known, key, compute);
 }
 
 export function ascending(a: number, b: number): number {

@@ -3,6 +3,7 @@ import type { HolderId, HolderKey } from "./holder.js";
 import type { Named } from "./named.js";
 import type { Ownership } from "./ownership.js";
 import { lineOf, type Place } from "./place.js";
+import type { Withheld } from "./withheld.js";
 
 /** A grant of a manifest with its names resolved. All the holders that it names share one object. */
 export interface Grant extends Access {
@@ -11,11 +12,17 @@ export interface Grant extends Access {
   /** Milliseconds since the epoch. */
   expires: number | null;
   expired: boolean;
+  /** The pattern that asks for a value, such as `match: "* Outlet"`, by value. One that is named too has none. */
+  patterns?: ReadonlyMap<number, string>;
 }
 
 export interface DesiredHolder extends HolderId {
   /** Expired ones included. */
   grants: Grant[];
+  /** Where each of them names the holder. */
+  namedAt: Place[];
+  /** What a run aims for, where something is withheld. No grant need name such a holder. */
+  target?: Access | null;
 }
 
 export interface DesiredDimension {
@@ -24,12 +31,20 @@ export interface DesiredDimension {
   place: Place;
   ownership: Ownership;
   holders: Map<HolderKey, DesiredHolder>;
+  withheld: Withheld[];
+  /** What the manifests name and the lock knows to be gone, with those names. Their rows give nobody anything. */
+  gone: { values: ReadonlyMap<number, string>; holders: ReadonlyMap<HolderKey, string> };
 }
 
 export type DesiredState = DesiredDimension[];
 
 export function desiredAccess(grants: readonly Grant[]): Access | null {
   return sumAccess(grants.filter((grant) => !grant.expired));
+}
+
+/** What a run should leave the holder with. */
+export function targetOf({ grants, target }: DesiredHolder): Access | null {
+  return target === undefined ? desiredAccess(grants) : target;
 }
 
 /** The line of a manifest that stands behind a change or an access. */

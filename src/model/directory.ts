@@ -1,10 +1,13 @@
-import type { Catalog, Entry } from "./catalog.js";
+import { Catalog, type Entry } from "./catalog.js";
+import { memoize } from "./collections.js";
 import type { Holder, HolderId } from "./holder.js";
 
 export interface UserEntry extends Entry {
   fullName?: string;
   type?: "regular" | "power" | "admin";
   disabled?: boolean;
+  /** `dimension/access` lists them, so they are no Admin. Set only where that had to be read. */
+  ordinary?: boolean;
 }
 
 export interface GroupEntry extends Entry {
@@ -18,29 +21,36 @@ export interface DimensionEntry extends Entry {
   userMap?: boolean;
 }
 
+export interface ValueEntry extends Entry {
+  /** The fields of its row that may name its parent. The hierarchy is worked out from them. */
+  parentFields?: Record<string, string> | undefined;
+}
+
 /** The portal's names. */
 export interface Directory {
   dimension: Catalog<DimensionEntry>;
   group: Catalog<GroupEntry>;
   user: Catalog<UserEntry>;
-  values(dimension: number): Catalog;
+  values(dimension: number): Catalog<ValueEntry>;
+}
+
+/**
+ * Without the names that stand in for a refused list. Those are only the ones in use, and cannot rule out an ambiguity.
+ */
+export function listedOnly(directory: Directory): Directory {
+  const listed = <T extends Entry>(catalog: Catalog<T>): Catalog<T> =>
+    catalog.refusal === null ? catalog : new Catalog<T>([], catalog.refusal);
+  const { dimension, group, user, values } = directory;
+  return { dimension, group: listed(group), user: listed(user), values: memoize((id: number) => listed(values(id))) };
 }
 
 export function holderOf(directory: Directory, { kind, id }: HolderId): Holder {
   return { kind, ...directory[kind].named(id) };
 }
 
-/** False only where the portal's word rules it out. */
-export function mayBeAbove(directory: Directory, upper: number, lower: number): boolean {
-  const seen = new Set<number>();
-  for (let at = lower; upper !== lower && !seen.has(at); ) {
-    seen.add(at);
-    const parent = directory.dimension.get(at)?.parent;
-    if (parent === undefined || parent === upper) return true;
-    if (parent === null) break;
-    at = parent;
-  }
-  return false;
+/** Only an Admin is sure to be shown every value, and only an Admin may list users. */
+export function listsEveryValue({ user, values }: Directory, dimension: number): boolean {
+  return user.refusal === null && values(dimension).refusal === null;
 }
 
 /** Only Admins may list users, and they are refused too where their application may not manage users. */

@@ -1,9 +1,11 @@
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
-import type { Holder } from "./holder.js";
+import type { Holder, HolderKind } from "./holder.js";
 import type { Named } from "./named.js";
 import type { People } from "./people.js";
-import type { NamedAccess } from "./plan.js";
+import type { NamedAccess, Unmanaged } from "./plan.js";
+import type { Rule, Violation, WaiverNote } from "./rule.js";
+import type { Withheld } from "./withheld.js";
 
 /** The most dangerous first. */
 export const DRIFT_KINDS = ["undeclared", "expired", "changed", "missing", "dormant"] as const;
@@ -20,6 +22,28 @@ export interface Finding {
   /** It is about the holder's whole access, which only one side has. */
   whole: boolean;
   origins: Origin[];
+  /** For missing values that no manifest names: the patterns that ask for them. */
+  patterns?: string[];
+  /** It is about rows whose value or holder was deleted, which `gone` lists too. */
+  gone?: true;
+}
+
+/** The rows on one dimension for a value, a group or a user that the portal no longer lists. */
+export interface GoneRows {
+  dimension: Named;
+  kind: "value" | HolderKind;
+  /** The name is that of the lock, or null. */
+  deleted: Named;
+  /** For a value, who has a row for it. */
+  holders: Holder[];
+  /** For a holder, what its rows say. */
+  access: NamedAccess | null;
+}
+
+/** A holder whom `ignore` covers, and who can edit. */
+export interface IgnoredEditor {
+  dimension: Named;
+  holder: Holder;
 }
 
 export interface Expiring {
@@ -32,16 +56,29 @@ export interface Expiring {
 export interface Drift {
   version: 1;
   portal: string;
+  /** The time of the snapshot, if one was compared in place of the portal. */
+  snapshotTime?: string;
+  /** There are findings, something is withheld, or a rule at the level error is broken. */
   drifted: boolean;
   /** The dimensions that were compared. */
   dimensions: Named[];
   findings: Finding[];
+  /** Those of today, and the new ones that the next apply would be refused for. */
+  violations: Violation[];
+  /** Those of today that a waiver covers. */
+  waived: Violation[];
+  waivers: WaiverNote[];
+  /** The names and levels of the rules that were judged. */
+  rules: Pick<Rule, "name" | "level">[];
+  /** What the next apply holds back because a name is in doubt. */
+  withheld: Withheld[];
   /** What the next apply would mean for people. */
   people: People;
   /** Grants that expire within 14 days. */
   expiring: Expiring[];
-  /** Dimensions that have grants and no manifest. */
-  unmanaged: { dimension: Named; holders: number }[];
+  unmanaged: Unmanaged[];
+  gone: GoneRows[];
+  ignoredEditors: IgnoredEditor[];
   warnings: Diagnostic[];
   omittedWarnings: number;
 }

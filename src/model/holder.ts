@@ -1,4 +1,4 @@
-import { byName, label, type Named } from "./named.js";
+import { byName, byPlainName, label, type Named } from "./named.js";
 
 export const HOLDER_KINDS = ["group", "user"] as const;
 export type HolderKind = (typeof HOLDER_KINDS)[number];
@@ -23,6 +23,11 @@ export function holderLabel(holder: Holder): string {
 /** Groups first. */
 export function byHolder(a: Holder, b: Holder): number {
   return HOLDER_KINDS.indexOf(a.kind) - HOLDER_KINDS.indexOf(b.kind) || byName(a, b);
+}
+
+/** The order of a plan's changes. */
+export function byPlainHolder(a: Holder, b: Holder): number {
+  return HOLDER_KINDS.indexOf(a.kind) - HOLDER_KINDS.indexOf(b.kind) || byPlainName(a, b);
 }
 
 export function perKind<T>(make: (kind: HolderKind) => T): Record<HolderKind, T> {

@@ -1,12 +1,20 @@
+import type { EditedFile, EditNote } from "./edit-result.js";
 import type { Named } from "./named.js";
 
 export interface ImportResult {
   version: 1;
-  files: { file: string; dimension: Named; grants: number; holders: number }[];
+  /** One for each dimension. `unchanged` marks a file that was there, and needed no edit. */
+  files: { file: string; dimension: Named; grants: number; holders: number; table?: string; unchanged?: true }[];
   /** Value rows that give no access today. They are not imported, so the next plan deletes them. */
   dormantRows: number;
   /** Manifests that were in the folder already. Their grants add to the imported ones. */
   otherFiles: string[];
   /** Why the portal withheld a list. Ids stand in for its names, and dimensions may be missing. */
   refusedLists: string[];
+  /** Dimensions with so many direct grants that a user map may feed them, although the portal does not say so. */
+  manyUsers: { dimension: Named; users: number }[];
+  /** The manifests that were there and have changed. */
+  edited: EditedFile[];
+  /** What was left as it is in them. */
+  left: EditNote[];
 }

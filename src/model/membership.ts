@@ -20,6 +20,10 @@ export class Membership {
     }
   }
 
+  *all(): Generator<Member> {
+    for (const [group, users] of this.#users) for (const user of users) yield { user, group };
+  }
+
   groupsOf(user: number): ReadonlySet<number> {
     return this.#groups.get(user) ?? NONE;
   }

@@ -1,5 +1,5 @@
-import { foldName } from "./fold-name.js";
 import type { Holder, HolderKind } from "./holder.js";
+import { wildcard } from "./wildcard.js";
 
 /** Whose rows on one dimension are ours to change. */
 export interface Ownership {
@@ -8,47 +8,37 @@ export interface Ownership {
   listed: Record<HolderKind, number[]>;
   /** Ids, and patterns in which `*` is any run of characters. */
   ignore: Record<HolderKind, (number | string)[]>;
+  /** The ids that a grant names and the lock knows to be gone. No pattern is tried on them: they have no name. */
+  gone?: Record<HolderKind, number[]>;
 }
 
 /** `unsure`: a pattern might match, but the portal gives no name to try it on. */
-type Standing = "managed" | "unlisted" | "ignored" | "unsure";
+type Management = "managed" | "unlisted" | "ignored" | "unsure";
 
-export function standingUnder({ manage, listed, ignore }: Ownership): (holder: Holder) => Standing {
+export function managementUnder({ manage, listed, ignore, gone }: Ownership): (holder: Holder) => Management {
   const ids = { group: new Set(listed.group), user: new Set(listed.user) };
   const rules = { group: ignoreRule(ignore.group), user: ignoreRule(ignore.user) };
+  const left = { group: new Set(gone?.group), user: new Set(gone?.user) };
   return (holder) => {
+    if (left[holder.kind].has(holder.id)) return "managed";
     if (manage === "listed" && !ids[holder.kind].has(holder.id)) return "unlisted";
     return rules[holder.kind](holder);
   };
 }
 
-function ignoreRule(entries: readonly (number | string)[]): (holder: Holder) => Standing {
+function ignoreRule(entries: readonly (number | string)[]): (holder: Holder) => Management {
   const ids = new Set(entries.filter((entry) => typeof entry === "number"));
   const patterns = entries.filter((entry) => typeof entry === "string");
   if (patterns.some(matchesEveryone)) return () => "ignored";
-  const pieces = patterns.map((pattern) => foldName(pattern).split("*"));
+  const tests = patterns.map(wildcard);
   return ({ id, name }) => {
     if (ids.has(id)) return "ignored";
-    if (pieces.length === 0) return "managed";
+    if (tests.length === 0) return "managed";
     if (name === null) return "unsure";
-    const folded = foldName(name);
-    return pieces.some((parts) => matches(parts, folded)) ? "ignored" : "managed";
+    return tests.some((fits) => fits(name)) ? "ignored" : "managed";
   };
 }
 
 export function matchesEveryone(pattern: string): boolean {
   return /^\*+$/.test(pattern.trim());
-}
-
-/** One pass from the left. A regular expression would backtrack on a pattern with many stars. */
-function matches(parts: readonly string[], name: string): boolean {
-  const [first = "", last = ""] = [parts[0], parts.at(-1)];
-  if (!name.startsWith(first)) return false;
-  let from = first.length;
-  for (const part of parts.slice(1, -1)) {
-    const found = name.indexOf(part, from);
-    if (found < 0) return false;
-    from = found + part.length;
-  }
-  return name.length - last.length >= from && name.endsWith(last);
 }

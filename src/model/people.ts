@@ -1,14 +1,17 @@
 import type { Named } from "./named.js";
 
-/** A part of a dimension that someone can have. */
-export interface Share {
-  /** `all` is every value but those in `values`; `inherited` is whatever the parent dimension passes down. */
+/** One thing that someone can have on a dimension. */
+export interface AccessItem {
+  /**
+   * `all` is every value but those in `values`; `inherited` is whatever the parent dimension passes down,
+   * where that is not known: at most those in `values`, if it has any.
+   */
   what: "values" | "all" | "inherited" | "edit";
   values: Named[];
 }
 
 /** Some people, and what they all gain, lose or keep. */
-export interface Effect extends Share {
+export interface Effect extends AccessItem {
   effect: "gain" | "lose" | "keep";
   /** Usernames. */
   people: string[];
@@ -16,13 +19,26 @@ export interface Effect extends Share {
   unlessInherited: boolean;
   /** For `keep`: how, such as "through Sales Group". */
   through: string | null;
+  /** These values are inherited from some that the same people gain or lose further up, and counted in its `withIt`. */
+  follows?: true;
+  /** What each of these people gains or loses with it, on the dimensions below. */
+  withIt?: WithIt[];
 }
 
-/** People whose inherited values on another dimension may move with this one. */
+/** How many values of one dimension. The two differ where some of the people have more of them than others. */
+export interface WithIt {
+  dimension: Named;
+  least: number;
+  most: number;
+}
+
+/** People whose inherited values on another dimension may move with this one, where that cannot be known. */
 export interface KnockOn {
   /** Null where the other dimensions were not read. */
   dimension: Named | null;
   people: string[];
+  /** The values in doubt, where they are few and the rest of the dimension is exact. */
+  values?: Named[];
 }
 
 export interface DimensionEffects {

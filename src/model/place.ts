@@ -1,13 +1,28 @@
 export interface Source {
   file: string;
+  /** Of a table: a line for each row, with only the cells that are read, so that a line's number is the row's. */
   text: string;
+  table?: {
+    sheet: string | null;
+    /** The `table` key of the manifest that names it. */
+    namedAt: Place;
+    /** The spreadsheet's column of each cell in a line, from 1. */
+    columns: number[];
+  };
 }
+
+/** What stands between the cells in a line of a table's text. */
+export const CELL_GAP = " | ";
 
 /** A stretch of a file, as offsets. Lines and columns are worked out only for what is printed. */
 export interface Place {
   source: Source;
   start: number;
   end: number;
+}
+
+export function isInTable({ source }: Place): boolean {
+  return source.table !== undefined;
 }
 
 /** Typed arrays lie outside the heap, which a file of millions of lines would otherwise fill. */
@@ -62,5 +77,6 @@ export function locate(place: Place): { line: number; column: number; excerpt: E
     marked: source.text.slice(start, end),
     after: source.text.slice(end, to) + (to < last ? "…" : ""),
   };
-  return { line, column: start - first + 1, excerpt };
+  const cell = source.table && source.text.slice(first, start).split(CELL_GAP).length - 1;
+  return { line, column: cell === undefined ? start - first + 1 : (source.table?.columns[cell] ?? 1), excerpt };
 }

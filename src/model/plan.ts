@@ -1,4 +1,4 @@
-import type { Access, Scope } from "./access.js";
+import { type Access, isNothing, type Scope, surplus } from "./access.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder } from "./holder.js";
@@ -6,10 +6,31 @@ import type { Stored } from "./live-state.js";
 import type { Named } from "./named.js";
 import type { Ownership } from "./ownership.js";
 import type { People } from "./people.js";
+import type { SavedRules, Violation } from "./rule.js";
+import type { Withheld } from "./withheld.js";
 
 export interface NamedAccess {
   scope: Scope;
   edit: boolean;
+  values: Named[];
+}
+
+/** Some of an access. `scope` is null where the part is only values or the edit right. */
+export interface Part {
+  scope: "all" | "inherited" | null;
+  edit: boolean;
+  values: Named[];
+}
+
+/** A line of a manifest behind a change. */
+export interface Cause extends Origin {
+  /** What its expiry is about, where that is not all that the change gives, or not all that it takes. */
+  part?: Part;
+}
+
+/** What a change's rows point at and the portal no longer lists. The names are those of the lock, or null. */
+export interface Gone {
+  holder: Named | null;
   values: Named[];
 }
 
@@ -34,9 +55,12 @@ export interface Change {
   gap: boolean;
   /** All that the holder loses was given by grants that have expired. */
   expired: boolean;
+  /** With `expired`: when the first of it expired. */
+  expiredAt?: string | null;
   /** When the first thing that this change gives expires. */
   validUntil: string | null;
-  origins: Origin[];
+  origins: Cause[];
+  gone?: Gone;
   /** The portal's rows when the plan was made. */
   stored: Stored;
 }
@@ -56,19 +80,41 @@ export interface ManagedDimension {
   holders: number;
   /** A hash of the managed rows that the plan leaves alone. */
   digest: string;
+  /** How many managed holders have rows and are not in the portal's lists. Absent where a list was refused. */
+  deletedHolders?: number;
+}
+
+/** A dimension that has grants and no manifest. */
+export interface Unmanaged {
+  dimension: Named;
+  holders: number;
 }
 
 /** Plain data: what `plan --format json` prints and `plan --out` saves. */
 export interface Plan {
   version: 1;
   portal: string;
+  /** The time of the snapshot, if the plan was made from one. Such a plan cannot be applied. */
+  snapshotTime?: string;
+  /** It takes away what only expired grants give, and nothing else. */
+  expiredOnly?: true;
+  /** When it was saved. Runs that a journal shows after that can make it stale. */
+  savedAt?: string;
   /** How many changes have each action, and how many calls they take. */
   summary: Record<Change["action"] | "calls", number>;
   /** The guards that the plan trips. */
   refusals: Diagnostic[];
   warnings: Diagnostic[];
   omittedWarnings: number;
+  /** After the plan: the new ones and those that stay, but for waived ones. Absent in older saved plans. */
+  violations?: Violation[];
+  /** Those of today that the plan ends. */
+  fixedViolations?: Violation[];
   changes: Change[];
+  /** What is held back because a name is in doubt. Absent in older saved plans. */
+  withheld?: Withheld[];
+  /** Absent in older saved plans, and where only some dimensions were asked for. */
+  unmanaged?: Unmanaged[];
   people: People;
   calls: Call[];
   /** The revocation limit that was asked for, if any. */
@@ -76,8 +122,18 @@ export interface Plan {
   /** Only the rows of `dimensions` were read. */
   narrowed: boolean;
   dimensions: ManagedDimension[];
+  /** Absent where the manifests have none. */
+  rules?: SavedRules;
 }
 
 export function plainAccess(access: NamedAccess | null): Access | null {
   return access && { ...access, values: new Set(access.values.map((value) => value.id)) };
+}
+
+export function takesSomething({ before, after }: Change): boolean {
+  return !isNothing(surplus(plainAccess(before), plainAccess(after)));
+}
+
+export function givesSomething({ before, after }: Change): boolean {
+  return !isNothing(surplus(plainAccess(after), plainAccess(before)));
 }

@@ -16,9 +16,12 @@ interface Problem {
 
 type Severity = Diagnostic["severity"];
 
-const MOST_SHOWN = 50;
+/** Warnings are folded when they are printed, and the JSON lists each. */
+const MOST_KEPT = { error: 50, warning: 10_000 };
+/** Later problems with the same code go without a hint that is dear. */
+const MOST_SEARCHES = 50;
 
-/** Collects the problems of a run. Past the first few it only counts, so a flood costs no memory. */
+/** Collects the problems of a run. Past a limit it only counts, so a flood costs no memory. */
 export class Problems {
   readonly #kept = { error: new Map<string, Problem>(), warning: new Map<string, Problem>() };
   #omitted = 0;
@@ -43,15 +46,22 @@ export class Problems {
     // An anchor's text is met once for each alias.
     const key = `${fileOf(at)}:${offsetOf(at)}:${message}`;
     if (kept.has(key)) return;
-    if (kept.size < MOST_SHOWN) kept.set(key, { code, at, message, hint });
+    if (kept.size < MOST_KEPT[severity]) kept.set(key, { code, at, message, hint });
     else this.#omitted++;
   }
 
   /** Errors first, each kind in the order of the files. */
   result(): Diagnostics {
-    const diagnostics = (["error", "warning"] as const).flatMap((severity) =>
-      [...this.#kept[severity].values()].sort(byPlace).map((problem) => describe(severity, problem)),
-    );
+    const diagnostics = (["error", "warning"] as const).flatMap((severity) => {
+      const searches = new Map<Code, number>();
+      const hintOf = ({ code, hint }: Problem): string => {
+        if (typeof hint === "string") return hint;
+        const count = searches.get(code) ?? 0;
+        searches.set(code, count + 1);
+        return count < MOST_SEARCHES ? hint() : "";
+      };
+      return [...this.#kept[severity].values()].sort(byPlace).map((each) => describe(severity, each, hintOf(each)));
+    });
     return { diagnostics, omitted: this.#omitted };
   }
 
@@ -74,8 +84,8 @@ function byPlace(a: Problem, b: Problem): number {
   return compareText(fileOf(a.at), fileOf(b.at)) || offsetOf(a.at) - offsetOf(b.at);
 }
 
-function describe(severity: Severity, { code, at, message, hint }: Problem): Diagnostic {
-  const diagnostic = { severity, code, message, hint: typeof hint === "string" ? hint : hint() };
+function describe(severity: Severity, { code, at, message }: Problem, hint: string): Diagnostic {
+  const diagnostic = { severity, code, message, ...(hint && { hint }) };
   if (at === null) return diagnostic;
   return { ...diagnostic, file: fileOf(at), ...(typeof at !== "string" && locate(at)) };
 }
