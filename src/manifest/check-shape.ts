@@ -1,13 +1,32 @@
 import { groupBy } from "../model/collections.js";
 import type { SchemaCheck, SchemaError } from "../model/schema-check.js";
-import { type Node, type Pair, pairOf } from "./node.js";
+import { type Node, pairOf, type Text } from "./node.js";
 import type { Reporter } from "./reporter.js";
-import { dimension, grant, group, manifest, user, value } from "./schema.generated.js";
-import { type Level, reportShape, type Spot } from "./shape-messages.js";
+import * as schema from "./schema.generated.js";
+import type { Level } from "./shape-hints.js";
+import { reportShape, type Spot } from "./shape-messages.js";
 
-export type ListKey = "groups" | "users" | "values";
+const LEVELS: Record<Level, SchemaCheck> = {
+  manifest: schema.manifest,
+  dimension: schema.dimension,
+  grant: schema.grant,
+  "hierarchy item": schema.hierarchyItem,
+  rule: schema.rule,
+  target: schema.target,
+  waiver: schema.waiver,
+};
 
-const CHECKS = { manifest, dimension, grant, groups: group, users: user, values: value };
+const ITEMS = {
+  groups: schema.group,
+  users: schema.user,
+  values: schema.value,
+  "plain values": schema.plainValue,
+  portal: schema.name,
+  files: schema.name,
+};
+
+/** What a list holds. */
+export type ListKind = keyof typeof ITEMS;
 
 /** Of no JSON type, so a blank fails wherever it stands. An editor's `null` cannot: it may be the name "null". */
 const BLANK = Symbol("blank");
@@ -17,14 +36,15 @@ const BLANK = Symbol("blank");
  * itself, so the errors of a huge file are never all held at once.
  */
 export function checkShape(level: Level, node: Node, reporter: Reporter): boolean {
-  const check = CHECKS[level];
-  // The schema looks no deeper than the parts of a long form under `ignore`.
-  return check(dataOf(node, 3)) || report(check, { node, key: null, under: level, inList: false }, reporter);
+  const check = LEVELS[level];
+  // The schema looks no deeper than the parts of a long form in a rule: never, values, under, key.
+  return check(dataOf(node, 4)) || report(check, { node, key: null, level, under: level, inList: false }, reporter);
 }
 
-export function checkItem(under: ListKey, { key }: Pair, node: Node, reporter: Reporter): boolean {
-  const check = CHECKS[under];
-  return check(dataOf(node, 1)) || report(check, { node, key, under, inList: true }, reporter);
+/** Checks one item of the list under a key, or with `inList` false the single one that stands for the list. */
+export function checkItem(under: ListKind, key: Text, node: Node, reporter: Reporter, inList = true): boolean {
+  const check = ITEMS[under];
+  return check(dataOf(node, 2)) || report(check, { node, key, level: null, under, inList }, reporter);
 }
 
 function report(check: SchemaCheck, root: Spot, reporter: Reporter): false {
@@ -50,7 +70,9 @@ function spotAt(root: Spot, path: string): Spot {
   let spot = root;
   for (const step of path.split("/").slice(1)) {
     const pair = pairOf(spot.node, step);
-    if (pair) spot = { node: pair.value, key: pair.key, under: step, inList: false };
+    if (!pair) continue;
+    const level = spot.under === "never" || spot.under === "always" ? "target" : spot.level;
+    spot = { node: pair.value, key: pair.key, level, under: step, inList: false };
   }
   return spot;
 }

@@ -5,7 +5,7 @@ import type { Problems } from "../model/problems.js";
 const SAVE_AS_UTF8 = "Save the file as UTF-8.";
 
 /** Bytes 0x80 to 0x9F. Some releases of Node 20 decode Windows-1252 as Latin-1, which lacks these. */
-const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
+export const WINDOWS_1252 = "€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ";
 
 /** Signs, in a file's bytes, that Windows-1252 would be the wrong reading. */
 const NOT_1252 = [
@@ -35,6 +35,13 @@ export function decode(file: string, bytes: Uint8Array, problems: Problems): Sou
     problems.error("bad-encoding", { source, start, end: start + 1 }, message, `Retype them. ${SAVE_AS_UTF8}`);
     return null;
   }
+}
+
+/** The encoding that `decode` read these bytes in. */
+export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "windows-1252" {
+  const marked = markedEncoding(bytes);
+  if (marked === "utf-16le" || marked === "utf-16be") return marked;
+  return marked || isUtf8(bytes) ? "utf-8" : "windows-1252";
 }
 
 /** By the byte-order mark or, as YAML allows, by the zero bytes of the first character. */

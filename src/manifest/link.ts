@@ -83,11 +83,15 @@ function checkDuplicates({ pairs }: Keys, reporter: Reporter): void {
       continue;
     }
     const lines = [first, key].map((node) => `line ${lineOf(reporter.place(node))}`).join(" and ");
-    const hint = ["version", "dimensions"].includes(key.text)
-      ? 'Keep one. To have two manifests in one file, put a line "---" between them.'
-      : 'Keep one. If the second starts a new grant or dimension, put "- " before it.';
-    reporter.error("duplicate-key", key, `The key ${quoted(key.text)} is given twice, on ${lines}`, hint);
+    reporter.error("duplicate-key", key, `The key ${quoted(key.text)} is given twice, on ${lines}`, duplicateHint(key));
   }
+}
+
+function duplicateHint({ text }: Text): string {
+  if (text === "<<") return "To merge several anchors, list them under one key: <<: [*a, *b].";
+  return ["version", "portal", "dimensions", "hierarchy", "rules"].includes(text)
+    ? 'Keep one. To have two manifests in one file, put a line "---" between them.'
+    : 'Keep one. If the second starts a new grant, dimension or rule, put "- " before it.';
 }
 
 /** A node's own keys win, then those of the earlier merge. */

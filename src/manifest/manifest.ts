@@ -1,7 +1,7 @@
 import type { Scope } from "../model/access.js";
 import type { HolderKind } from "../model/holder.js";
 import type { Ownership } from "../model/ownership.js";
-import type { Place } from "../model/place.js";
+import type { Place, Source } from "../model/place.js";
 
 /** How a manifest points at something in the portal. A bare scalar is a `name`. */
 export interface Reference extends Place {
@@ -11,23 +11,142 @@ export interface Reference extends Place {
   email?: string;
 }
 
-export interface GrantEntry {
-  place: Place;
-  holders: Record<HolderKind, readonly Reference[]>;
-  scope: Scope;
-  /** Every use of one anchor is the same array. */
+export type HolderReferences = Record<HolderKind, readonly Reference[]>;
+
+/** `{ match }` or `{ under }`. It is no `Place` itself, so that it cannot pass for a reference. */
+export type ValuePattern =
+  | { kind: "match"; place: Place; text: string }
+  /** The ancestor is a value of any dimension above. */
+  | { kind: "under"; place: Place; ancestor: Reference };
+
+/** A list of values, with the patterns in it set apart. Every use of one anchor has the same arrays. */
+export interface ValueList {
   values: readonly Reference[];
+  patterns: readonly ValuePattern[];
+}
+
+/** A grant in YAML, or a row of a table: `isInTable(place)` tells which. */
+export interface GrantEntry extends ValueList {
+  place: Place;
+  holders: HolderReferences;
+  scope: Scope;
+  /** Taken out of `values` and `patterns`. Only with the scope specific. */
+  except: ValueList;
   edit: boolean;
   expires: number | null;
   reason: string | null;
 }
 
-/** One item under `dimensions`. A manifest is a list of these. */
+/** One item under `dimensions`. */
 export interface DimensionEntry {
+  /** The whole item. */
+  place: Place;
   reference: Reference;
   manage: Ownership["manage"];
   /** The `manage` key, or the dimension where it has none. */
   managePlace: Place;
-  ignore: Record<HolderKind, readonly Reference[]>;
+  ignore: HolderReferences;
   grants: GrantEntry[];
 }
+
+/** That a value lies directly under a value of the parent dimension. It may be a row of a table. */
+export interface HierarchyLink {
+  value: Reference;
+  parent: Reference;
+}
+
+/** One item under `hierarchy`. A value may be linked twice, even to two parents: only the portal's ids can tell. */
+export interface HierarchyEntry {
+  place: Place;
+  dimension: Reference;
+  parent: Reference;
+  links: HierarchyLink[];
+}
+
+/** The access that a rule is about. `values` and `patterns` are empty unless the kind is "values". */
+export interface TargetEntry extends ValueList {
+  place: Place;
+  dimension: Reference;
+  kind: "any" | "values" | "all" | "edit";
+}
+
+export interface WaiverEntry {
+  place: Place;
+  holders: HolderReferences;
+  reason: string;
+  expires: number;
+}
+
+/** The grants that a `require` rule is about. Null is any. */
+export interface GrantFilter {
+  to: HolderKind | null;
+  dimension: Reference | null;
+  scope: Scope | null;
+  edit: boolean | null;
+}
+
+export type RuleTest =
+  | { kind: "never" | "always"; target: TargetEntry }
+  /** Two or more. */
+  | { kind: "apart"; targets: TargetEntry[] }
+  | { kind: "require"; grants: GrantFilter; reason: boolean; expiresWithinDays: number | null };
+
+/** One item under `rules`. As under `ignore`, a holder's bare name with a star in it is a pattern. */
+export type RuleEntry = RuleTest & {
+  /** Unique among the rules of a run. */
+  name: string;
+  /** Its name. */
+  place: Place;
+  level: "error" | "warn";
+  /** Null is everyone. */
+  people: HolderReferences | null;
+  /** `files` are patterns with `*`, and only a `require` rule has any. */
+  except: { holders: HolderReferences; admins: boolean; files: readonly string[] };
+  waivers: WaiverEntry[];
+};
+
+/** One document's `portal` key. */
+export interface PortalEntry {
+  place: Place;
+  /** In lower case, each with its port if one was written. */
+  hosts: string[];
+}
+
+/** What manifests declare. */
+export interface Declarations {
+  entries: DimensionEntry[];
+  hierarchy: HierarchyEntry[];
+  rules: RuleEntry[];
+  /** Each must name the portal of a run. */
+  portals: PortalEntry[];
+}
+
+/** A file or folder with an error, so that what it grants is not known. */
+export interface UnreadFile {
+  file: string;
+  /** The dimensions that it lists, where the error leaves no doubt of them. */
+  dimensions: Reference[] | null;
+  /** Null where not even that could be read. */
+  text: string | null;
+}
+
+/** A manifest as it lies on the disk. The offsets of places count in `source.text`, whose line ends are all `\n`. */
+export interface ManifestFile {
+  source: Source;
+  /** Its path with every link resolved. */
+  real: string;
+  bytes: Uint8Array;
+}
+
+/** All that the manifests of a run declare. */
+export interface Manifests extends Declarations {
+  /** The YAML files. */
+  files: string[];
+  /** The tables that they name. */
+  tables: string[];
+  /** Those of `files` that could be decoded. */
+  originals: ManifestFile[];
+  unread: UnreadFile[];
+}
+
+export const NO_VALUES_LISTED: ValueList = { values: [], patterns: [] };

@@ -8,11 +8,12 @@ const OFFSET = /^(?:z|utc|gmt|(?:utc|gmt)?([+-])(\d\d?)(?::?([0-5]\d))?)(?: \(.*
 
 type Day = readonly [year: number, month: number, day: number];
 
-type Expiry =
-  | { time: number }
+export type ExpiryFault =
   | { fault: "unreadable" | "no-offset" }
   /** Both readings, as ISO dates. */
   | { fault: "ambiguous"; readings: string[] };
+
+type Expiry = { time: number } | ExpiryFault;
 
 /** Reads any spelling that has one reading. `Date.parse` would guess, and in the machine's own time zone. */
 export function parseExpiry(written: string): Expiry {

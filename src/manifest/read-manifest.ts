@@ -1,19 +1,34 @@
-import { perKind } from "../model/holder.js";
+import { nearest } from "../model/nearest.js";
+import type { Source } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
 import { clipped } from "../model/words.js";
 import { checkShape } from "./check-shape.js";
 import { checkText } from "./check-text.js";
 import { decode } from "./decode.js";
 import { link } from "./link.js";
-import type { DimensionEntry, GrantEntry } from "./manifest.js";
-import { BYTES, hasRoom, type MemoryBudget } from "./memory-budget.js";
-import { childOf, itemsOf, type Node, pairOf, textOf } from "./node.js";
+import type { Declarations, DimensionEntry, GrantEntry } from "./manifest.js";
+import { BYTES, charge, type MemoryBudget } from "./memory-budget.js";
+import { childOf, itemsOf, type Node, pairOf } from "./node.js";
 import { parse } from "./parse.js";
+import { readPortal } from "./portal-hosts.js";
 import { readGrant } from "./read-grant.js";
-import { readReference, readReferences } from "./read-references.js";
+import { readHierarchyItem } from "./read-hierarchy.js";
+import { readHolders, readReference } from "./read-references.js";
+import { readRule } from "./read-rule.js";
+import { wordOf } from "./read-scalars.js";
+import type { GrantTable, TableUse } from "./read-table-keys.js";
 import { Reporter } from "./reporter.js";
+import { keysOf } from "./shape-hints.js";
 
-/** What a file declares. With errors it is the part that could be read, good only for finding more of them. */
+/** What one file declares. With errors it is the part that could be read, good only for finding more of them. */
+export interface FileDeclarations extends Declarations {
+  /** Their rows are not yet among the entries. */
+  tables: TableUse[];
+  /** No error can hide a dimension that the file means to list. */
+  listsAllDimensions: boolean;
+}
+
+/** The dimensions of one file, without the rows of its tables. */
 export function readManifest(
   file: string,
   bytes: Uint8Array,
@@ -21,24 +36,77 @@ export function readManifest(
   budget: MemoryBudget,
 ): DimensionEntry[] {
   const source = decode(file, bytes, problems);
-  if (!source) return [];
+  return source ? readDeclarations(source, problems, budget).entries : [];
+}
+
+export function readDeclarations(source: Source, problems: Problems, budget: MemoryBudget): FileDeclarations {
   const reporter = new Reporter(source, problems);
   const failed = reporter.watch();
+  const declared: FileDeclarations = {
+    entries: [],
+    hierarchy: [],
+    rules: [],
+    portals: [],
+    tables: [],
+    listsAllDimensions: false,
+  };
   checkText(reporter);
   const documents = failed() ? [] : parse(reporter, budget);
-  if (failed() || budget.used > budget.bytes) return [];
+  if (failed() || budget.used > budget.bytes) return declared;
+  const foreign = documents.find(isForeign);
   if (documents.length === 0) {
     const hint = 'Restore it or delete it. A manifest starts with "version: 1".';
     reporter.error("empty-file", { start: 0, end: 0 }, "The file is empty, or holds only comments", hint);
+  } else if (foreign) {
+    // No place, so that no excerpt prints what another tool keeps here.
+    const message = `${documents.every(isForeign) ? "This file" : "A document in this file"} is not a dimsync manifest`;
+    const hint = "Move it out of the folder, or keep the manifests in a folder of their own and give that as the path.";
+    reporter.fileError("not-a-manifest", message, hint);
+    declared.listsAllDimensions = documents.every((document) => isForeign(document) && childOf(document, "apiVersion"));
+  } else {
+    const whole = documents.map((document) => readDocument(document, declared, reporter, budget));
+    declared.listsAllDimensions = !whole.includes(false);
   }
-  return documents.flatMap((document) => readDocument(document, reporter, budget));
+  return declared;
 }
 
-function readDocument(document: Node, reporter: Reporter, budget: MemoryBudget): DimensionEntry[] {
+/** Another tool's YAML, such as a kustomization.yaml: none of its keys is ours, even misspelt or badly indented. */
+function isForeign(document: Node): boolean {
+  if (document.kind !== "keys") return false;
+  const keys = document.pairs.map(({ key }) => key.text).filter((key) => !key.startsWith("x-"));
+  const ours = [...keysOf("manifest", "manifest"), "grants", "<<"];
+  // Kubernetes has `rules` too.
+  if (keys.includes("apiVersion")) return !keys.includes("version") && !keys.includes("dimensions");
+  return (
+    keys.length > 0 &&
+    keys.slice(0, 100).every((key) => nearest(key, ours).length === 0) &&
+    !keys.some((key) => ours.includes(key))
+  );
+}
+
+/** False where an error may hide one of its dimensions. */
+function readDocument(document: Node, into: FileDeclarations, reporter: Reporter, budget: MemoryBudget): boolean {
+  const failed = reporter.watch();
   const root = budget.used > budget.bytes ? null : link(document, reporter);
-  if (!root || isNewer(childOf(root, "version"), reporter)) return [];
+  if (!root || isNewer(childOf(root, "version"), reporter)) return false;
   checkShape("manifest", root, reporter);
-  return itemsOf(childOf(root, "dimensions")).flatMap((node) => readDimension(node, reporter, budget) ?? []);
+  let whole = !failed();
+  const portal = readPortal(root, reporter);
+  if (portal) into.portals.push(portal);
+  for (const node of itemsOf(childOf(root, "dimensions"))) {
+    if (!readDimension(node, into, reporter, budget)) whole = false;
+  }
+  for (const node of itemsOf(childOf(root, "hierarchy"))) {
+    const item = readHierarchyItem(node, reporter, budget);
+    if (item) into.hierarchy.push(item.hierarchy);
+    if (item?.table) into.tables.push({ table: item.table, hierarchy: item.hierarchy });
+  }
+  for (const node of itemsOf(childOf(root, "rules"))) {
+    const parts = 1 + itemsOf(childOf(node, "waivers")).length + itemsOf(childOf(node, "apart")).length;
+    const rule = charge(budget, parts * BYTES.dimension, node, reporter) && readRule(node, reporter);
+    if (rule) into.rules.push(rule);
+  }
+  return whole;
 }
 
 /** Read first: the keys of a newer format would only be reported as mistakes. */
@@ -49,31 +117,32 @@ function isNewer(version: Node | undefined, reporter: Reporter): boolean {
   return true;
 }
 
-function readDimension(node: Node, reporter: Reporter, budget: MemoryBudget): DimensionEntry | null {
-  // Aliases can make far more dimensions, grants and holders than the text has, so each is charged as it is read.
-  const charge = (bytes: number, { start }: Node): boolean => {
-    if (!hasRoom(budget, bytes, start, reporter)) return false;
-    budget.used += bytes;
-    return true;
-  };
-  if (!charge(BYTES.dimension, node)) return null;
+/** False where an error may hide a dimension: this one, or one that is indented as if it were a grant. */
+function readDimension(node: Node, into: FileDeclarations, reporter: Reporter, budget: MemoryBudget): boolean {
+  if (!charge(budget, BYTES.dimension, node, reporter)) return false;
   const sound = checkShape("dimension", node, reporter);
-  const ignore = perKind((kind) => readReferences(childOf(node, "ignore"), `${kind}s`, reporter) ?? []);
-  const grants: GrantEntry[] = [];
-  for (const item of itemsOf(childOf(node, "grants"))) {
+  const ignore = readHolders(childOf(node, "ignore"), reporter) ?? { group: [], user: [] };
+  const items = itemsOf(childOf(node, "grants"));
+  const [grants, tables]: [GrantEntry[], GrantTable[]] = [[], []];
+  for (const item of items) {
     const grant = readGrant(item, reporter);
-    const holders = grant ? grant.holders.group.length + grant.holders.user.length : 0;
-    if (!charge(BYTES.grant + holders * BYTES.holder, item)) return null;
-    if (grant) grants.push(grant);
+    const holders = grant && "holders" in grant ? grant.holders.group.length + grant.holders.user.length : 0;
+    if (!charge(budget, BYTES.grant + holders * BYTES.holder, item, reporter)) return false;
+    if (grant && "table" in grant) tables.push(grant);
+    else if (grant) grants.push(grant);
   }
-  if (!sound) return null;
+  if (!sound) return false;
   const reference = readReference(node, reporter);
   const manage = pairOf(node, "manage");
-  return {
+  const dimension: DimensionEntry = {
+    place: reporter.place(node),
     reference,
-    manage: textOf(manage?.value)?.trim().toLowerCase() === "listed" ? "listed" : "all",
+    manage: wordOf(manage?.value) === "listed" ? "listed" : "all",
     managePlace: manage ? reporter.place(manage.key) : reference,
     ignore,
     grants,
   };
+  into.entries.push(dimension);
+  for (const table of tables) into.tables.push({ ...table, dimension });
+  return !items.some((item) => childOf(item, "name") ?? childOf(item, "id") ?? childOf(item, "grants"));
 }

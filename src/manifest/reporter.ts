@@ -25,6 +25,10 @@ export class Reporter {
     this.#problems.error(code, this.place(span), message, hint);
   }
 
+  fileError(code: Code, message: string, hint: string): void {
+    this.#problems.error(code, this.source.file, message, hint);
+  }
+
   warn(code: Code, span: Span, message: string, hint: string): void {
     this.#problems.warn(code, this.place(span), message, hint);
   }

@@ -1,7 +1,7 @@
 import type { Scope } from "../model/access.js";
 
-/** A bare name, or a long form. */
-export type WrittenReference = string | { id: number } | { key: string };
+/** A bare name, or a long form. `cause` says why only an id will do, and becomes a comment. */
+export type WrittenReference = string | { id: number; cause?: string } | { key: string };
 
 export interface WrittenGrant {
   groups: WrittenReference[];
@@ -17,9 +17,11 @@ export interface WrittenDimension {
   /** Its user grants have another owner. */
   ignoreUsers: boolean;
   grants: WrittenGrant[];
+  /** A table that holds more grants, and the header of its values. */
+  table?: { file: string; column: "value" | "key" };
 }
 
-const WIDTH = 100;
+export const WIDTH = 100;
 
 /** Needs no quotes in a list or out of one. */
 const BARE = /^\p{L}[\p{L}\p{M}\p{N}_.@&'/()+ -]*(?<! )$/u;
@@ -31,15 +33,27 @@ const HIDDEN = /(?! )[\p{C}\p{Z}]/gu;
  * The layout is fixed, so the lines are put together here: building a `yaml` document of a million rows takes
  * gigabytes. A name that is not plainly safe is written as a JSON string, which is YAML too.
  */
-export function writeManifest({ name, id, ignoreUsers, grants }: WrittenDimension, schema: string): string {
+export function writeManifest({ name, id, ignoreUsers, grants, table }: WrittenDimension, schema: string): string {
   const keys = [
     ...(name === null ? [] : [`name: ${scalar(name)}`]),
-    ...(id === null ? [] : [`id: ${id}`]),
+    ...(id === null ? [] : [`id: ${id} # ${name === null ? "the portal gives no name" : "another has the same name"}`]),
     ...(ignoreUsers ? ["ignore:", '  users: ["*"] # a user map owns these grants'] : []),
-    grants.length > 0 ? "grants:" : "grants: []",
+    grants.length > 0 || table ? "grants:" : "grants: []",
   ];
-  const head = [`# yaml-language-server: $schema=${schema}`, "version: 1", "dimensions:", ...item("  ", keys)];
-  return `${head.concat(grants.flatMap((grant) => item("      ", grantLines(grant)))).join("\n")}\n`;
+  const head = [schemaLine(schema), "version: 1", "dimensions:", ...item("  ", keys)];
+  const listed = [...grants.map(grantLines), ...(table ? [tableLines(table)] : [])];
+  return `${head.concat(listed.flatMap((lines) => item("      ", lines))).join("\n")}\n`;
+}
+
+/** Tells an editor where the schema is. */
+export function schemaLine(schema: string): string {
+  return `# yaml-language-server: $schema=${schema}`;
+}
+
+export const TABLE_HEADERS = { user: "User", value: "Value", key: "Key" } as const;
+
+function tableLines({ file, column }: NonNullable<WrittenDimension["table"]>): string[] {
+  return [`table: ${scalar(file)}`, `columns: { user: ${TABLE_HEADERS.user}, ${column}: ${TABLE_HEADERS[column]} }`];
 }
 
 function grantLines({ groups, users, scope, values, edit }: WrittenGrant): string[] {
@@ -55,11 +69,15 @@ function item(indent: string, lines: string[]): string[] {
   return lines.map((line, index) => `${indent}${index === 0 ? "- " : "  "}${line}`);
 }
 
-/** A long list gets a line an item, which reads better in a diff. */
+/** A long list gets a line an item, which reads better in a diff. So does one with comments. */
 function list(key: string, references: WrittenReference[]): string[] {
   const items = references.map(reference);
   const inline = `${key}: [${items.join(", ")}]`;
-  return inline.length + 8 <= WIDTH ? [inline] : [`${key}:`].concat(items.map((text) => `  - ${text}`));
+  const comments = references.map((each) =>
+    typeof each === "object" && "id" in each && each.cause ? ` # ${each.cause}` : "",
+  );
+  if (inline.length + 8 <= WIDTH && !comments.some(Boolean)) return [inline];
+  return [`${key}:`].concat(items.map((text, at) => `  - ${text}${comments[at]}`));
 }
 
 export function reference(written: WrittenReference): string {
@@ -67,8 +85,12 @@ export function reference(written: WrittenReference): string {
   return "id" in written ? `{ id: ${written.id} }` : `{ key: ${scalar(written.key)} }`;
 }
 
-function scalar(text: string): string {
-  if (BARE.test(text) && !KEYWORD.test(text)) return text;
+export function scalar(text: string): string {
+  return BARE.test(text) && !KEYWORD.test(text) ? text : escaped(text);
+}
+
+/** In double quotes, with nothing invisible. */
+export function escaped(text: string): string {
   return JSON.stringify(text).replace(HIDDEN, (char) => {
     const hex = (char.codePointAt(0) ?? 0).toString(16);
     return hex.length > 4 ? `\\U${hex.padStart(8, "0")}` : `\\u${hex.padStart(4, "0")}`;

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { parse } from "yaml";
-import { CLEAN } from "./reading.js";
+import { CLEAN, EVERY_KEY } from "./reading.js";
 
 const ANCHORED = `x-dach: &dach [Germany, "Austria", 'Switzerland', 007, # a comment
   { id: 7, name: Italy }, NO, 1.10]
@@ -20,7 +20,7 @@ dimensions:
       lines
 `;
 
-const SEEDS = [CLEAN, ANCHORED, `${CLEAN}---\n${ANCHORED}`, JSON.stringify(parse(CLEAN), null, 1)];
+const SEEDS = [CLEAN, ANCHORED, EVERY_KEY, `${CLEAN}---\n${ANCHORED}`, JSON.stringify(parse(CLEAN), null, 1)];
 
 // biome-ignore format: a table
 const PIECES = [

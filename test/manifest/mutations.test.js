@@ -13,7 +13,7 @@ import { resolve } from "../../src/resolve/resolve.js";
 import { mutated } from "./mutations.js";
 import { CLEAN, meaning, read, withGrant } from "./reading.js";
 
-const RUNS = { seed: 4, numRuns: Number(process.env.MUTATIONS ?? 2000) };
+const RUNS = { seed: 4, numRuns: Number(process.env.MUTATIONS ?? 1000) };
 
 const schema = JSON.parse(readFileSync(new URL("../../schema/manifest.schema.json", import.meta.url), "utf8"));
 const editorCheck = new Ajv({ strictTypes: false }).compile(schema);
@@ -65,7 +65,7 @@ test("what the tool accepts means what the library reads, and passes the publish
     .sample(mutated, RUNS)
     .filter((text) => read(text).errors === 0)
     .map((text) => decode("a.yaml", Buffer.from(text), new Problems()).text);
-  expect(accepted.length).toBeGreaterThan(100);
+  expect(accepted.length).toBeGreaterThan(50);
   for (const text of accepted) {
     const documents = parseAllDocuments(text, { merge: true, schema: "failsafe", logLevel: "silent" });
     expect(

@@ -1,4 +1,5 @@
-import { readManifest } from "../../src/manifest/read-manifest.js";
+import { decode } from "../../src/manifest/decode.js";
+import { readDeclarations } from "../../src/manifest/read-manifest.js";
 import { Problems } from "../../src/model/problems.js";
 
 export const CLEAN = `version: 1
@@ -20,6 +21,48 @@ dimensions:
         reason: Covers the desk
 `;
 
+export const EVERY_KEY = `version: 1
+portal: bi.example.com
+hierarchy:
+  - dimension: Country
+    parent: Region
+    values: { EMEA: [France, { key: DE }], APAC: Japan }
+  - dimension: { id: 7 }
+    parent: Country
+    table: stores.csv
+    columns: { key: Store No, parent: Country }
+dimensions:
+  - name: Store
+    grants:
+      - table: managers.xlsx
+        sheet: Current
+        columns: { user: Login, key: Store No, expires: Until }
+        min-rows: 750
+        split: ","
+        all: "*"
+      - groups: [Outlet Team]
+        values: [{ match: "* Outlet" }, Paris, { under: { key: DE } }]
+        except: [Berlin Outlet, { under: Bavaria }]
+rules:
+  - name: No EMEA
+    people: { groups: [Contractors], users: ["ext.*"] }
+    except: { groups: [HR], admins: true }
+    never: { dimension: Region, values: [EMEA] }
+    waivers:
+      - { users: [ann], reason: Close, expires: 2027-01-31 }
+  - name: Audit
+    always: { dimension: Region, scope: all }
+  - name: Bids
+    apart:
+      - { dimension: Project }
+      - { dimension: Store, edit: true }
+  - name: Temporary
+    grants: { to: users, dimension: Store, edit: false }
+    require: { reason: true, expires-within: 90 days }
+    except: { files: ["imported/*"] }
+    level: warn
+`;
+
 /** A manifest whose one grant starts on line 5, in column 9. */
 export function withGrant(...lines) {
   return `version: 1\ndimensions:\n  - name: Region\n    grants:\n      - ${lines.join("\n        ")}\n`;
@@ -29,8 +72,9 @@ export function withGrant(...lines) {
 export function read(content, bytes = Number.MAX_SAFE_INTEGER) {
   const problems = new Problems();
   const budget = { bytes, used: 0 };
-  const entries = readManifest("a.yaml", Buffer.from(content), problems, budget);
-  return { entries, budget, grant: entries[0]?.grants[0], ...outcome(problems) };
+  const source = decode("a.yaml", Buffer.from(content), problems);
+  const declared = source ? readDeclarations(source, problems, budget) : { entries: [] };
+  return { ...declared, budget, grant: declared.entries[0]?.grants[0], ...outcome(problems) };
 }
 
 export function outcome(problems) {

@@ -40,7 +40,7 @@ test("writes ids, scopes and a user map's dimension", () => {
   expect(text).toBe(`# yaml-language-server: $schema=s.json
 version: 1
 dimensions:
-  - id: 53
+  - id: 53 # the portal gives no name
     ignore:
       users: ["*"] # a user map owns these grants
     grants:

@@ -1,0 +1,165 @@
+/** What the cells of one row mean: a grant, or links of the hierarchy. */
+import type { Scope } from "../../model/access.js";
+import { CELL_GAP, type Place, type Source } from "../../model/place.js";
+import type { Problems } from "../../model/problems.js";
+import { quoted } from "../../model/words.js";
+import {
+  type GrantEntry,
+  type HierarchyLink,
+  type HolderReferences,
+  NO_VALUES_LISTED,
+  type Reference,
+  type ValueList,
+} from "../manifest.js";
+import { parseExpiry } from "../parse-expiry.js";
+import { explainExpiry } from "../read-scalars.js";
+import type { GrantTable, Role, TableKeys } from "../read-table-keys.js";
+
+/** A cell that has one reading. Only those of `expires` and `reason` can be blank. */
+export interface Field extends Place {
+  role: Role;
+  text: string;
+  /** What a date cell shows, in ISO form. */
+  date: string | undefined;
+}
+
+const NONE = NO_VALUES_LISTED.values;
+
+/** Databases and PowerShell write a bare date with the time of midnight. */
+const MIDNIGHT = /[ T]+(?:0?0:00(?::00(?:[.,]0+)?)?|12:00(?::00)?\s*AM)$/i;
+
+/** A cell without its date. */
+type Filled = Omit<Field, "date">;
+
+/** `fields` starts with the holder and the value. Null where the row has an error. */
+export function grantOf(
+  place: Place,
+  fields: readonly Field[],
+  use: GrantTable,
+  problems: Problems,
+): GrantEntry | null {
+  const [holder, value] = fields;
+  if (!holder || !value) return null;
+  const hasValues = value.text === use.table.all || checkValues(value, use.table, problems);
+  const expiry = fields.find(({ role, text }) => role === "expires" && text !== "");
+  const expires = expiry ? expiryOf(expiry, use.expires, problems) : use.expires;
+  if (!hasValues || expires === undefined) return null;
+  const reason = fields.find(({ role }) => role === "reason")?.text || use.reason;
+  return new RowGrant(place, use, { holder: holder.text, value: value.text, expires, reason });
+}
+
+/**
+ * A row keeps only its cells, and makes its lists and references when asked. Kept, they would take five times the
+ * memory, and a million rows would not fit a small heap.
+ */
+class RowGrant implements GrantEntry, Place {
+  readonly source: Source;
+  readonly start: number;
+  readonly end: number;
+  readonly expires: number | null;
+  readonly reason: string | null;
+  readonly #use: GrantTable;
+  readonly #holder: string;
+  readonly #value: string;
+
+  constructor(
+    { source, start, end }: Place,
+    use: GrantTable,
+    cells: { holder: string; value: string } & Pick<GrantEntry, "expires" | "reason">,
+  ) {
+    this.source = source;
+    this.start = start;
+    this.end = end;
+    this.expires = cells.expires;
+    this.reason = cells.reason;
+    this.#use = use;
+    this.#holder = cells.holder;
+    this.#value = cells.value;
+  }
+
+  get place(): Place {
+    return this;
+  }
+
+  get holders(): HolderReferences {
+    const cell = this.#cell(0, this.#holder, this.start);
+    const named = [referenceOf(cell)];
+    return cell.role === "group" ? { group: named, user: NONE } : { group: NONE, user: named };
+  }
+
+  get scope(): Scope {
+    return this.#value === this.#use.table.all ? "all" : "specific";
+  }
+
+  get values(): readonly Reference[] {
+    const start = this.start + this.#holder.length + CELL_GAP.length;
+    return this.scope === "all" ? NONE : valuesOf(this.#cell(1, this.#value, start), this.#use.table);
+  }
+
+  get patterns(): ValueList["patterns"] {
+    return NO_VALUES_LISTED.patterns;
+  }
+
+  get except(): ValueList {
+    return NO_VALUES_LISTED;
+  }
+
+  get edit(): boolean {
+    return this.#use.edit;
+  }
+
+  #cell(column: number, text: string, start: number): Filled {
+    const role = this.#use.table.columns[column]?.role ?? "value";
+    return { source: this.source, start, end: start + text.length, role, text };
+  }
+}
+
+/** `fields` are the value and its parent. */
+export function linksOf([value, above]: readonly Field[], table: TableKeys, problems: Problems): HierarchyLink[] {
+  if (!value || !above || !checkValues(value, table, problems)) return [];
+  const parent = referenceOf(above);
+  return valuesOf(value, table).map((each) => ({ value: each, parent }));
+}
+
+function referenceOf({ source, start, end, role, text }: Filled): Reference {
+  if (role === "key") return { source, start, end, key: text };
+  return role === "email" ? { source, start, end, email: text } : { source, start, end, name: text };
+}
+
+function valuesOf(cell: Filled, { split }: TableKeys): Reference[] {
+  if (split === null) return [referenceOf(cell)];
+  const values: Reference[] = [];
+  let offset = cell.start;
+  for (const part of cell.text.split(split)) {
+    const text = part.trim();
+    const start = offset + part.indexOf(text);
+    if (text !== "") values.push(referenceOf({ ...cell, start, end: start + text.length, text }));
+    offset += part.length + split.length;
+  }
+  return values;
+}
+
+/** False, with an error, where a cell that is split has no value, or has `all` as one of them. */
+function checkValues(field: Field, { split, all }: TableKeys, problems: Problems): boolean {
+  if (split === null) return true;
+  const parts = field.text.split(split).map((part) => part.trim());
+  if (all !== null && parts.includes(all)) {
+    const message = `${quoted(all)} means every value, and stands among other text`;
+    problems.error("bad-cell", field, message, "Leave it alone in the cell, or delete it.");
+    return false;
+  }
+  if (parts.some((part) => part !== "")) return true;
+  problems.error("bad-cell", field, `The cell holds no value, only ${quoted(split)}`, "Fill it in, or delete the row.");
+  return false;
+}
+
+/** The earlier of a cell's date and the whole table's. Undefined where the cell has an error. */
+function expiryOf(field: Field, ofTable: number | null, problems: Problems): number | undefined {
+  const text = field.date ?? field.text;
+  const expiry = parseExpiry(text.length > 100 ? text : text.replace(MIDNIGHT, ""));
+  if ("time" in expiry) return Math.min(expiry.time, ofTable ?? expiry.time);
+  const { code, message, hint } = explainExpiry(text, expiry, "Write one such as 2027-03-31, or leave the cell blank.");
+  const serial = /^\d{5}(?:[.,]\d+)?$/.test(text) && "It may be a date that is shown as a number. Format it as a date.";
+  problems.error(code, field, message, serial || hint);
+  return undefined;
+}
