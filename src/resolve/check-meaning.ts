@@ -23,8 +23,9 @@ function checkHolder(holder: DesiredHolder, directory: Directory, problems: Prob
   const user = holder.kind === "user" ? directory.user.get(holder.id) : undefined;
   const allAccess = holder.kind === "group" && directory.group.get(holder.id)?.allAccess;
   const who = (): string => `The ${holderLabel(holderOf(directory, holder))}`;
-  for (const { place, edit, expired } of holder.grants) {
+  for (const [index, { edit, expired }] of holder.grants.entries()) {
     if (expired) continue;
+    const place = holder.namedAt[index] ?? null;
     if (user?.type === "admin" || allAccess) {
       const message = `${who()} is ${user ? "an Admin" : "an All Access group"}, and sees every value whatever is granted`;
       problems.warn("sees-everything", place, message, "To limit what they see, change that in the portal.");
@@ -34,7 +35,8 @@ function checkHolder(holder: DesiredHolder, directory: Directory, problems: Prob
       problems.warn("edit-for-regular-user", place, message, 'Delete "edit", or make them a Power User.');
     }
     if (user?.disabled) {
-      problems.warn("disabled-user", place, `${who()} is disabled`, "Take them out of the grant if they have left.");
+      const hint = 'If they have left, take them out of the grant. "dimsync tidy --disabled" does that for all.';
+      problems.warn("disabled-user", place, `${who()} is disabled`, hint);
     }
   }
 }

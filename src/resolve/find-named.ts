@@ -1,8 +1,9 @@
+import type { Subject } from "../manifest/lock.js";
 import type { Catalog } from "../model/catalog.js";
 import { failure } from "../model/diagnostic.js";
 import { firstFew, quoted } from "../model/words.js";
 import { match } from "./match.js";
-import { explainFault, PORTAL, type Subject } from "./match-messages.js";
+import { explainFault, PORTAL } from "./match-messages.js";
 
 /** A name given on the command line, where `id:53` is the long form. */
 export function findNamed(subject: Subject, catalog: Catalog, text: string, owner = PORTAL): number {
@@ -15,7 +16,8 @@ export function findNamed(subject: Subject, catalog: Catalog, text: string, owne
   const { code, message, hint } = explainFault({ subject, owner, catalog, criteria }, result);
   if (result.fault === "ambiguous") {
     const choices = firstFew(result.candidates, 10, (entry) => `id:${entry.id} for ${quoted(entry.key ?? entry.name)}`);
-    throw failure(code, message, `Give one of: ${choices}.`);
+    const who = subject === "user" ? `: ${firstFew(result.candidates, 10, (entry) => entry.name)}` : "";
+    throw failure(code, message + who, `Give one of: ${choices}.`);
   }
   throw failure(code, message, result.fault === "refused" ? `${hint()} Write it as id:N.` : hint());
 }

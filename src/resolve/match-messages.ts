@@ -1,20 +1,23 @@
+import type { Spelling, Subject } from "../manifest/lock.js";
 import { reference as written } from "../manifest/write-manifest.js";
 import type { Catalog, Entry } from "../model/catalog.js";
 import type { Code } from "../model/codes.js";
 import { didYouMean } from "../model/nearest.js";
 import { firstFew, quoted } from "../model/words.js";
-import type { Criteria, Match } from "./match.js";
-
-export type Subject = "dimension" | "group" | "user" | "value";
+import { type Fault, TEXT_FIELDS } from "./match.js";
 
 export const PORTAL = "The portal";
+
+const AS_TEXT = "Format the column as text, and enter its cells again.";
 
 export interface Search {
   subject: Subject;
   /** Whose list it is: "The portal", or a dimension's name. */
   owner: string;
   catalog: Catalog;
-  criteria: Criteria;
+  criteria: Spelling;
+  /** It is a cell of a table, where no long form can be written. */
+  inTable?: boolean;
 }
 
 interface Explanation {
@@ -23,11 +26,14 @@ interface Explanation {
   hint: () => string;
 }
 
-export function explainFault(search: Search, result: Exclude<Match, { id: number }>): Explanation {
+export function explainFault(search: Search, result: Fault): Explanation {
   const { subject, owner, catalog, criteria } = search;
   const asked = spelling(criteria);
   if (result.fault === "ambiguous") {
-    const hint = (): string => `Write one of: ${firstFew(result.candidates, 10, longForm)}.`;
+    const hint = (): string =>
+      search.inTable
+        ? `Under "columns", use a column that tells them apart, such as a key or a username.`
+        : `Write one of: ${firstFew(result.candidates, 10, longForm)}.`;
     return { code: "ambiguous-name", message: `${owner} has several ${subject}s that match ${asked}`, hint };
   }
   if (result.fault === "refused") {
@@ -41,11 +47,12 @@ export function explainFault(search: Search, result: Exclude<Match, { id: number
   return {
     code: `unknown-${subject}`,
     message: `${owner} has no ${subject} ${asked}`,
-    hint: () => unknownHint(search),
+    hint: () => (search.inTable ? cellHint(search) : formHint(search)) ?? nearHint(search),
   };
 }
 
-function spelling({ id, name, key, email }: Criteria): string {
+/** A name as messages give it: in quotes, or in its long form. */
+export function spelling({ id, name, key, email }: Spelling): string {
   const parts = Object.entries({ id, name, key, email }).filter(([, part]) => part !== undefined);
   if (parts.length === 1 && name !== undefined) return quoted(name);
   return `{ ${parts.map(([field, part]) => `${field}: ${typeof part === "string" ? quoted(part) : part}`).join(", ")} }`;
@@ -60,26 +67,45 @@ function mismatchHint({ catalog, criteria }: Search): string {
   return `${entry ? `The id ${entry.id} is ${quoted(entry.name)}. ` : ""}Correct the wrong part, or give only one.`;
 }
 
-function unknownHint({ subject, catalog, criteria }: Search): string {
-  const { name } = criteria;
-  if (name !== undefined) {
-    const field = (["key", "email"] as const).find((other) => catalog.find(other, name).length > 0);
-    if (field) return `A bare word is a name. For the ${field}, write { ${field}: ${quoted(name)} }.`;
-    const byId = /^\d+$/.test(name) ? catalog.get(Number(name)) : undefined;
-    if (byId) return `A bare number is a name. For ${quoted(byId.name)}, write { id: ${byId.id} }.`;
-    const parts = name.split(/[,;，、\t]/, 20).map((part) => part.trim());
-    if (parts.length > 1 && parts.every((part) => catalog.find("name", part).length > 0)) {
-      return `This is read as one name. For several, write [${parts.map(written).join(", ")}].`;
-    }
-    if (subject === "value" && /^(?:\*|all)$/i.test(name))
-      return 'For every value, write "scope: all" and no "values".';
+function formHint({ subject, catalog, criteria: { name } }: Search): string | null {
+  if (name === undefined) return null;
+  const field = (["key", "email"] as const).find((other) => catalog.find(other, name).length > 0);
+  if (field) return `A bare word is a name. For the ${field}, write { ${field}: ${quoted(name)} }.`;
+  const byId = /^\d+$/.test(name) ? catalog.get(Number(name)) : undefined;
+  if (byId) return `A bare number is a name. For ${quoted(byId.name)}, write { id: ${byId.id} }.`;
+  const parts = name.split(/[,;，、\t]/, 20).map((part) => part.trim());
+  if (parts.length > 1 && parts.every((part) => catalog.find("name", part).length > 0)) {
+    return `This is read as one name. For several, write [${parts.map(written).join(", ")}].`;
   }
-  const field = (["name", "key", "email"] as const).find((given) => criteria[given] !== undefined);
-  const near =
-    field &&
-    didYouMean(
-      criteria[field] ?? "",
-      [...catalog.all()].flatMap((entry) => entry[field] ?? []),
-    );
+  if (subject !== "value") return null;
+  if (/^(?:\*|all)$/i.test(name)) return 'For every value, write "scope: all" and no "values".';
+  return name.includes("*") ? `This is read as a name. For a pattern, write { match: ${quoted(name)} }.` : null;
+}
+
+function cellHint({ subject, catalog, criteria }: Search): string | null {
+  const field = TEXT_FIELDS.find((given) => criteria[given] !== undefined) ?? "name";
+  const text = criteria[field] ?? "";
+  const padded =
+    /^\d+$/.test(text) && [...catalog.all()].find((entry) => entry[field]?.replace(/^0+/, "0") === `0${text}`);
+  if (padded) {
+    const cause = `Excel may have dropped leading zeros: the portal has ${quoted(padded[field] ?? "")}`;
+    return `${cause}. ${AS_TEXT}`;
+  }
+  if (/^\d(?:[.,]\d+)?E\+\d+$/i.test(text)) return `Excel has shortened a long number. ${AS_TEXT}`;
+  const other = TEXT_FIELDS.find((each) => each !== field && catalog.find(each, text).length > 0);
+  if (other)
+    return `That is a ${subject}'s ${other}. Under "columns", give this column as "${other === "name" ? subject : other}".`;
+  if (subject !== "value") return null;
+  if (/^(?:\*|all)$/i.test(text)) return `If this cell means every value, add all: ${quoted(text)} beside "table".`;
+  const separator = [",", ";"].find((each) => {
+    return text.includes(each) && text.split(each, 20).every((part) => catalog.find(field, part).length > 0);
+  });
+  return separator ? `This is read as one name. For several, add split: "${separator}" beside "table".` : null;
+}
+
+function nearHint({ subject, catalog, criteria }: Search): string {
+  const field = TEXT_FIELDS.find((given) => criteria[given] !== undefined) ?? "name";
+  const names = [...catalog.all()].flatMap((entry) => entry[field] ?? []);
+  const near = criteria[field] !== undefined && didYouMean(criteria[field], names);
   return near || `Check the ${subject} in the portal, and that the account which dimsync uses may see it.`;
 }

@@ -1,15 +1,15 @@
-import type { Reference } from "../manifest/manifest.js";
-import type { Catalog, Entry, TextField } from "../model/catalog.js";
+import type { Spelling } from "../manifest/lock.js";
+import type { Catalog, Entry } from "../model/catalog.js";
 
-export type Criteria = Pick<Reference, "id" | TextField>;
+export type Fault =
+  { fault: "refused" | "unknown" | "mismatch" } | { fault: "ambiguous"; candidates: readonly Entry[] };
 
-export type Match =
-  { id: number } | { fault: "refused" | "unknown" | "mismatch" } | { fault: "ambiguous"; candidates: readonly Entry[] };
+type Match = { id: number } | Fault;
 
-const TEXT_FIELDS = ["name", "key", "email"] as const;
+export const TEXT_FIELDS = ["name", "key", "email"] as const;
 
 /** The one entry that every given field points at. */
-export function match(catalog: Catalog, criteria: Criteria): Match {
+export function match(catalog: Catalog, criteria: Spelling): Match {
   const lists: (readonly Entry[])[] = [];
   if (criteria.id !== undefined) {
     const entry = catalog.get(criteria.id);

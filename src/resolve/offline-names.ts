@@ -1,6 +1,9 @@
 import type { Reference } from "../manifest/manifest.js";
 import { entryOf } from "../model/collections.js";
-import type { Names } from "./names.js";
+import type { GrantValues, Names } from "./names.js";
+
+const SOME_VALUE: GrantValues = { values: new Set([0]) };
+const NO_VALUE: GrantValues = { values: new Set() };
 
 /**
  * Names without a portal, so that `validate` finds conflicts between grants too. Two references are the same only if
@@ -13,13 +16,9 @@ export function offlineNames(): Names {
     if (id !== undefined) return id;
     return email === undefined ? entryOf(bare, name ?? "", next) : entryOf(long, JSON.stringify([name, email]), next);
   };
-  const holder: Names["holder"] = (kind, reference) => ({ kind, id: idOf(reference), name: reference.name ?? null });
   return {
-    dimension: (reference) => ({ id: idOf(reference), name: reference.name ?? null }),
-    holder,
-    ignored: holder,
-    unlisted: () => [],
-    value: () => 0,
+    find: (_, reference) => ({ named: { id: idOf(reference), name: reference.name ?? null } }),
+    valuesOf: (_, { values, patterns }) => (values.length + patterns.length > 0 ? SOME_VALUE : NO_VALUE),
     pattern: () => {},
   };
 }

@@ -1,93 +1,174 @@
-import type { Reference } from "../manifest/manifest.js";
+import { type Lock, NO_LOCK, type Subject } from "../manifest/lock.js";
+import type { GrantEntry, Reference, ValueList } from "../manifest/manifest.js";
+import type { Code } from "../model/codes.js";
 import { memoize } from "../model/collections.js";
-import { callerMayBeAdmin, type Directory, holderOf } from "../model/directory.js";
-import { type Holder, type HolderKind, holderKey } from "../model/holder.js";
-import { accessOf, holdingsOn, type LiveState, storedFor } from "../model/live-state.js";
+import { callerMayBeAdmin, listedOnly } from "../model/directory.js";
+import { type HolderKind, holderKey } from "../model/holder.js";
+import { holdingsOn } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
-import { nearest } from "../model/nearest.js";
+import { isInTable, type Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
+import type { Snapshot } from "../model/snapshot.js";
+import { wildcard } from "../model/wildcard.js";
 import { quoted } from "../model/words.js";
-import { match } from "./match.js";
-import { explainFault, PORTAL, type Search, type Subject } from "./match-messages.js";
-import type { Names } from "./names.js";
+import { doubtOf, type Effect, explainDispute, isDisputed, skippedDoubt } from "./lock-messages.js";
+import type { Fault } from "./match.js";
+import { explainFault, PORTAL } from "./match-messages.js";
+import { NameStates } from "./name-states.js";
+import type { Doubt, GrantValues, Meaning, Names } from "./names.js";
+import { type Restricted, ValueLists } from "./value-lists.js";
 
-const ALWAYS = (): boolean => true;
-
-/** Names as the portal has them. With `skipMissing`, an unknown user or value is only a warning. */
-export function portalNames(directory: Directory, live: LiveState, skipMissing: boolean, problems: Problems): Names {
-  const storedValues = memoize((dimension: number) => {
-    return new Set([...holdingsOn(live, dimension).values()].flatMap(({ rows }) => rows.map((row) => row.value)));
-  });
-
-  // A refused list is one problem, however many names need it.
-  const refused = new Set<Subject>();
-
-  const find = (
-    search: Search,
-    reference: Reference,
-    isStored: (id: number) => boolean,
-    mayGo = ALWAYS,
-  ): number | null => {
-    const result = match(search.catalog, reference);
-    if ("id" in result) return result.id;
-    const { id } = reference;
-    // The lists are cut to what the caller may see, and a row can outlive its value: an id in use is real.
-    if (id !== undefined && (result.fault === "refused" || (result.fault === "unknown" && isStored(id)))) return id;
-    if (result.fault === "refused" && refused.has(search.subject)) return null;
-    if (result.fault === "refused") refused.add(search.subject);
-    const { code, message, hint } = explainFault(search, result);
-    const skipped = skipMissing && (code === "unknown-user" || code === "unknown-value") && mayGo();
-    problems.report(skipped ? "warning" : "error", code, reference, message, hint);
-    return null;
-  };
-
-  const holder = (kind: HolderKind, criteria: Reference, dimension: Named, mayGo = ALWAYS): Holder | null => {
-    const search: Search = { subject: kind, owner: PORTAL, catalog: directory[kind], criteria };
-    const isStored = (id: number): boolean => holdingsOn(live, dimension.id).has(holderKey({ kind, id }));
-    const id = find(search, criteria, isStored, mayGo);
-    return id === null ? null : holderOf(directory, { kind, id });
-  };
-
-  return {
-    dimension(criteria) {
-      const search: Search = { subject: "dimension", owner: PORTAL, catalog: directory.dimension, criteria };
-      const id = find(search, criteria, (stored) => live.has(stored));
-      return id === null ? null : directory.dimension.named(id);
-    },
-    holder,
-    ignored(kind, criteria, dimension) {
-      // A name close to that of someone who holds access is a typo or a renaming, and skipping it would revoke them.
-      return holder(kind, criteria, dimension, () => {
-        const holders = [...holdingsOn(live, dimension.id).values()].filter((holding) => holding.kind === kind);
-        const names = holders.flatMap(({ id }) => directory[kind].get(id)?.name ?? []);
-        return nearest(criteria.name ?? "", names).length === 0;
-      });
-    },
-    value(dimension, criteria) {
-      const catalog = directory.values(dimension.id);
-      const search: Search = { subject: "value", owner: label(dimension), catalog, criteria };
-      const id = find(search, criteria, (stored) => storedValues(dimension.id).has(stored));
-      if (id !== null && criteria.id === undefined && !callerMayBeAdmin(directory))
-        checkExact(search, id, criteria, problems);
-      return id;
-    },
-    unlisted(dimension, holder) {
-      const held = accessOf(storedFor(live, { dimension, holder }))?.values ?? [];
-      return [...held].filter((id) => !directory.values(dimension.id).get(id));
-    },
-    pattern(kind, reference) {
-      const { refusal } = directory[kind];
-      const message = `The portal refuses the list of ${kind}s, so this pattern cannot be matched`;
-      if (refusal !== null) problems.error("lookup-refused", reference, message, `${refusal} Or list their ids.`);
-    },
-  };
+export interface Naming {
+  lock?: Lock | undefined;
+  /** An unknown user or value is only a warning. */
+  skipMissing?: boolean | undefined;
+  /** So is every other name or pattern that does not resolve. */
+  lenient?: boolean | undefined;
+  /** The renamed values that `hierarchy` places on the lock's word, by dimension and id. */
+  placedByLock?: ReadonlyMap<number, ReadonlyMap<number, Doubt>> | undefined;
 }
 
-/** Anyone but an Admin is shown only the values that they see, so the exact match may be among the hidden ones. */
-function checkExact({ owner, catalog }: Search, id: number, reference: Reference, problems: Problems): void {
-  const field = reference.key === undefined ? "name" : "key";
-  const [written = "", found = ""] = [reference[field], catalog.get(id)?.[field]];
-  if (written === found) return;
-  const message = `${quoted(written)} may be a value of ${owner} that this account cannot see`;
-  problems.error("ambiguous-name", reference, message, `If ${quoted(found)} is meant, write exactly that.`);
+export type Known = Pick<Snapshot, "portal" | "directory" | "live" | "hierarchy">;
+
+/** Names as the portal and the lock have them. What a name in doubt means depends on what it does where it stands. */
+export class PortalNames implements Names {
+  readonly states: NameStates;
+  readonly #known: Known;
+  readonly #naming: Naming;
+  readonly #problems: Problems;
+  readonly #lists: ValueLists;
+  /** A refused list is one problem, however many names need it. */
+  readonly #refused = new Set<Subject>();
+
+  constructor(snapshot: Known, naming: Naming, problems: Problems) {
+    this.#known = { ...snapshot, directory: listedOnly(snapshot.directory) };
+    this.states = new NameStates(this.#known, naming.lock ?? NO_LOCK);
+    this.#naming = naming;
+    this.#problems = problems;
+    this.#lists = new ValueLists(this, this.#known, naming.placedByLock ?? new Map(), problems);
+  }
+
+  find(subject: Subject, reference: Reference, dimension?: Named): Meaning {
+    return this.meaning("gives", subject, reference, dimension);
+  }
+
+  valuesOf(dimension: Named, grant: GrantEntry): GrantValues {
+    return this.#lists.granted(dimension, grant);
+  }
+
+  pattern(kind: HolderKind, reference: Reference): void {
+    const { refusal } = this.#known.directory[kind];
+    if (refusal === null) return;
+    const message = `The portal refuses the list of ${kind}s, so this pattern cannot be matched`;
+    this.#problems.error("lookup-refused", reference, message, `${refusal} Or list their ids.`);
+  }
+
+  /** A typo, or a move to other usernames, leaves a rule with a pattern for nobody. */
+  restrictingPattern(kind: HolderKind, reference: Reference & { name: string }): void {
+    const [catalog, fits] = [this.#known.directory[kind], wildcard(reference.name)];
+    if (catalog.refusal !== null || [...catalog.all()].some(({ name }) => fits(name))) return;
+    const message = `No ${kind} fits ${quoted(reference.name)}, so this pattern puts nobody under the rule`;
+    this.#problems.warn(
+      "empty-pattern",
+      reference,
+      message,
+      "Check it against the portal's names, which dimsync list prints.",
+    );
+  }
+
+  /** Both the locked id and whatever has the name now. Null if it is unknown, which `skipMissing` does not excuse. */
+  restricting(subject: Subject, reference: Reference, dimension?: Named): number[] | null {
+    const { named, doubt, newcomers = [] } = this.meaning("restricts", subject, reference, dimension);
+    return doubt?.cause === "skipped" ? null : (named ? [named, ...newcomers] : newcomers).map(({ id }) => id);
+  }
+
+  /** The values that a rule's target covers. Null if a name or a pattern has been reported. */
+  restrictedValues(dimension: Named, list: ValueList): Restricted | null {
+    return this.#lists.restricted(dimension, list);
+  }
+
+  /** Null where the lock and the portal disagree. An unknown user is only a warning. */
+  exempting(kind: HolderKind, reference: Reference): number | null {
+    const { named, doubt } = this.meaning("exempts", kind, reference);
+    return doubt ? null : (named?.id ?? null);
+  }
+
+  /** A name under `hierarchy`. It follows a rename, unless another has the old name: then either could be meant. */
+  placed(subject: Subject, reference: Reference, dimension?: Named): Named | null {
+    const { named, newcomers } = this.meaning("places", subject, reference, dimension);
+    return newcomers?.length ? null : named;
+  }
+
+  meaning(effect: Effect, subject: Subject, reference: Reference, dimension?: Named): Meaning {
+    const catalog = this.states.catalog(subject, dimension?.id ?? null);
+    const state = this.states.of(subject, reference, subject === "value" ? (dimension?.id ?? null) : null);
+    if (isDisputed(state)) {
+      const { code, message, hint } = explainDispute(subject, reference, state, catalog, effect);
+      this.#problems.warn(code, reference, message, hint);
+      const doubt = doubtOf(subject, reference, state, catalog);
+      if (!doubt) return { named: null, gone: state.locked };
+      const newcomers = state.newcomers.map(catalog.named);
+      if (state.state === "renamed") return { named: catalog.named(state.locked), doubt, newcomers };
+      return { named: null, doubt, newcomers, ...(this.states.isWhole(subject, catalog) && { gone: state.locked }) };
+    }
+    if (state.state === "unresolved") return this.#unresolved(effect, subject, reference, state.fault, dimension);
+    const named = catalog.named(state.id);
+    if (subject === "value" && dimension) this.#checkExact(dimension, state.id, reference);
+    return state.state === "back" && this.states.isWhole(subject, catalog) ? { named, gone: state.locked } : { named };
+  }
+
+  /** Reports what is an error in every run but a lenient one. */
+  refuse(code: Code, place: Place, message: string, hint: string | (() => string)): void {
+    this.#problems.report(this.#naming.lenient ? "warning" : "error", code, place, message, hint);
+  }
+
+  #unresolved(effect: Effect, subject: Subject, reference: Reference, fault: Fault, dimension?: Named): Meaning {
+    const catalog = this.states.catalog(subject, dimension?.id ?? null);
+    const { id } = reference;
+    // The lists are cut to what the caller may see, and a row can outlive its value: an id in use is real.
+    if (
+      id !== undefined &&
+      (fault.fault === "refused" || (fault.fault === "unknown" && this.#isStored(subject, id, dimension)))
+    ) {
+      return { named: catalog.named(id) };
+    }
+    const doubt = skippedDoubt(subject, reference);
+    if (fault.fault === "refused" && this.#refused.has(subject)) return { named: null, doubt };
+    if (fault.fault === "refused") this.#refused.add(subject);
+
+    const owner = subject === "value" && dimension ? label(dimension) : PORTAL;
+    const search = { subject, owner, catalog, criteria: reference, inTable: isInTable(reference) };
+    const { code, message, hint: usual } = explainFault(search, fault);
+    const hint = (): string => [fault.fault === "unknown" && doubt.likely?.(), usual()].filter(Boolean).join(" ");
+    const mayBeMissing = effect === "exempts" || (effect !== "restricts" && this.#naming.skipMissing);
+    if (mayBeMissing && (code === "unknown-user" || code === "unknown-value")) {
+      this.#problems.warn(code, reference, message, hint);
+    } else if (code === "lookup-refused") this.#problems.error(code, reference, message, hint);
+    else this.refuse(code, reference, message, hint);
+    return { named: null, doubt };
+  }
+
+  #isStored(subject: Subject, id: number, dimension?: Named): boolean {
+    const { live } = this.#known;
+    if (subject === "dimension") return live.has(id);
+    if (!dimension) return false;
+    if (subject === "value") return this.#storedValues(dimension.id).has(id);
+    return holdingsOn(live, dimension.id).has(holderKey({ kind: subject, id }));
+  }
+
+  readonly #storedValues = memoize((dimension: number) => {
+    const holdings = [...holdingsOn(this.#known.live, dimension).values()];
+    return new Set(holdings.flatMap(({ rows }) => rows.map((row) => row.value)));
+  });
+
+  /** Anyone but an Admin is shown only the values that they see, so the exact match may be among the hidden ones. */
+  #checkExact(dimension: Named, id: number, reference: Reference): void {
+    const { directory } = this.#known;
+    if (reference.id !== undefined || callerMayBeAdmin(directory)) return;
+    const field = reference.key === undefined ? "name" : "key";
+    const [asked = "", found = ""] = [reference[field], directory.values(dimension.id).get(id)?.[field]];
+    if (asked === found) return;
+    const message = `${quoted(asked)} may be a value of ${label(dimension)} that this account cannot see`;
+    this.refuse("ambiguous-name", reference, message, `If ${quoted(found)} is meant, write exactly that.`);
+  }
 }

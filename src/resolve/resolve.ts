@@ -1,15 +1,23 @@
 import type { DimensionEntry, GrantEntry, Reference } from "../manifest/manifest.js";
-import { NO_VALUES } from "../model/access.js";
-import { memoize } from "../model/collections.js";
-import type { DesiredDimension, DesiredHolder, DesiredState, Grant } from "../model/desired-state.js";
-import { HOLDER_KINDS, type Holder, type HolderKey, holderKey } from "../model/holder.js";
+import { entryOf } from "../model/collections.js";
+import type { DesiredDimension, DesiredHolder, Grant } from "../model/desired-state.js";
+import {
+  HOLDER_KINDS,
+  type Holder,
+  type HolderId,
+  type HolderKey,
+  type HolderKind,
+  holderKey,
+} from "../model/holder.js";
 import { LIMITS } from "../model/limits.js";
-import { byName, type Named } from "../model/named.js";
+import { byPlainName, type Named } from "../model/named.js";
+import { managementUnder } from "../model/ownership.js";
 import type { Problems } from "../model/problems.js";
 import { figure } from "../model/words.js";
 import { checkGrants } from "./check-grants.js";
-import type { Names } from "./names.js";
-import { type Parts, resolveOwnership } from "./resolve-ownership.js";
+import { written } from "./lock-messages.js";
+import type { Doubt, Meaning, Names, ValueDoubts } from "./names.js";
+import { type IgnoredName, type Parts, resolveOwnership } from "./resolve-ownership.js";
 
 export interface Resolving {
   names: Names;
@@ -19,64 +27,168 @@ export interface Resolving {
   only?: ReadonlySet<number> | undefined;
 }
 
+/** A grant that one holder may not simply be given. */
+export interface DoubtfulGrant {
+  grant: Grant;
+  /** About its holder or its dimension. */
+  doubt: Doubt | undefined;
+  values: ValueDoubts | undefined;
+}
+
+export interface UnknownHolder {
+  kind: HolderKind;
+  reference: Reference;
+  /** One for each place that names it. */
+  doubts: Doubt[];
+  grants: DoubtfulGrant[];
+}
+
+interface ResolvedHolder extends DesiredHolder, Holder {
+  namedAt: Reference[];
+}
+
+/** A dimension as the manifests mean it, with what is in doubt. `withhold` works out what follows from that. */
+export interface ResolvedDimension extends DesiredDimension {
+  holders: Map<HolderKey, ResolvedHolder>;
+  gone: { values: Map<number, string>; holders: Map<HolderKey, string> };
+  /** Newcomers to a name are here too, though its grants are not theirs. */
+  doubtful: Map<HolderKey, { holder: Holder; grants: DoubtfulGrant[] }>;
+  unknown: Map<string, UnknownHolder>;
+  ignored: IgnoredName[];
+  /** Every name that is in doubt. */
+  doubts: Set<Doubt>;
+  /** The dimension is renamed, and these have its name. */
+  displaced: { doubt: Doubt; by: Named[] } | undefined;
+  /** Its grants, `manage` or `ignore` contradict each other. */
+  conflicts: boolean;
+}
+
 /** Manifests to desired state. It is of no use once an error has been reported. */
-export function resolve(entries: readonly DimensionEntry[], context: Resolving): DesiredState {
-  if (!withinRowLimit(entries, context.problems)) return [];
+export function resolve(entries: readonly DimensionEntry[], context: Resolving): ResolvedDimension[] {
+  const count = rowCounter(context.problems);
+  if (!entries.every(({ grants }) => grants.every((grant) => count(grant, Math.max(1, grant.values.length)))))
+    return [];
   const found = new Map<number, { dimension: Named; parts: Parts }>();
-  for (const entry of entries) {
-    const dimension = context.names.dimension(entry.reference);
+  const meanings = new Map(entries.map((entry) => [entry, context.names.find("dimension", entry.reference)]));
+  for (const [entry, { named: dimension }] of meanings) {
     if (!dimension || (context.only && !context.only.has(dimension.id))) continue;
     const known = found.get(dimension.id);
     if (known) known.parts.push(entry);
     else found.set(dimension.id, { dimension, parts: [entry] });
   }
   return [...found.values()]
-    .sort((a, b) => byName(a.dimension, b.dimension))
-    .map(({ dimension, parts }) => resolveDimension(dimension, parts, context));
+    .sort((a, b) => byPlainName(a.dimension, b.dimension))
+    .map(({ dimension, parts }) => resolveDimension(dimension, parts, { ...context, meanings, count }));
 }
 
-function withinRowLimit(entries: readonly DimensionEntry[], problems: Problems): boolean {
+/** Adds a grant's rows to the count. False, with one report, once that is past the limit. */
+type RowCounter = (grant: GrantEntry, values: number) => boolean;
+
+function rowCounter(problems: Problems): RowCounter {
   let rows = 0;
-  for (const { holders, values, place } of entries.flatMap((entry) => entry.grants)) {
-    rows += Math.max(1, holders.group.length + holders.user.length) * Math.max(1, values.length);
-    if (rows <= LIMITS.rows) continue;
+  return ({ holders, place }, values) => {
+    if (rows > LIMITS.rows) return false;
+    rows += Math.max(1, holders.group.length + holders.user.length) * values;
+    if (rows <= LIMITS.rows) return true;
     const message = `With this grant the manifests expand past the limit of ${figure(LIMITS.rows)} rows`;
     problems.error("limit-exceeded", place, message, "Grant to groups, or use scope: all for very long lists.");
     return false;
-  }
-  return true;
+  };
 }
 
-function resolveDimension(dimension: Named, parts: Parts, context: Resolving): DesiredDimension {
-  const { names, now, problems } = context;
-  const holders = new Map<HolderKey, DesiredHolder & Holder>();
-  const valuesOf = memoize((references: readonly Reference[]): { values: ReadonlySet<number>; skipped: boolean } => {
-    const ids = references.map((reference) => names.value(dimension, reference));
-    const values = ids.length === 0 ? NO_VALUES : new Set(ids.filter((id) => id !== null));
-    return { values, skipped: ids.includes(null) };
-  });
-  const add = (entry: GrantEntry): void => {
-    const { scope, edit, place, reason, expires } = entry;
-    const expired = expires !== null && expires <= now;
-    const { values, skipped } = valuesOf(entry.values);
-    const shared: Grant = { scope, edit, values, place, reason, expires, expired };
-    for (const kind of HOLDER_KINDS) {
-      for (const reference of entry.holders[kind]) {
-        const holder = names.holder(kind, reference, dimension);
-        if (!holder) continue;
-        const kept = skipped ? names.unlisted(dimension, holder) : null;
-        const grant = kept?.length ? { ...shared, values: new Set([...values, ...kept]) } : shared;
-        const key = holderKey(holder);
-        const grants = holders.get(key)?.grants;
-        // An array that is pushed to takes room for 17, and most holders have one grant.
-        if (!grants) holders.set(key, { grants: [grant], ...holder });
-        else if (grants.at(-1)?.place !== place) grants.push(grant);
-      }
-    }
-  };
-  for (const part of parts) part.grants.forEach(add);
+interface Context extends Resolving {
+  meanings: ReadonlyMap<DimensionEntry, Meaning>;
+  count: RowCounter;
+}
 
-  const ownership = resolveOwnership(dimension, parts, [...holders.values()], names, problems);
+type Draft = Omit<ResolvedDimension, "ownership" | "conflicts"> & { left: HolderId[] };
+
+function resolveDimension(dimension: Named, parts: Parts, context: Context): ResolvedDimension {
+  const { names, problems, meanings } = context;
+  const draft: Draft = {
+    dimension,
+    place: parts[0].reference,
+    holders: new Map(),
+    withheld: [],
+    gone: { values: new Map(), holders: new Map() },
+    doubtful: new Map(),
+    unknown: new Map(),
+    ignored: [],
+    doubts: new Set(),
+    displaced: undefined,
+    left: [],
+  };
+  for (const part of parts) {
+    const { doubt, newcomers } = meanings.get(part) ?? {};
+    if (doubt) draft.doubts.add(doubt);
+    if (doubt && newcomers?.length) draft.displaced = { doubt, by: newcomers };
+    for (const entry of part.grants) addGrant(draft, entry, doubt, context);
+  }
+
+  const errors = problems.errors;
+  const { left: gone, ...resolved } = draft;
+  const { holders, ignored, doubtful } = resolved;
+  const ownership = resolveOwnership(dimension, parts, { holders, gone, ignored }, names, problems);
+  for (const { doubt } of ignored) resolved.doubts.add(doubt);
+  // A rename can bring a holder under a pattern of `ignore`, and that must not stop a run.
+  const management = managementUnder(ownership);
+  for (const [key, { holder, grants }] of doubtful) {
+    const renamed = new Set(grants.flatMap(({ grant, doubt }) => (doubt ? grant : [])));
+    if (management(holder) === "ignored" && holders.get(key)?.grants.every((grant) => renamed.has(grant))) {
+      holders.delete(key);
+    }
+  }
   checkGrants(dimension, ownership, holders.values(), problems);
-  return { dimension, place: parts[0].reference, ownership, holders };
+  return { ...resolved, ownership, conflicts: problems.errors > errors };
+}
+
+function addGrant(draft: Draft, entry: GrantEntry, listing: Doubt | undefined, { names, now, count }: Context): void {
+  const { scope, edit, place, reason, expires } = entry;
+  const { values, patterns, doubts } = names.valuesOf(draft.dimension, entry);
+  const shared: Grant = { scope, edit, values, place, reason, expires, expired: expires !== null && expires <= now };
+  if (patterns) {
+    shared.patterns = patterns;
+    count(entry, patterns.size);
+  }
+  for (const [id, name] of doubts?.gone ?? []) draft.gone.values.set(id, name);
+  for (const doubt of doubts?.names ?? []) draft.doubts.add(doubt);
+
+  for (const kind of HOLDER_KINDS) {
+    for (const reference of entry.holders[kind]) {
+      const meaning = names.find(kind, reference, draft.dimension);
+      // A copy, since the same grant may also name that holder by its present name.
+      const grant = meaning.doubt ? { ...shared } : shared;
+      if (meaning.named) addHolder(draft, { kind, ...meaning.named }, grant, reference);
+      const doubt = meaning.doubt ?? listing;
+      if (doubt || doubts) noteDoubt(draft, kind, reference, meaning, { grant, doubt, values: doubts });
+      if (meaning.gone === undefined) continue;
+      const key = holderKey({ kind, id: meaning.gone });
+      if (!draft.gone.holders.has(key)) draft.left.push({ kind, id: meaning.gone });
+      draft.gone.holders.set(key, written(reference));
+    }
+  }
+}
+
+function addHolder({ holders }: Draft, holder: Holder, grant: Grant, reference: Reference): void {
+  const key = holderKey(holder);
+  const known = holders.get(key);
+  // An array that is pushed to takes room for 17, and most holders have one grant.
+  if (!known) holders.set(key, { grants: [grant], namedAt: [reference], ...holder });
+  else if (known.grants.at(-1) !== grant) {
+    known.grants.push(grant);
+    known.namedAt.push(reference);
+  }
+}
+
+function noteDoubt(draft: Draft, kind: HolderKind, reference: Reference, meaning: Meaning, grant: DoubtfulGrant): void {
+  const { named, doubt, newcomers = [] } = meaning;
+  if (doubt) draft.doubts.add(doubt);
+  for (const each of named ? [named, ...newcomers] : newcomers) {
+    const holder = { kind, ...each };
+    entryOf(draft.doubtful, holderKey(holder), () => ({ holder, grants: [] })).grants.push(grant);
+  }
+  if (doubt?.cause !== "skipped") return;
+  const unknown = entryOf(draft.unknown, doubt.reason, () => ({ kind, reference, doubts: [], grants: [] }));
+  unknown.doubts.push(doubt);
+  unknown.grants.push(grant);
 }

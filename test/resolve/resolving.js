@@ -1,11 +1,11 @@
 import { readManifest } from "../../src/manifest/read-manifest.js";
 import { Catalog } from "../../src/model/catalog.js";
-import { desiredAccess } from "../../src/model/desired-state.js";
+import { targetOf } from "../../src/model/desired-state.js";
+import { Membership } from "../../src/model/membership.js";
 import { Problems } from "../../src/model/problems.js";
-import { checkMeaning } from "../../src/resolve/check-meaning.js";
 import { offlineNames } from "../../src/resolve/offline-names.js";
-import { portalNames } from "../../src/resolve/portal-names.js";
 import { resolve } from "../../src/resolve/resolve.js";
+import { resolveManifests } from "../../src/resolve/resolve-manifests.js";
 import { outcome } from "../manifest/reading.js";
 
 const NOW = Date.UTC(2027, 0, 1);
@@ -49,20 +49,26 @@ export function manifest(head, ...grants) {
   return `{ version: 1, dimensions: [{ ${head}, grants: [\n${grants.map((grant) => ` { ${grant} },\n`).join("")} ]}]}`;
 }
 
-/** Resolves files named 0.yaml, 1.yaml and so on. `access` has "holder scope values" for each holder. */
-export function resolved(files, { lists, refused = [], live = new Map(), skipMissing = false, offline, only } = {}) {
+/** A snapshot of `LISTS`, or of other lists in their place. */
+function snapshotOf({ lists, refused = [], live = new Map() } = {}) {
   const catalog = (kind) =>
     refused.includes(kind) ? new Catalog(lists?.[kind] ?? [], "Refused.") : new Catalog(lists?.[kind] ?? LISTS[kind]);
   const values = catalog("value");
   const directory = { dimension: catalog("dimension"), group: catalog("group"), user: catalog("user") };
   directory.values = () => values;
+  const people = { membership: new Membership([]), members: "whole", hierarchy: { levels: new Map() } };
+  return { portal: "https://bi.example.com", time: NOW, directory, live, ...people };
+}
+
+/** Resolves files named 0.yaml, 1.yaml and so on. `access` has "holder scope values" for each holder. */
+export function resolved(files, { skipMissing, offline, only, ...portal } = {}) {
   const problems = new Problems();
   const budget = { bytes: Number.MAX_SAFE_INTEGER, used: 0 };
   const entries = [files].flat().flatMap((text, n) => readManifest(`${n}.yaml`, Buffer.from(text), problems, budget));
-  const names = offline ? offlineNames() : portalNames(directory, live, skipMissing, problems);
-  const desired = resolve(entries, { names, now: NOW, problems, only });
-  if (!offline) checkMeaning(desired, directory, problems);
-  const access = [...(desired[0]?.holders ?? [])].map(([key, { grants }]) => `${key} ${words(desiredAccess(grants))}`);
+  const desired = offline
+    ? resolve(entries, { names: offlineNames(), now: NOW, problems, only })
+    : resolveManifests({ entries, hierarchy: [], rules: [] }, snapshotOf(portal), { skipMissing, only }, problems);
+  const access = [...(desired[0]?.holders ?? [])].map(([key, holder]) => `${key} ${words(targetOf(holder))}`);
   return { desired, access: access.sort(), ownership: desired[0]?.ownership, ...outcome(problems) };
 }
 

@@ -1,0 +1,131 @@
+/**
+ * A plan is safe as a whole: nobody loses what they should keep, and nobody sees what they should not. With a part
+ * withheld, the rest may not be, so the changes that depend on that part wait too:
+ *
+ * - a revocation depends on the grants that replace what it takes, on its own dimension or along inheritance;
+ * - a grant depends on inheritance having stopped below it, or it would flow down;
+ * - starting to inherit depends on the revocations above it.
+ *
+ * Two changes are related only through a person whom both holders reach.
+ */
+import { type Access, surplus } from "../model/access.js";
+import { memoize } from "../model/collections.js";
+import { mayBeAbove } from "../model/hierarchy.js";
+import { type Holder, type HolderId, type HolderKind, holderKey } from "../model/holder.js";
+import type { Named } from "../model/named.js";
+import type { Snapshot } from "../model/snapshot.js";
+import type { Doubt } from "./names.js";
+import { type Departure, isWide, showsValues, someValues, type Targets } from "./targets.js";
+
+type People = Pick<Snapshot, "membership" | "members" | "hierarchy">;
+
+export function withholdDependent(all: readonly Targets[], people: People): void {
+  const dependence = new Dependence(all, people);
+  for (const { desired } of all) {
+    if (desired.displaced) dependence.isolate(desired.displaced.by, desired.displaced.doubt);
+  }
+  // Each step moves a holder towards what it has today, so this ends.
+  for (let own = all.find(hasDepartures); own; own = all.find(hasDepartures)) {
+    for (const departure of own.departures.splice(0)) {
+      if (departure.kind === "lacks") dependence.spareReplaced(own, departure);
+      else if (showsValues(departure.part)) dependence.stopFlow(own, departure);
+    }
+  }
+}
+
+function hasDepartures({ departures }: Targets): boolean {
+  return departures.length > 0;
+}
+
+class Dependence {
+  readonly #all: readonly Targets[];
+  readonly #people: People;
+  /** The holders that may share a person with one of a kind. Two users never do. */
+  readonly #mayMeet = memoize((own: HolderKind): HolderId[] => {
+    const present = this.#all.flatMap((each) => [...each.holdings.values(), ...each.desired.holders.values()]);
+    return present.filter(({ kind }) => kind === "group" || own === "group");
+  });
+
+  constructor(all: readonly Targets[], people: People) {
+    this.#all = all;
+    this.#people = people;
+  }
+
+  spareReplaced(own: Targets, departure: Departure): void {
+    const { holder, part, doubt } = departure;
+    for (const other of this.#related(own, holder)) own.spare(other, replaced(own, other, departure), doubt);
+    if (!showsValues(part)) return;
+    for (const targets of this.#all) {
+      const lower = [this.#above(own, targets) && targets, this.#above(targets, own) && own].filter((each) => !!each);
+      if (lower.length === 0) continue;
+      const inherits = (holders: HolderId[]): boolean =>
+        lower.some((on) => holders.some((each) => inheritsOn(on, each)));
+      for (const other of this.#related(targets, holder, inherits)) {
+        const held = targets.keepable(other);
+        targets.spare(other, held && { ...held, edit: false }, doubt);
+      }
+    }
+  }
+
+  stopFlow(own: Targets, { holder, part, doubt }: Departure): void {
+    for (const targets of this.#all) {
+      const flowsIn = part.scope === "inherited" && this.#above(targets, own);
+      const flowsOut = this.#above(own, targets);
+      if (flowsIn || flowsOut) refuseGains(targets, this.#related(targets, holder), flowsIn, doubt);
+    }
+  }
+
+  /** Dimensions that the run leaves alone because of a doubt: any revocation there may be missing. */
+  isolate(dimensions: readonly Named[], doubt: Doubt): void {
+    const { hierarchy } = this.#people;
+    for (const targets of this.#all) {
+      const { dimension, holders } = targets.desired;
+      const flowsIn = dimensions.some(({ id }) => mayBeAbove(hierarchy, dimension.id, id));
+      const flowsOut = dimensions.some(({ id }) => mayBeAbove(hierarchy, id, dimension.id));
+      if (flowsIn || flowsOut) refuseGains(targets, [...holders.values()], flowsIn, doubt);
+    }
+  }
+
+  #above(upper: Targets, lower: Targets): boolean {
+    return mayBeAbove(this.#people.hierarchy, upper.desired.dimension.id, lower.desired.dimension.id);
+  }
+
+  /** The holders on a dimension that reach a person whom `holder` reaches, and whose own holders pass a test. */
+  #related(on: Targets, holder: HolderId, test: (holders: HolderId[]) => boolean = () => true): Holder[] {
+    const { membership, members } = this.#people;
+    let related: HolderId[];
+    if (members === "whole") {
+      const people = Array.from(membership.peopleIn(holder), (user) => membership.holdersOf(user));
+      related = [[holder], ...people].filter(test).flat();
+    } else {
+      // Anyone may be in any group.
+      const possible = [holder, ...this.#mayMeet(holder.kind)];
+      related = test(possible) ? possible : [];
+    }
+    const keys = new Map(related.map((each) => [holderKey(each), each]));
+    return [...keys].flatMap(([key, id]) => (on.holdings.has(key) || on.desired.holders.has(key) ? on.holder(id) : []));
+  }
+}
+
+/** Every gain of values, or only the start of inheriting. */
+function refuseGains(on: Targets, holders: readonly HolderId[], every: boolean, doubt: Doubt): void {
+  for (const holder of holders.map((id) => on.holder(id))) {
+    const gained = surplus(on.after(holder), on.before(holder));
+    if (every ? showsValues(gained) : gained.scope === "inherited") on.refuseGains(holder, doubt);
+  }
+}
+
+function inheritsOn(on: Targets, id: HolderId): boolean {
+  const grants = on.desired.holders.get(holderKey(id))?.grants ?? [];
+  return on.before(id)?.scope === "inherited" || grants.some(({ scope, expired }) => scope === "inherited" && !expired);
+}
+
+/** What a holder is to lose, as far as the grant that is withheld could have made up for it. */
+function replaced(on: Targets, holder: Holder, { part, perhaps }: Departure): Access | null {
+  const held = on.keepable(holder);
+  if (!held) return null;
+  const edit = held.edit && part.edit;
+  if (isWide(held) ? showsValues(part) : isWide(part)) return { ...held, edit };
+  const lacking = new Set(part.values);
+  return { ...someValues([...held.values].filter(perhaps ?? ((id) => lacking.has(id)))), edit };
+}
