@@ -10,5 +10,6 @@ export interface Account extends Named {
 
 export function accountOf({ user }: Directory, id: number): Account {
   const { fullName, type = null, disabled = user.refusal === null ? false : null } = user.get(id) ?? {};
-  return { ...user.named(id), fullName: fullName || null, type, disabled };
+  const { name, ambiguous } = user.named(id);
+  return { id, name, ...(ambiguous && { ambiguous }), fullName: fullName || null, type, disabled };
 }

@@ -1,22 +1,24 @@
-import { byName, label, type Named } from "../model/named.js";
-import { firstFew } from "../model/words.js";
+import type { HolderId } from "../model/holder.js";
+import { byName, type Named } from "../model/named.js";
+import type { Route } from "../model/route.js";
 import { type Account, accountOf } from "./account.js";
-import type { Census } from "./census.js";
-import { type Route, Routes } from "./routes.js";
+import type { Routes } from "./routes.js";
 
 interface Answer {
   version: 1;
   portal: string;
+  /** With `--snapshot`, when that was taken. */
+  snapshotTime?: string;
   /** A sentence for each thing that the portal would not tell. */
   missing: string[];
 }
 
-/** What one person has on one dimension. */
-interface Reach {
+/** What one person or group has on one dimension. */
+export interface Reach {
   dimension: Named;
-  /** The person sees every value, future ones included. */
+  /** They see every value, future ones included. */
   all: boolean;
-  /** Every value that the person is known to see. */
+  /** Every value that they are known to see. */
   values: Named[];
   routes: Route[];
 }
@@ -27,60 +29,62 @@ export interface UserExplanation extends Answer {
   dimensions: Reach[];
 }
 
+export interface GroupExplanation extends Answer {
+  group: Named;
+  members: Account[];
+  dimensions: Reach[];
+}
+
 export interface DimensionExplanation extends Answer {
   dimension: Named;
   value: Named | null;
   people: { user: Account; routes: Route[] }[];
 }
 
-export type Explanation = UserExplanation | DimensionExplanation;
+export type Explanation = UserExplanation | GroupExplanation | DimensionExplanation;
+
+function answerOf({ access: { snapshot } }: Routes): Answer {
+  return { version: 1, portal: snapshot.portal, missing: [...snapshot.missing] };
+}
 
 /** Every dimension and value that a person reaches, with the routes. */
-export function explainUser(census: Census, user: number): UserExplanation {
-  const { portal, directory } = census;
-  const routes = new Routes(census);
-  const dimensions = census.dimensions
-    .map((dimension) => reachOf(census, user, dimension, routes.of(user, dimension.id)))
-    .filter((reach) => reach.routes.length > 0);
-  const missing = [...census.missing, ...dimensions.flatMap((reach) => disagreement(census, user, reach))];
-  return { version: 1, portal, missing, user: accountOf(directory, user), groups: routes.groupsOf(user), dimensions };
+export function explainUser(routes: Routes, user: number, dimensions: readonly Named[]): UserExplanation {
+  const { access } = routes;
+  const reaches = dimensions.flatMap((dimension) => {
+    const values = access.index(dimension.id).valuesIn(access.sees(user, dimension.id).sure);
+    return reachOf(routes, { kind: "user", id: user }, { dimension, values, routes: routes.of(user, dimension.id) });
+  });
+  const account = accountOf(access.snapshot.directory, user);
+  return { ...answerOf(routes), user: account, groups: routes.groupsOf(user), dimensions: reaches };
 }
 
-function reachOf({ directory, computed }: Census, user: number, dimension: Named, routes: Route[]): Reach {
-  const catalog = directory.values(dimension.id);
-  const all = routes.some(({ what }) => what === "all");
-  const known = [...(all ? catalog.all() : []), ...routes.flatMap(({ values }) => values)].map(({ id }) => id);
-  const answer = computed.get(user);
-  const ids = answer ? (answer.get(dimension.id) ?? []) : new Set(known);
-  return { dimension, all, values: Array.from(ids, catalog.named).sort(byName), routes };
+/** What a group gives each of its members. */
+export function explainGroup(routes: Routes, id: number, dimensions: readonly Named[]): GroupExplanation {
+  const { access } = routes;
+  const { directory, membership } = access.snapshot;
+  const group: HolderId = { kind: "group", id };
+  const reaches = dimensions.flatMap((dimension) => {
+    const values = access.index(dimension.id).valuesIn(access.sight(access.group(id), dimension.id, "own").sure);
+    return reachOf(routes, group, { dimension, values, routes: routes.ofGroup(id, dimension.id) });
+  });
+  const exists = (user: number): boolean => directory.user.refusal !== null || directory.user.get(user) !== undefined;
+  const members = [...membership.peopleIn(group)].filter(exists).map((user) => accountOf(directory, user));
+  return { ...answerOf(routes), group: directory.group.named(id), members: members.sort(byName), dimensions: reaches };
 }
 
-function disagreement({ computed }: Census, user: number, { dimension, routes }: Reach): string[] {
-  const answer = computed.get(user);
-  if (!answer) return [];
-  const granted = new Set(routes.flatMap(({ values }) => values));
-  const absent = [...granted].filter(({ id }) => !answer.get(dimension.id)?.has(id));
-  if (absent.length === 0) return [];
-  return [`The portal's own answer leaves out ${firstFew(absent, 5, label)} on ${label(dimension)}, though granted.`];
+function reachOf(routes: Routes, whose: HolderId, { dimension, values, routes: own }: Omit<Reach, "all">): Reach[] {
+  const chained = own.map((route) => routes.withChains(route, whose, dimension.id));
+  return own.length > 0 ? [{ dimension, all: own.some(({ what }) => what === "all"), values, routes: chained }] : [];
 }
 
 /** Everyone who reaches a dimension, or one value of it, with the routes. */
-export function explainDimension(census: Census, dimension: Named, value: Named | null): DimensionExplanation {
-  const { portal, directory, missing } = census;
-  const routes = new Routes(census);
-  const people = routes.people().flatMap(({ id }) => {
-    const all = routes.of(id, dimension.id);
-    const own = value ? routesTo(value, all) : all;
-    return own.length > 0 ? [{ user: accountOf(directory, id), routes: own }] : [];
+export function explainDimension(routes: Routes, dimension: Named, value: Named | null): DimensionExplanation {
+  const { access } = routes;
+  const wanted = value && access.index(dimension.id).setOf([value.id]);
+  const people = routes.people([dimension]).flatMap(({ id }) => {
+    const own = wanted === null ? routes.of(id, dimension.id) : routes.to(id, dimension.id, wanted);
+    const chained = own.map((route) => routes.withChains(route, { kind: "user", id }, dimension.id));
+    return own.length > 0 ? [{ user: accountOf(access.snapshot.directory, id), routes: chained }] : [];
   });
-  return { version: 1, portal, missing, dimension, value, people };
-}
-
-/** An inherited route whose values are not known is kept, unless the person has the value for certain. */
-function routesTo(value: Named, routes: readonly Route[]): Route[] {
-  const certain = routes.flatMap((route) => {
-    if (route.what === "all") return [route];
-    return route.values.some(({ id }) => id === value.id) ? [{ ...route, values: [value] }] : [];
-  });
-  return certain.length > 0 ? certain : routes.filter(({ complete }) => !complete);
+  return { ...answerOf(routes), dimension, value, people };
 }

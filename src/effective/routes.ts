@@ -1,106 +1,177 @@
 import { entryOf, memoize } from "../model/collections.js";
-import { type HolderKey, holderKey } from "../model/holder.js";
+import type { DesiredState } from "../model/desired-state.js";
+import { byHolder, type HolderId, type HolderKey, holderKey } from "../model/holder.js";
+import { holdingsOn } from "../model/live-state.js";
 import { byName, type Named } from "../model/named.js";
-import type { Census } from "./census.js";
-import { type HolderAccess, holdersOn, type Part } from "./parts.js";
-
-/**
- * One way in which a person reaches a part of a dimension. The `values` of an inherited route are those that the
- * person has by inheritance alone: the portal does not say which of several such routes brings which.
- */
-export interface Route extends Part {
-  /** `unknown`: the portal's own answer holds these values, and nothing that could be read accounts for them. */
-  via: "direct" | "group" | "admin" | "all-access" | "unknown";
-  group: Named | null;
-  /** False where the portal did not tell which values an inherited route brings. */
-  complete: boolean;
-}
+import type { Chain, Route } from "../model/route.js";
+import type { Snapshot } from "../model/snapshot.js";
+import { type HolderAccess, holderAccessOn } from "./holder-access.js";
+import { NONE, type ValueSet } from "./value-set.js";
+import { type Granted, grantedOn, isGrantedOn, type Viewer } from "./viewers.js";
+import { NO_SIGHT, type Sight, WhoSeesWhat } from "./who-sees-what.js";
 
 const UNGRANTED = { what: "all", group: null, status: null, complete: true } as const;
 
-/** Answers who reaches what in a census, and how. */
+/** Tells by which routes people and groups see what they see, and which grants stand behind those. */
 export class Routes {
-  readonly #census: Census;
-  readonly #beyond = new Map<ReadonlySet<number>, Named[]>();
-  readonly holdersOn: (dimension: number) => Map<HolderKey, HolderAccess>;
+  readonly access: WhoSeesWhat;
+  readonly #holderOn: (dimension: number) => (key: HolderKey) => HolderAccess | null;
+  readonly #snapshot: Snapshot;
 
-  constructor(census: Census) {
-    this.#census = census;
-    this.holdersOn = memoize((dimension: number) => holdersOn(census, dimension));
+  constructor(snapshot: Snapshot, desired: DesiredState | null, access = new WhoSeesWhat(snapshot)) {
+    this.#snapshot = snapshot;
+    this.access = access;
+    this.#holderOn = memoize((dimension: number) => holderAccessOn(snapshot, desired, dimension));
   }
 
-  readonly groupsOf = memoize((user: number): Named[] => {
-    const { membership, directory } = this.#census;
-    return Array.from(membership.groupsOf(user), directory.group.named).sort(byName);
+  /** The holders on a dimension, groups first. */
+  readonly holdersOn = memoize((dimension: number): Map<HolderKey, HolderAccess> => {
+    const all = [...holdingsOn(this.#snapshot.live, dimension).keys()].flatMap(
+      (key) => this.#holderOn(dimension)(key) ?? [],
+    );
+    return new Map(all.sort((a, b) => byHolder(a.holder, b.holder)).map((held) => [holderKey(held.holder), held]));
   });
+
+  readonly groupsOf = memoize((user: number): Named[] => {
+    const { membership, directory } = this.#snapshot;
+    const ids = [...membership.groupsOf(user)].filter(
+      (id) => directory.group.refusal !== null || directory.group.get(id),
+    );
+    return ids.map(directory.group.named).sort(byName);
+  });
+
+  /** Everyone who has a route to any of some dimensions, by name. */
+  people(dimensions: readonly { id: number }[] = this.access.dimensions.map((id) => ({ id }))): Named[] {
+    const reaches = (user: number): boolean => {
+      const viewer = this.access.person(user);
+      return viewer.exempt || dimensions.some(({ id }) => isGrantedOn(viewer, id) || this.access.answer(user, id));
+    };
+    return this.access.people().filter(reaches).map(this.#snapshot.directory.user.named).sort(byName);
+  }
 
   /** The holders on a dimension whose grants reach a person, the person first. */
   holdersFor(user: number, dimension: number): HolderAccess[] {
-    const groups = this.groupsOf(user).map(({ id }) => holderKey({ kind: "group", id }));
-    return [holderKey({ kind: "user", id: user }), ...groups].flatMap(
-      (key) => this.holdersOn(dimension).get(key) ?? [],
+    const held = grantedOn(this.access.person(user), dimension).flatMap(
+      ({ holder }) => this.#holderOn(dimension)(holderKey(holder)) ?? [],
+    );
+    return held.sort(
+      ({ holder: a }, { holder: b }) => Number(b.kind === "user") - Number(a.kind === "user") || byName(a, b),
     );
   }
 
   /** The routes by which a person sees everything, whatever is granted. */
   exemptions(user: number): Route[] {
-    const { directory } = this.#census;
-    const routes = this.groupsOf(user)
-      .filter(({ id }) => directory.group.get(id)?.allAccess)
-      .map((group): Route => ({ via: "all-access", ...UNGRANTED, group, values: [], origins: [] }));
-    const admin = directory.user.get(user)?.type === "admin";
+    if (!this.access.person(user).exempt) return [];
+    const routes = this.groupsOf(user).flatMap(({ id }) => this.#allAccess(id));
+    const admin = this.#snapshot.directory.user.get(user)?.type === "admin";
     return admin ? [{ via: "admin", ...UNGRANTED, values: [], origins: [] }, ...routes] : routes;
   }
 
   of(user: number, dimension: number): Route[] {
-    const holders = this.holdersFor(user, dimension);
-    const mayEdit = this.#census.directory.user.get(user)?.type !== "regular";
-    const routes = this.exemptions(user);
-    const seesAll = routes.length > 0 || holders.some(({ access }) => access.scope === "all");
-    const rest = seesAll ? null : this.beyondGrants(user, dimension);
-    for (const { holder, parts } of holders) {
-      const { kind, ...named } = holder;
-      const way =
-        kind === "user" ? ({ via: "direct", group: null } as const) : ({ via: "group", group: named } as const);
-      for (const part of parts) {
-        if (part.what === "inherited") routes.push({ ...way, ...part, values: rest ?? [], complete: rest !== null });
-        else if (part.what !== "edit" || mayEdit) routes.push({ ...way, ...part, complete: true });
-      }
-    }
-    if (rest?.length && !routes.some(({ what }) => what === "inherited")) {
-      routes.push({ via: "unknown", ...UNGRANTED, what: "values", values: rest, origins: [] });
-    }
-    return routes;
-  }
-
-  /** The values in the portal's own answer that no value row accounts for. Null without an answer. */
-  beyondGrants(user: number, dimension: number): Named[] | null {
-    const { computed, directory } = this.#census;
-    const answer = computed.get(user);
-    if (!answer) return null;
-    const seen = answer.get(dimension);
-    if (!seen) return [];
-    const holders = this.holdersFor(user, dimension);
-    // Those who share an answer hold the same grants, and so share this list too.
-    return entryOf(this.#beyond, seen, () =>
-      [...seen]
-        .filter((value) => !holders.some(({ access }) => access.values.has(value)))
-        .map(directory.values(dimension).named)
-        .sort(byName),
+    const { access } = this;
+    const viewer = access.person(user);
+    const answer = access.answer(user, dimension);
+    const mayEdit = this.#snapshot.directory.user.get(user)?.type !== "regular";
+    const brought = new Map(
+      grantedOn(viewer, dimension).map((one) => [holderKey(one.holder), this.#brings(one, viewer)] as const),
     );
+    const [sure, possible] = (["sure", "possible"] as const).map((item) =>
+      [...brought.values()].reduce((set, sight) => set | sight[item], NONE),
+    ) as [ValueSet, ValueSet];
+    const seesAll = viewer.exempt || [...brought.values()].some(({ all }) => all);
+
+    const routes = this.exemptions(user);
+    for (const held of this.holdersFor(user, dimension)) {
+      const sight = brought.get(holderKey(held.holder)) ?? NO_SIGHT;
+      // The portal does not say which route brings what, so all that is in doubt goes to each route that may bring it.
+      const told = answer === undefined || seesAll ? null : answer & (sight.sure | (sight.possible & ~sure));
+      const inherited = { values: told ?? sight.sure, complete: told !== null || sight.sure === sight.possible };
+      routes.push(...this.#through(held, dimension, inherited).filter(({ what }) => what !== "edit" || mayEdit));
+    }
+    const rest = answer === undefined || seesAll ? NONE : answer & ~possible;
+    if (rest === NONE) return routes;
+    const values = access.index(dimension).valuesIn(rest);
+    return [...routes, { via: "unknown", ...UNGRANTED, what: "values", values, origins: [] }];
   }
 
-  /** Everyone who may have a route to one of the census's dimensions, by name. */
-  people(): Named[] {
-    const { directory, membership, dimensions } = this.#census;
-    const ids = new Set<number>();
-    const groups = new Set([...directory.group.all()].filter((group) => group.allAccess).map(({ id }) => id));
-    for (const { id, type } of directory.user.all()) if (type === "admin") ids.add(id);
-    for (const { id } of dimensions) {
-      for (const { holder } of this.holdersOn(id).values()) (holder.kind === "user" ? ids : groups).add(holder.id);
-    }
-    for (const id of groups) for (const user of membership.peopleIn({ kind: "group", id })) ids.add(user);
-    const exists = (id: number): boolean => directory.user.refusal !== null || directory.user.get(id) !== undefined;
-    return [...ids].filter(exists).map(directory.user.named).sort(byName);
+  /** What a group gives each of its members. Where groups inherit from their members' grants, some get more. */
+  ofGroup(group: number, dimension: number): Route[] {
+    const held = this.#holderOn(dimension)(holderKey({ kind: "group", id: group }));
+    const viewer = this.access.group(group);
+    const [granted] = grantedOn(viewer, dimension);
+    if (!held || !granted) return this.#allAccess(group);
+    const { sure, possible } = this.access.gives(granted, viewer, "own");
+    const complete = sure === possible && this.#snapshot.hierarchy.groupsInherit !== "member";
+    return [...this.#allAccess(group), ...this.#through(held, dimension, { values: sure, complete })];
+  }
+
+  /** A person's routes to some values, cut to those. One that only may bring them is kept if none is sure to. */
+  to(user: number, dimension: number, values: ValueSet): Route[] {
+    if ((this.access.sees(user, dimension).possible & values) === NONE) return [];
+    const routes = this.of(user, dimension);
+    const certain = routes.flatMap((route) => this.#cut(route, dimension, values) ?? []);
+    const unsure = routes.filter(({ complete }) => !complete);
+    return certain.length > 0 ? certain : unsure.map((route) => ({ ...route, values: [] }));
+  }
+
+  /** The same route, with the chains behind what it inherits. `whose` is the person or the group that has it. */
+  withChains(route: Route, whose: HolderId, dimension: number): Route {
+    const parent = this.access.parentOf(dimension);
+    if (route.what !== "inherited" || typeof parent !== "number") return route;
+    const alone = route.group && this.#snapshot.hierarchy.groupsInherit !== "member";
+    const source: HolderId = route.group && alone ? { kind: "group", id: route.group.id } : whose;
+    const parents = this.#snapshot.hierarchy.levels.get(dimension)?.parents;
+    const [here, above] = [this.access.index(dimension), this.access.index(parent)];
+    const own = this.#setOf(route.values, dimension);
+    const wanted = entryOf(this.#parentSets, route.values, () =>
+      above.setOf(route.values.flatMap(({ id }) => parents?.get(id) ?? [])),
+    );
+    const below = (values: Named[], further: Chain["under"], from: Chain["from"]): Chain => ({
+      values: here.valuesIn(own & this.access.childrenOf(dimension, this.#setOf(values, parent))),
+      under: [{ dimension: this.#snapshot.directory.dimension.named(parent), values }, ...further],
+      from,
+    });
+    const upper = source.kind === "group" ? this.ofGroup(source.id, parent) : this.of(source.id, parent);
+    const chains = upper.flatMap((one): Chain[] => {
+      const cut = wanted === NONE ? null : this.#cut(one, parent, wanted);
+      if (!cut) return [];
+      const { values, complete: _, chains: higher, ...from } = this.withChains(cut, source, parent);
+      if (higher) return higher.map((chain) => below(chain.values, chain.under, chain.from));
+      return [below(from.what === "all" ? above.valuesIn(wanted) : values, [], from)];
+    });
+    return chains.length > 0 ? { ...route, chains } : route;
+  }
+
+  readonly #sets = new Map<readonly Named[], ValueSet>();
+  readonly #parentSets = new Map<readonly Named[], ValueSet>();
+
+  #setOf(values: readonly Named[], dimension: number): ValueSet {
+    return entryOf(this.#sets, values, () => this.access.index(dimension).setOf(values.map(({ id }) => id)));
+  }
+
+  #cut(route: Route, dimension: number, wanted: ValueSet): Route | null {
+    if (route.what === "all") return route;
+    const shared = this.#setOf(route.values, dimension) & wanted;
+    return shared === NONE ? null : { ...route, values: this.access.index(dimension).valuesIn(shared), complete: true };
+  }
+
+  #brings(granted: Granted, viewer: Viewer): Sight {
+    return this.access.either((reading) => this.access.gives(granted, viewer, reading));
+  }
+
+  #through(held: HolderAccess, dimension: number, inherited: { values: ValueSet; complete: boolean }): Route[] {
+    const { kind, ...named } = held.holder;
+    const [via, group] = kind === "user" ? (["direct", null] as const) : (["group", named] as const);
+    return held.items.map((item) => {
+      if (item.what !== "inherited") return { via, group, ...item, complete: true };
+      const values = this.access.index(dimension).valuesIn(inherited.values);
+      return { via, group, ...item, values, complete: inherited.complete };
+    });
+  }
+
+  #allAccess(id: number): Route[] {
+    const { group } = this.#snapshot.directory;
+    if (!group.get(id)?.allAccess) return [];
+    return [{ via: "all-access", ...UNGRANTED, group: group.named(id), values: [], origins: [] }];
   }
 }

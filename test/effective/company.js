@@ -18,14 +18,14 @@ const MEMBERS = { Sales: ["ann", "bob", "old"], Leads: ["ann", "cy"], Board: ["v
 const VALUES = {
   Region: entries(["APAC", "EMEA", "LATAM"], 10),
   Country: entries(["France", "Japan"], 20),
-  City: [],
-  Line: [],
+  City: entries(["Paris"], 30),
+  Line: entries(["Pens"], 40),
 };
 
 const idIn = (list, name) => list.find((entry) => entry.name === name).id;
 
-/** A small company. `refused` names the lists that the portal withholds. */
-export function company({ refused = [], parents = true } = {}) {
+/** A snapshot of a small company, without its rows. `under` gives the parents of values. `refused` names the lists that the portal withholds. */
+export function company({ refused = [], parents = true, under = {}, groupsInherit = null } = {}) {
   const hierarchy = { Region: { parent: null }, Country: { parent: 1 }, City: { parent: 2 }, Line: { parent: null } };
   const dimensions = entries(Object.keys(VALUES), 1, parents ? hierarchy : {});
   const catalog = (kind, list) =>
@@ -39,14 +39,25 @@ export function company({ refused = [], parents = true } = {}) {
   const members = Object.entries(MEMBERS).flatMap(([group, users]) =>
     users.map((user) => ({ user: idIn(USERS, user), group: idIn(GROUPS, group) })),
   );
+  const levels = parents ? dimensions.map(({ id, parent }) => [id, { parent, source: null, parents: new Map() }]) : [];
+  const told = Object.entries(under).map(([name, links]) => {
+    const { id, parent } = dimensions.find((each) => each.name === name);
+    const all = Object.values(VALUES).flat();
+    const pairs = Object.entries(links).map((names) => names.map((value) => idIn(all, value)));
+    return [id, { parent, source: "portal", parents: new Map(pairs) }];
+  });
   return {
+    hierarchy: { levels: new Map([...levels, ...told]), groupsInherit, unexplained: new Map() },
+    answers: new Map(),
+    rowsRead: null,
     directory: {
       dimension: new Catalog(dimensions),
       user: catalog("user", USERS),
       group: catalog("group", GROUPS),
       values: (id) => values.get(id),
     },
-    membership: refused.includes("members") ? null : new Membership(members),
+    membership: new Membership(members),
+    members: refused.includes("members") ? "withheld" : "whole",
   };
 }
 

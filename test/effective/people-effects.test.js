@@ -1,15 +1,19 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { peopleEffects } from "../../src/effective/people-effects.js";
 import { Catalog } from "../../src/model/catalog.js";
 import { Membership } from "../../src/model/membership.js";
 import { changeOf } from "../../src/plan/change.js";
-import { peopleLines } from "../../src/render/people-lines.js";
+import { peopleLines } from "../../src/render/people/people-lines.js";
 import { company, grants } from "./company.js";
 
 function effectsOf(lines, { narrowed = false, ...options } = {}) {
-  const { directory, membership } = company(options);
-  const { live, changes } = grants(lines, directory);
-  const { missing, dimensions } = peopleEffects(changes, { live, directory, membership, narrowed });
+  const snapshot = company(options);
+  const { live, changes } = grants(lines, snapshot.directory);
+  const { missing, dimensions } = peopleEffects(changes, {
+    ...snapshot,
+    live,
+    rowsRead: narrowed ? new Set(live.keys()) : null,
+  });
   return { missing, lines: dimensions.flatMap((effects) => peopleLines(effects, String)) };
 }
 
@@ -55,10 +59,15 @@ test.each([
   ],
   [
     "inheritance may cover a loss",
-    ["Country bob: Japan -> none", "Country Sales: inherited"],
+    ["Country bob: Japan -> none", "Country Sales: inherited", "Region Sales: APAC"],
     ["bob loses Japan, unless still inherited"],
   ],
-  ["inherited values are not guessed", ["Country bob: none -> inherited"], ["bob gains inherited values"]],
+  [
+    "inherited values are not guessed",
+    ["Region bob: EMEA", "Country bob: none -> inherited"],
+    ["bob may gain inherited values"],
+  ],
+  ["nobody inherits from nothing", ["Country bob: none -> inherited"], []],
   [
     "a change flows down",
     ["Region bob: EMEA -> none", "Country Sales: inherited"],
@@ -74,17 +83,77 @@ test.each([
   ],
   [
     "inheritance that changes hands may bring other values",
-    ["Country bob: inherited -> none", "Country Sales: none -> inherited"],
-    [
-      "bob loses inherited values, unless still inherited another way",
-      "ann gains inherited values",
-      "bob gains inherited values, unless already inherited another way",
-    ],
+    ["Region bob: EMEA", "Region Sales: APAC", "Country bob: inherited -> none", "Country Sales: none -> inherited"],
+    ["bob may lose inherited values, unless still inherited another way", "ann may gain inherited values"],
   ],
   ["a change does not flow sideways", ["Line bob: all -> none", "Country Sales: inherited"], ["bob loses all values"]],
   ["a disabled user gains nothing", ["Region old: none -> all"], []],
 ])("%s", (_, lines, expected) => {
   expect(effectsOf(lines)).toEqual({ missing: null, lines: expected });
+});
+
+describe("with the hierarchy known", () => {
+  const under = { Country: { France: "EMEA", Japan: "APAC" }, City: { Paris: "France" } };
+  const INHERITS = ["Country Sales: inherited", "City Sales: inherited"];
+
+  test.each([
+    [
+      "what lies below goes with a value",
+      ["Region Sales: EMEA APAC -> APAC", ...INHERITS],
+      "own",
+      ["2 people lose EMEA, and with it 1 country and 1 city: ann, bob"],
+    ],
+    [
+      "people are told apart by what goes with it",
+      ["Region Sales: none -> EMEA", "City bob: Paris", ...INHERITS],
+      "own",
+      ["ann gains EMEA, and with it 1 country and 1 city", "bob gains EMEA, and with it 1 country"],
+    ],
+    [
+      "a value is counted under the change that brings it, and no other",
+      ["Region bob: none -> EMEA", "Country bob: none -> France", "City bob: inherited"],
+      "own",
+      ["bob gains France, and with it 1 city", "bob gains EMEA"],
+    ],
+    [
+      "a revoked value may still be inherited",
+      ["Region Sales: APAC", "Country bob: Japan -> none", ...INHERITS],
+      "own",
+      ["bob keeps Japan by inheritance through Sales"],
+    ],
+    [
+      "a group does not pass down its member's grant",
+      ["Region bob: none -> APAC", ...INHERITS],
+      "own",
+      ["bob gains APAC"],
+    ],
+    [
+      "unless groups inherit from their members",
+      ["Region bob: none -> APAC", ...INHERITS],
+      "member",
+      ["bob gains APAC, and with it 1 country"],
+    ],
+    [
+      "where that is not known, only the difference is in doubt",
+      ["Region bob: none -> APAC", "Region Sales: none -> EMEA", "Country Sales: inherited"],
+      null,
+      [
+        "2 people gain EMEA, and with it 1 country: ann, bob",
+        "bob gains APAC",
+        "bob may also gain or lose Japan in Country",
+      ],
+    ],
+  ])("%s", (_, lines, groupsInherit, expected) => {
+    expect(effectsOf(lines, { under, groupsInherit }).lines).toEqual(expected);
+  });
+
+  test("a value with no known parent is in doubt alone", () => {
+    const lines = ["Region bob: EMEA -> none", "Country bob: inherited"];
+    expect(effectsOf(lines, { under: { Country: { France: "EMEA" } } }).lines).toEqual([
+      "bob loses EMEA, and with it 1 country",
+      "bob may also gain or lose Japan in Country",
+    ]);
+  });
 });
 
 test("a change reaches a grandchild only through an unbroken chain", () => {
@@ -126,10 +195,15 @@ test("an answer too large to save is left out and named", () => {
     return changeOf({ ...target, stored: { mapping: null, rows: [] } }, values.named);
   };
   const membership = new Membership(range(2000, (user) => ({ user, group: 0 })));
-  const context = { live: new Map(), directory, membership, narrowed: false };
+  const context = { ...company({ parents: false }), live: new Map(), directory, membership };
   const everyone = grant("group", 0, range(2000, Number));
 
   expect(peopleEffects([everyone], context).dimensions[0].effects).toHaveLength(1);
-  const eachDiffers = [everyone, ...range(2000, (id) => grant("user", id, [id]))];
-  expect(peopleEffects(eachDiffers, context)).toEqual({ missing: expect.stringContaining("Store"), dimensions: [] });
+  const eachDiffers = new Map(
+    range(2000, (id) => [`user:${id}`, { kind: "user", id, mapping: { scope: "specific" }, rows: [{ value: id }] }]),
+  );
+  expect(peopleEffects([everyone], { ...context, live: new Map([[0, eachDiffers]]) })).toEqual({
+    missing: expect.stringContaining("to list on n0"),
+    dimensions: [],
+  });
 });

@@ -1,4 +1,22 @@
 import fc from "fast-check";
+import { startPortal } from "../../src/sandbox/start-portal.js";
+
+/** SEED and TIMES make a longer search. */
+export const RUNS = (count) => ({
+  seed: Number(process.env.SEED ?? 1),
+  numRuns: count * Number(process.env.TIMES ?? 1),
+  endOnFailure: true,
+});
+
+/** Runs a job on a sandbox that holds a random portal, with some of its switches fixed. */
+export async function withPortal({ data, switches }, fixed, job) {
+  const portal = await startPortal({ data, switches: { ...switches, ...fixed } });
+  try {
+    await job(portal, { url: portal.url, token: portal.token });
+  } finally {
+    await portal.close();
+  }
+}
 
 const range = (length, make) => Array.from({ length }, (_, at) => make(at));
 
@@ -16,8 +34,14 @@ export const DIMENSIONS = [
   { id: 3, name: "City", parent: 2 },
   { id: 4, name: "Line" },
 ];
+/** The first parent has two children and the last has none. */
 export const VALUES = DIMENSIONS.flatMap(({ id, name, parent }) =>
-  range(3, (at) => ({ id: id * 10 + at, dimension: id, name: name + at, ...(parent && { parent: parent * 10 + at }) })),
+  range(4, (at) => ({
+    id: id * 10 + at,
+    dimension: id,
+    name: name + at,
+    ...(parent && { parent: parent * 10 + Math.max(0, at - 1) }),
+  })),
 );
 
 const HOLDERS = [...GROUPS.map(({ id }) => ["group", id]), ...USERS.map(({ id }) => ["user", id])];
@@ -31,7 +55,7 @@ function accessOn({ id, parent }) {
     "all",
     ...(parent ? ["inherited", "inherited"] : []),
   );
-  const access = fc.record({ scope, edit: fc.boolean(), values: fc.subarray(range(3, (at) => id * 10 + at)) });
+  const access = fc.record({ scope, edit: fc.boolean(), values: fc.subarray(range(4, (at) => id * 10 + at)) });
   return fc.oneof(fc.constant(null), access);
 }
 
@@ -43,6 +67,7 @@ export const randomPortal = fc
     switches: fc.record({
       inheritFrom: fc.constantFrom("holder", "person"),
       dimensionParent: fc.constantFrom("shown", "hidden"),
+      valueParent: fc.constantFrom("shown", "hidden"),
     }),
   })
   .map(({ slots, groups, switches }) => {
