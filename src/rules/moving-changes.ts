@@ -1,0 +1,77 @@
+/** Which of a plan's changes have to do with a rule: those that may break it, and those behind a violation. */
+import { NONE } from "../effective/value-set.js";
+import type { WhoSeesWhat } from "../effective/who-sees-what.js";
+import { type Surplus, surplus } from "../model/access.js";
+import type { Origin } from "../model/desired-state.js";
+import { dimensionsAbove, mayBeAbove } from "../model/hierarchy.js";
+import { type HolderKey, holderKey } from "../model/holder.js";
+import type { Named } from "../model/named.js";
+import { type Change, plainAccess } from "../model/plan.js";
+import type { Route } from "../model/route.js";
+import type { Rule, Violation } from "../model/rule.js";
+import type { Cover } from "./rule-scope.js";
+
+/** `always` is broken by what a change takes, and any other rule by what it gives. */
+export function movedBy(change: Change, kind: Rule["kind"]): Surplus {
+  const [before, after] = [plainAccess(change.before), plainAccess(change.after)];
+  return kind === "always" ? surplus(before, after) : surplus(after, before);
+}
+
+/** Whether a change could move something of a rule's covers for anyone, whatever else they have. */
+export function bearsOn(change: Change, covers: readonly Cover[], kind: Rule["kind"], access: WhoSeesWhat): boolean {
+  const { hierarchy } = access.snapshot;
+  const { id } = change.dimension;
+  const { scope, edit, values } = movedBy(change, kind);
+  const wide = scope === "all" || scope === "inherited";
+  const some = wide || values.length > 0;
+  return covers.some((cover) => {
+    if (cover.what !== "values") return id === cover.dimension && (cover.what === "edit" ? edit : scope === "all");
+    // On a compound dimension, and below one, access may come from anywhere.
+    const lineage = [cover.dimension, ...dimensionsAbove(hierarchy, cover.dimension)];
+    if (lineage.some((each) => hierarchy.unexplained.get(each) === "other")) return some;
+    // The cover above speaks for whatever passes down through it.
+    if (id !== cover.dimension) return some && !cover.above && mayBeAbove(hierarchy, id, cover.dimension);
+    return wide || (cover.any ? some : (access.index(id).setOf(values) & (cover.sure | cover.maybe)) !== NONE);
+  });
+}
+
+/** One holder's part in a route: the route's own grant, or one at the top of a chain. */
+type Link = Pick<Route, "what" | "values" | "origins"> & { holder: HolderKey; dimension: number };
+
+type Routed = Pick<Violation, "kind" | "dimension" | "routes">;
+
+function linksOf(route: Route, user: number, dimension: Named): Link[] {
+  const tops = (route.chains ?? []).flatMap(({ from, under }) => under.slice(-1).map((top) => ({ ...from, ...top })));
+  return [{ ...route, dimension }, ...tops].flatMap(({ via, group, dimension: { id }, ...share }) => {
+    if (via !== "direct" && via !== "group") return [];
+    const holder = holderKey(group ? { kind: "group", id: group.id } : { kind: "user", id: user });
+    return { ...share, holder, dimension: id };
+  });
+}
+
+function moves(change: Change, link: Link, kind: Rule["kind"]): boolean {
+  if (change.dimension.id !== link.dimension || holderKey(change.holder) !== link.holder) return false;
+  const { scope, edit, values } = movedBy(change, kind);
+  if (link.what !== "values") return link.what === "edit" ? edit : scope === link.what;
+  const moved = new Set(values);
+  return link.values.some(({ id }) => moved.has(id));
+}
+
+/** The routes of a violation that some changes give. */
+export function routesGiven(changes: readonly Change[], user: number, { kind, dimension, routes }: Routed): Route[] {
+  const isGiven = (link: Link): boolean => changes.some((change) => moves(change, link, kind));
+  return routes.filter((route) => linksOf(route, user, dimension).some(isGiven));
+}
+
+/** The lines behind a new violation: those on its routes or, failing that, those of any change that bears on it. */
+export function linesBehind(bearing: readonly Change[], user: number, { kind, dimension, routes }: Routed): Origin[] {
+  const links = routes.flatMap((route) => linksOf(route, user, dimension));
+  const onRoutes = links.flatMap((link) => {
+    const change = bearing.find((each) => moves(each, link, kind));
+    if (!change) return [];
+    // A change has the lines of all that it gives, and a link only those of these values.
+    return kind !== "always" && link.origins.length > 0 ? link.origins : change.origins;
+  });
+  const origins = onRoutes.length > 0 ? onRoutes : bearing.flatMap((change) => change.origins);
+  return [...new Map(origins.map((origin) => [`${origin.file}:${origin.line}`, origin])).values()];
+}
