@@ -1,19 +1,12 @@
-import type { Outcome } from "../model/apply-result.js";
+import type { CallOutcome } from "../model/apply-result.js";
 import { groupBy } from "../model/collections.js";
 import { type Diagnostic, diagnosticOf, errorOf } from "../model/diagnostic.js";
 import type { Change } from "../model/plan.js";
 import type { HoldBack } from "../plan/hold-back.js";
 import { type Stage, type Step, stepsOf } from "../plan/order.js";
 import type { PortalWriter } from "../portal/writer.js";
-import { Breaker } from "./breaker.js";
 import type { Journal } from "./journal.js";
-import { runWave } from "./run-wave.js";
-import { sendStep } from "./send-step.js";
-
-export interface Fate {
-  outcome: Outcome;
-  detail: string | null;
-}
+import { Breaker, sendStep } from "./send-step.js";
 
 export interface Means {
   writer: PortalWriter;
@@ -24,14 +17,14 @@ export interface Means {
   onSettled(count: number): void;
 }
 
-const DONE: Fate = { outcome: "done", detail: null };
-const UNSENT: Fate = { outcome: "unsent", detail: null };
-const GATED: Fate = { outcome: "held", detail: "an earlier call for this holder did not go through" };
-const SKIPPED: Fate = { outcome: "unsent", detail: "too many calls like it had failed" };
+const DONE: CallOutcome = { outcome: "done", detail: null };
+const UNSENT: CallOutcome = { outcome: "unsent", detail: null };
+const GATED: CallOutcome = { outcome: "held", detail: "an earlier call for this holder did not go through" };
+const SKIPPED: CallOutcome = { outcome: "unsent", detail: "too many calls like it had failed" };
 
-/** Sends a plan's steps, wave after wave. Every step gets a fate, whatever goes wrong. */
+/** Sends a plan's steps, wave after wave. Every step gets an outcome, whatever goes wrong. */
 export class Execution {
-  readonly fates = new Map<Step, Fate>();
+  readonly outcomes = new Map<Step, CallOutcome>();
   readonly #means: Means;
   readonly #breaker = new Breaker();
   readonly #gated = new Set<Change>();
@@ -55,7 +48,7 @@ export class Execution {
         const failedGates = new Map<Change, Stage>();
         await runWave(wave, concurrency, (step, stage) => this.#settle(step, stage, failedGates));
         for (const change of failedGates.keys()) this.#gated.add(change);
-        for (const step of stepsOf(wave)) if (this.fates.get(step) !== DONE) holdBack.undone(step);
+        for (const step of stepsOf(wave)) if (this.outcomes.get(step) !== DONE) holdBack.undone(step);
       }
     } finally {
       signal?.removeEventListener("abort", interrupt);
@@ -65,23 +58,23 @@ export class Execution {
   async #settle(step: Step, stage: Stage, failedGates: Map<Change, Stage>): Promise<void> {
     // A gate holds back the stages after it, not the other steps of its own.
     const gated = this.#gated.has(step.change) || (failedGates.get(step.change) ?? stage) !== stage;
-    const fate = this.stopped ? UNSENT : gated ? GATED : (this.#withheld(step) ?? (await this.#send(step)));
-    if (fate !== DONE && stage.gate && !failedGates.has(step.change)) failedGates.set(step.change, stage);
-    this.fates.set(step, fate);
-    await this.#journaled(() => this.#means.journal.settle(step, fate));
-    this.#means.onSettled(this.fates.size);
+    const outcome = this.stopped ? UNSENT : gated ? GATED : (this.#withheld(step) ?? (await this.#send(step)));
+    if (outcome !== DONE && stage.gate && !failedGates.has(step.change)) failedGates.set(step.change, stage);
+    this.outcomes.set(step, outcome);
+    await this.#journaled(() => this.#means.journal.settle(step, outcome));
+    this.#means.onSettled(this.outcomes.size);
   }
 
-  #withheld(step: Step): Fate | null {
+  #withheld(step: Step): CallOutcome | null {
     const detail = this.#means.holdBack.reason(step);
     if (detail !== null) return { outcome: "held", detail };
     return this.#breaker.attempts(step) === 0 ? SKIPPED : null;
   }
 
-  async #send(step: Step): Promise<Fate> {
+  async #send(step: Step): Promise<CallOutcome> {
     await this.#journaled(() => this.#means.journal.intend(step));
     if (this.stopped) return UNSENT;
-    const sent = await sendStep(step, this.#means.writer, Math.max(1, this.#breaker.attempts(step)));
+    const sent = await sendStep(step, this.#means.writer, this.#breaker);
     this.#breaker.note(step, sent);
     if (this.stopped) this.#means.writer.halt();
     if (sent.outcome === "done") return DONE;
@@ -100,4 +93,51 @@ export class Execution {
     this.#breaker.stop(reason);
     this.#means.writer.halt();
   }
+}
+
+/** One change's stages in this wave, and how far the current one has come. */
+interface Lane {
+  stages: Stage[];
+  started: number;
+  ended: number;
+}
+
+/**
+ * Runs a wave's steps, `concurrency` at a time. A change's next stage waits for its last, and then goes before any
+ * change that has not begun. So a gap closes as soon as it can, and one at a time the order is the plan's.
+ */
+function runWave(
+  stages: readonly Stage[],
+  concurrency: number,
+  run: (step: Step, stage: Stage) => Promise<void>,
+): Promise<void> {
+  const waiting = groupBy(stages, (stage) => stage.change).values();
+  const ready: Lane[] = [];
+  let inFlight = 0;
+
+  const nextLane = (): Lane | undefined => {
+    const fresh = ready.length === 0 ? waiting.next().value : undefined;
+    return fresh ? { stages: fresh, started: 0, ended: 0 } : ready.pop();
+  };
+
+  return new Promise((resolve, reject) => {
+    const fill = (): void => {
+      while (inFlight < concurrency) {
+        const lane = nextLane();
+        const stage = lane?.stages[0];
+        const step = lane && stage?.steps[lane.started++];
+        if (!lane || !stage || !step) break;
+        if (lane.started < stage.steps.length) ready.push(lane);
+        inFlight++;
+        run(step, stage).then(() => {
+          inFlight--;
+          const rest = ++lane.ended === stage.steps.length ? lane.stages.slice(1) : [];
+          if (rest.length > 0) ready.push({ stages: rest, started: 0, ended: 0 });
+          fill();
+        }, reject);
+      }
+      if (inFlight === 0) resolve();
+    };
+    fill();
+  });
 }

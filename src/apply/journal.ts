@@ -1,10 +1,53 @@
-import type { Change } from "../model/plan.js";
+import type { JournalFile } from "../files/journal-file.js";
+import type { CallOutcome, Outcome } from "../model/apply-result.js";
+import type { Call, Change, ManagedDimension } from "../model/plan.js";
+import type { SavedRules } from "../model/rule.js";
+import type { AccessBefore } from "../plan/access-before.js";
 import { callOf } from "../plan/call-of.js";
-import type { Step } from "../plan/order.js";
-import { holderOnDimension } from "../plan/step-words.js";
-import type { Fate } from "./execute.js";
-import type { JournalFile } from "./journal-file.js";
-import type { RecordBody } from "./journal-records.js";
+import type { Operation, Step } from "../plan/order.js";
+import { holderOnDimension } from "../plan/step.js";
+
+interface PullRequest {
+  number: number;
+  url: string;
+  approvedBy: string[];
+}
+
+export interface RunStart {
+  portal: string;
+  commit: string | null;
+  actor: string | null;
+  pullRequest?: PullRequest | undefined;
+  /** With each holder's rows as they were before the run. */
+  changes: Change[];
+  dimensions: ManagedDimension[];
+  /** Only the rows of `dimensions` were read. */
+  narrowed: boolean;
+  /** For a rollback, the run that it undoes. */
+  undoes: string | null;
+  /** Absent where the run takes nothing away, and in older journals. */
+  accessBefore?: AccessBefore | undefined;
+  rules?: SavedRules | undefined;
+}
+
+interface Intent extends Call {
+  call: number;
+  /** An index into the run's changes. */
+  change: number;
+  op: Operation["op"];
+  value?: number | undefined;
+  text: string;
+}
+
+type RecordBody =
+  | ({ type: "start" } & RunStart)
+  | ({ type: "intent" } & Intent)
+  | { type: "outcome"; call: number; outcome: Outcome; detail: string | null }
+  /** `dropped` are the calls that counted as done and did not show in the read-back. Absent where there was none. */
+  | { type: "end"; ok: boolean; dropped?: number[] | undefined };
+
+/** One line of a journal, as schema/journal.schema.json has it. */
+export type JournalRecord = { version: 1; run: string; time: string } & RecordBody;
 
 /** Intents go to disk this many at a time and ahead of need, so that no call waits for a flush of its own. */
 const BATCH = 64;
@@ -34,8 +77,8 @@ export class Journal {
   }
 
   write(...bodies: RecordBody[]): void {
-    const head = { version: 1, run: this.#run.id, time: new Date().toISOString() };
-    this.#file.append(bodies.map((body) => `${JSON.stringify({ ...head, ...body })}\n`).join(""));
+    const [run, time] = [this.#run.id, new Date().toISOString()];
+    this.#file.append(bodies.map((body) => `${JSON.stringify({ version: 1, run, time, ...body })}\n`).join(""));
   }
 
   /** Resolves once the step's intent is on disk. */
@@ -46,7 +89,7 @@ export class Journal {
     await this.#flushes[Math.floor(call / BATCH)];
   }
 
-  settle(step: Step, { outcome, detail }: Fate): void {
+  settle(step: Step, { outcome, detail }: CallOutcome): void {
     const call = this.#calls.get(step) ?? 0;
     if (call < this.#flushes.length * BATCH) this.write({ type: "outcome", call, outcome, detail });
     else this.#settledUnwritten.add(step);

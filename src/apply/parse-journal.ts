@@ -2,16 +2,14 @@ import { groupBy, isRecord } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
 import type { Change } from "../model/plan.js";
 import { firstFew, quoted } from "../model/words.js";
+import type { LaterRun, Touched } from "../plan/remaining.js";
 import { journalRecord as fitsSchema } from "../plan/schema.generated.js";
-import type { Touched } from "../plan/undo.js";
-import type { JournalRecord, RunStart } from "./journal-records.js";
+import type { JournalRecord, RunStart } from "./journal.js";
 
-export interface PastRun extends Omit<RunStart, "changes"> {
-  run: string;
+export interface PastRun extends RunStart, LaterRun {
   time: string;
   /** It ran to its end, and the portal matched. */
   ok: boolean;
-  touched: Touched[];
 }
 
 export interface PastRuns {
@@ -21,14 +19,22 @@ export interface PastRuns {
 }
 
 export function parseJournal(file: string, text: string): PastRuns {
+  if (/^\s*\{\s*"version": ?\d+,\s*"portal":/.test(text)) {
+    throw failure(
+      "bad-journal",
+      `${file} is a plan, not the journal of a run`,
+      "Give the .jsonl file that apply wrote.",
+    );
+  }
   const { records, tail } = recordsOf(file, text);
   const byRun = groupBy(records, ({ run }) => run);
   const starts = records.filter((record) => record.type === "start");
-  const runs = starts.map(({ changes, ...start }) => ({
-    ...start,
-    ok: Boolean(byRun.get(start.run)?.some((record) => record.type === "end" && record.ok)),
-    touched: touchedBy(byRun.get(start.run) ?? [], changes, file),
-  }));
+  const runs = starts.map((start) => {
+    const own = byRun.get(start.run) ?? [];
+    const end = own.find((record) => record.type === "end");
+    const ok = end?.ok ?? false;
+    return { ...start, ok, readBack: ok || end?.dropped !== undefined, touched: touchedBy(own, start.changes, file) };
+  });
   const last = records.at(-1);
   const sameRun = `{"version":1,"run":${JSON.stringify(last?.run)}`;
   const continues = last?.type !== "end" && (tail.startsWith(sameRun) || sameRun.startsWith(tail));
@@ -53,7 +59,11 @@ function touchedBy(records: JournalRecord[], changes: Change[], file: string): T
   const outcomes = new Map(
     records.flatMap((one) => (one.type === "outcome" ? [[one.call, one.outcome] as const] : [])),
   );
-  const touched = changes.map((change): Touched => ({ change, sent: [], begun: false }));
+  const end = records.find((record) => record.type === "end");
+  // Where every call was done and the run failed all the same, any of them may have been dropped.
+  const allInDoubt = end && !end.ok && [...outcomes.values()].every((outcome) => outcome === "done");
+  for (const call of end?.dropped ?? (allInDoubt ? outcomes.keys() : [])) outcomes.set(call, "unknown");
+  const touched = changes.map((change): Touched => ({ change, sent: [] }));
   for (const { call, change, op, value } of records.filter((record) => record.type === "intent")) {
     const outcome = outcomes.get(call) ?? "unknown";
     const target = touched[change];

@@ -1,7 +1,7 @@
-import { type Access, isNothing, sameAccess, surplus } from "../model/access.js";
-import type { Holder } from "../model/holder.js";
+import { type Access, sameAccess, surplus } from "../model/access.js";
+import { type Holder, holderKey } from "../model/holder.js";
 import { accessOf, dormantRows, type Stored } from "../model/live-state.js";
-import { byName, type Named } from "../model/named.js";
+import { byPlainName, type Named } from "../model/named.js";
 import { type Change, type NamedAccess, plainAccess } from "../model/plan.js";
 
 export interface Target {
@@ -23,7 +23,7 @@ export function changeOf(
   const dormant = dormantRows(stored).filter((row) => !wakes?.has(row.value));
   if (same && dormant.length === 0) return null;
 
-  const names = (ids: Iterable<number>): Named[] => Array.from(ids, valueName).sort(byName);
+  const names = (ids: Iterable<number>): Named[] => Array.from(ids, valueName).sort(byPlainName);
   const named = (access: Access | null): NamedAccess | null =>
     access && { scope: access.scope, edit: access.edit, values: names(access.values) };
   return {
@@ -43,6 +43,11 @@ export function changeOf(
   };
 }
 
+/** The same for all changes of one holder on one dimension. */
+export function changeKey({ dimension, holder }: Pick<Change, "dimension" | "holder">): string {
+  return `${dimension.id} ${holderKey(holder)}`;
+}
+
 /** The names of the values that a change mentions. */
 export function valueNames({ before, after, dormant }: Change): (id: number) => Named {
   const known = new Map([before?.values ?? [], after?.values ?? [], dormant].flat().map((value) => [value.id, value]));
@@ -52,8 +57,4 @@ export function valueNames({ before, after, dormant }: Change): (id: number) => 
 /** The same change, starting from other rows. */
 export function rebased(change: Change, stored: Stored): Change | null {
   return changeOf({ ...change, stored, after: plainAccess(change.after) }, valueNames(change));
-}
-
-export function takesSomething({ before, after }: Change): boolean {
-  return !isNothing(surplus(plainAccess(before), plainAccess(after)));
 }

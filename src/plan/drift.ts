@@ -1,51 +1,102 @@
 import { isNothing, type Surplus, surplus } from "../model/access.js";
-import { type DesiredState, originOf } from "../model/desired-state.js";
+import { type DesiredDimension, type DesiredState, type Grant, originOf } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
-import { DRIFT_KINDS, type Drift, type Expiring, type Finding } from "../model/drift.js";
+import { DRIFT_KINDS, type Expiring, type Finding, type IgnoredEditor } from "../model/drift.js";
 import { EXPIRY_MS } from "../model/expiry-window.js";
 import { byHolder, holderKey } from "../model/holder.js";
-import type { LiveState } from "../model/live-state.js";
+import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { byName, compareText, type Named } from "../model/named.js";
-import { type Change, plainAccess } from "../model/plan.js";
+import { managementUnder } from "../model/ownership.js";
+import { type Change, plainAccess, type Unmanaged } from "../model/plan.js";
+import { bareOrigin, givesSomeOf } from "./causes.js";
+import { withoutGone } from "./gone.js";
 
 /** A plan's changes, told from the portal's side: the most dangerous first. One change can be several findings. */
-export function findingsOf(changes: readonly Change[], desired: DesiredState): Finding[] {
-  const wanted = new Map(desired.map(({ dimension, holders }) => [dimension.id, holders]));
+export function findingsOf(changes: readonly Change[], desired: DesiredState, directory: Directory): Finding[] {
+  const wanted = new Map(desired.map((each) => [each.dimension.id, each]));
   const findings = changes.flatMap((change) => {
-    const grants = wanted.get(change.dimension.id)?.get(holderKey(change.holder))?.grants ?? [];
-    const lapsed = grants.filter((grant) => grant.expired);
-    return findingsOfChange(change, (value) => lapsed.some((grant) => grant.values.has(value.id)));
+    const shown = withoutGone(change);
+    const on = wanted.get(change.dimension.id);
+    return [...(shown && on ? findingsOfChange(shown, on, directory) : []), ...findingsOfGone(change)];
   });
-  return findings.sort((a, b) => DRIFT_KINDS.indexOf(a.kind) - DRIFT_KINDS.indexOf(b.kind));
+  const rank = ({ kind }: Finding): number => DRIFT_KINDS.indexOf(kind);
+  return findings.sort((a, b) => rank(a) - rank(b) || byName(a.dimension, b.dimension) || byHolder(a.holder, b.holder));
 }
 
-function findingsOfChange(change: Change, hasExpired: (value: Named) => boolean): Finding[] {
-  const { dimension, holder, before: live, after: declared, origins, expired } = change;
-  const finding = (kind: Finding["kind"], values: Named[] = [], whole = false): Finding => {
-    return { kind, dimension, holder, live, declared, values, whole, origins };
+function findingsOfChange(change: Change, on: DesiredDimension, directory: Directory): Finding[] {
+  const { dimension, holder, before: live, after: declared, added, removed } = change;
+  const grants = on.holders.get(holderKey(holder))?.grants ?? [];
+  const [active, ended] = [grants.filter(({ expired }) => !expired), grants.filter(({ expired }) => expired)];
+  const finding = (kind: Finding["kind"], values: Named[], behind: Grant[], whole = false): Finding => {
+    const leaving = (active.length > 0 ? active : [on]).map(({ place }) => bareOrigin(place));
+    const origins = behind.length > 0 || kind === "dormant" ? behind.map(originOf) : leaving;
+    const patterns = kind === "missing" ? patternsFor(values, behind) : [];
+    const found = { kind, dimension, holder, live, declared, values: values.toSorted(byName), whole, origins };
+    return patterns.length > 0 ? { ...found, patterns } : found;
   };
-  const some = (kind: Finding["kind"], values: Named[]): Finding[] =>
-    values.length > 0 ? [finding(kind, values)] : [];
+  const some = (kind: Finding["kind"], values: Named[], among: Grant[] = []): Finding[] => {
+    const behind = among.filter((grant) => values.some(({ id }) => grant.values.has(id)));
+    return values.length > 0 ? [finding(kind, values, behind)] : [];
+  };
   const dormant = some("dormant", change.dormant);
-  if (!live) return declared ? [finding("missing", change.added, true), ...dormant] : dormant;
-  if (!declared) return [finding(expired ? "expired" : "undeclared", change.removed, true), ...dormant];
+  if (!live) return declared ? [finding("missing", added, active, true), ...dormant] : dormant;
 
-  const reset = live.scope !== declared.scope || live.edit !== declared.edit;
-  const lapsed = expired && takesSetting(surplus(plainAccess(live), plainAccess(declared)));
+  const taken = surplus(plainAccess(live), plainAccess(declared));
+  const endedValues = new Set(ended.flatMap((grant) => [...grant.values]));
+  // A scope of all that was set by hand keeps the values of an expired grant in sight too.
+  const hidden = taken.scope === "all" && !ended.some(({ scope }) => scope === "all");
+  const expired = hidden
+    ? [...endedValues]
+        .filter((id) => !active.some(({ values }) => values.has(id)))
+        .map(directory.values(dimension.id).named)
+    : removed.filter(({ id }) => endedValues.has(id));
+  const setting: Surplus = { ...taken, scope: taken.scope === "specific" ? null : taken.scope, values: [] };
+  const endedSetting = ended.filter((grant) => givesSomeOf(grant, setting));
+  const allEnded =
+    (!setting.scope || ended.some(({ scope }) => scope === setting.scope)) &&
+    (!setting.edit || ended.some(({ edit }) => edit));
+  const byHand = removed.filter(({ id }) => !endedValues.has(id));
+
+  if (!declared && change.expired) {
+    return [
+      finding(
+        "expired",
+        removed,
+        ended.filter((grant) => givesSomeOf(grant, taken)),
+        true,
+      ),
+      ...dormant,
+    ];
+  }
+  if (!declared && expired.length + endedSetting.length === 0)
+    return [finding("undeclared", removed, [], true), ...dormant];
+  const reset = declared ? live.scope !== declared.scope || live.edit !== declared.edit : !isNothing(setting);
+  const unexplained = reset && (isNothing(setting) || !allEnded);
   return [
-    ...some(
-      "undeclared",
-      change.removed.filter((value) => !hasExpired(value)),
-    ),
-    ...some("expired", change.removed.filter(hasExpired)),
-    ...(reset ? [finding(lapsed ? "expired" : "changed")] : []),
-    ...some("missing", live.scope === "specific" ? change.added : []),
+    ...some("undeclared", byHand),
+    ...some("expired", expired, ended),
+    ...(endedSetting.length > 0 ? [finding("expired", [], endedSetting)] : []),
+    ...(unexplained ? [finding(declared ? "changed" : "undeclared", [], active)] : []),
+    ...some("missing", live.scope === "specific" ? added : [], active),
     ...dormant,
   ];
 }
 
-function takesSetting(taken: Surplus): boolean {
-  return !isNothing({ ...taken, values: [] });
+function patternsFor(values: readonly Named[], grants: readonly Grant[]): string[] {
+  const asking = values.flatMap(({ id }) => {
+    const patterns = grants.filter((grant) => grant.values.has(id)).map((grant) => grant.patterns?.get(id));
+    return patterns.every((pattern) => pattern !== undefined) ? patterns : [];
+  });
+  return [...new Set(asking)];
+}
+
+/** What the lock knows to be gone is only a note. */
+function findingsOfGone({ dimension, holder, before: live, after: declared, gone, removed }: Change): Finding[] {
+  const values = gone?.holder ? removed : (gone?.values.filter(({ name }) => name === null) ?? []);
+  if (gone?.holder ? gone.holder.name !== null : values.length === 0) return [];
+  const whole = Boolean(gone?.holder && live);
+  const kind = whole || live?.scope === "specific" ? "undeclared" : "dormant";
+  return [{ kind, dimension, holder, live, declared, values, whole, origins: [], gone: true }];
 }
 
 export function expiringSoon(desired: DesiredState, directory: Directory, now: number): Expiring[] {
@@ -68,7 +119,7 @@ export function expiringSoon(desired: DesiredState, directory: Directory, now: n
   );
 }
 
-export function unmanaged(desired: DesiredState, live: LiveState, directory: Directory): Drift["unmanaged"] {
+export function unmanaged(desired: DesiredState, live: LiveState, directory: Directory): Unmanaged[] {
   const managed = new Set(desired.map(({ dimension }) => dimension.id));
   return [...live]
     .filter(([id]) => !managed.has(id))
@@ -78,4 +129,17 @@ export function unmanaged(desired: DesiredState, live: LiveState, directory: Dir
     }))
     .filter(({ holders }) => holders > 0)
     .sort((a, b) => byName(a.dimension, b.dimension));
+}
+
+/** A user map gives viewing only, so an ignored holder who can edit was set up by hand, and no run looks at it. */
+export function ignoredEditors(desired: DesiredState, live: LiveState, directory: Directory): IgnoredEditor[] {
+  return desired.flatMap(({ dimension, ownership }) => {
+    const management = managementUnder({ ...ownership, manage: "all" });
+    return [...holdingsOn(live, dimension.id).values()]
+      .filter(({ mapping }) => mapping?.edit)
+      .map((holding) => holderOf(directory, holding))
+      .filter((holder) => management(holder) === "ignored")
+      .sort(byHolder)
+      .map((holder) => ({ dimension, holder }));
+  });
 }

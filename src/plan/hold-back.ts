@@ -8,45 +8,46 @@
  * Two calls are related only through a person whom both holders reach. Everything else still goes out.
  */
 import { entryOf, memoize } from "../model/collections.js";
-import { type Directory, mayBeAbove } from "../model/directory.js";
+import { type Hierarchy, mayBeAbove } from "../model/hierarchy.js";
+import { type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
 import type { Membership } from "../model/membership.js";
 import type { Change } from "../model/plan.js";
-import { Crowd, type Person, peopleBehind } from "./crowd.js";
+import { type Snapshot, wholeMembership } from "../model/snapshot.js";
 import type { Step } from "./order.js";
-import { givesEdit, isSomething, type Sight, sightGiven, sightTaken, takesEdit } from "./step-effects.js";
+import { givesEdit, isSomething, type Sight, sightGiven, sightTaken, takesEdit } from "./step.js";
 
-export interface Surroundings {
-  directory: Directory;
+interface Surroundings {
+  hierarchy: Hierarchy;
   live: LiveState;
   membership: Membership | null;
   /** The id of the user that the run signs in as, if it depends on its edit access. */
   operator: number | null;
 }
 
-/** Crowds by dimension id, or by value id. */
-type Crowds = Map<number, Crowd>;
+/** Sets of holders by dimension id, or by value id. */
+type HolderSets = Map<number, HolderSet>;
 
 export class HoldBack {
   readonly #around: Surroundings;
   readonly #changes: readonly Change[];
-  readonly #stillInheriting: Crowds = new Map();
-  readonly #stillHolding: Crowds = new Map();
-  readonly #lackingAny: Crowds = new Map();
-  readonly #lackingEvery: Crowds = new Map();
-  readonly #lackingEdit: Crowds = new Map();
-  readonly #lackingValue = new Map<number, Crowds>();
+  readonly #stillInheriting: HolderSets = new Map();
+  readonly #stillHolding: HolderSets = new Map();
+  readonly #lackingAny: HolderSets = new Map();
+  readonly #lackingEvery: HolderSets = new Map();
+  readonly #lackingEdit: HolderSets = new Map();
+  readonly #lackingValue = new Map<number, HolderSets>();
 
-  constructor(changes: readonly Change[], around: Surroundings) {
+  constructor(changes: readonly Change[], snapshot: Snapshot, operator: number | null) {
     this.#changes = changes;
-    this.#around = around;
+    this.#around = { ...snapshot, membership: wholeMembership(snapshot), operator };
   }
 
   /** Takes note of a step of a finished wave that is not known to have happened. */
   undone(step: Step): void {
     const { dimension, holder, before, added } = step.change;
-    const note = (crowds: Crowds, key = dimension.id): void =>
-      entryOf(crowds, key, () => new Crowd(this.#around.membership)).add(holder);
+    const note = (sets: HolderSets, key = dimension.id): void =>
+      entryOf(sets, key, () => new HolderSet(this.#around.membership)).add(holder);
     if (isSomething(sightTaken(step))) note(before?.scope === "inherited" ? this.#stillInheriting : this.#stillHolding);
     if (givesEdit(step)) note(this.#lackingEdit);
 
@@ -54,7 +55,7 @@ export class HoldBack {
     if (isSomething(given)) note(this.#lackingAny);
     if (given === "every") note(this.#lackingEvery);
     else {
-      // Leftover rows wake with the call that creates the mapping, which may be this one.
+      // Dormant rows wake with the call that creates the mapping, which may be this one.
       const woken = !before && step.op === "add-value" && step.change.stored.rows.length > 0;
       const byValue = entryOf(this.#lackingValue, dimension.id, () => new Map());
       for (const value of woken ? added.map(({ id }) => id) : given) note(byValue, value);
@@ -68,7 +69,7 @@ export class HoldBack {
       const below = this.#pick(this.#stillInheriting, (other) => this.#above(dimension.id, other));
       if (this.#reach(step, below)) return "it would flow down to a dimension that is still inherited";
       const stale = after?.scope === "inherited" ? [this.#stillInheriting, this.#stillHolding] : [];
-      const above = stale.flatMap((crowds) => this.#pick(crowds, (other) => this.#above(other, dimension.id)));
+      const above = stale.flatMap((sets) => this.#pick(sets, (other) => this.#above(other, dimension.id)));
       if (this.#reach(step, above)) return "it would inherit access that is not yet revoked";
     }
     if (this.#opensGap(step, sightTaken(step))) return "someone would lose a value whose new grant is not in place";
@@ -81,14 +82,14 @@ export class HoldBack {
   }
 
   /** Those who were to be granted, on the step's own dimension, something that it takes. */
-  #lackingHere({ change }: Step, taken: Sight): Crowd[] {
+  #lackingHere({ change }: Step, taken: Sight): HolderSet[] {
     const { id } = change.dimension;
     const byValue = this.#lackingValue.get(id);
-    const crowds =
+    const sets =
       taken === "every"
         ? [this.#lackingAny.get(id)]
         : [this.#lackingEvery.get(id), ...taken.map((value) => byValue?.get(value))];
-    return [...new Set(crowds)].filter((crowd) => crowd !== undefined);
+    return [...new Set(sets)].filter((set) => set !== undefined);
   }
 
   /** A grant on another dimension can replace a revocation only for someone who inherits on the lower of the two. */
@@ -105,34 +106,66 @@ export class HoldBack {
     const { operator, membership } = this.#around;
     const lacking = this.#lackingEdit.get(step.change.dimension.id);
     if (operator === null || !lacking || !takesEdit(step)) return false;
-    const losing = new Crowd(membership);
+    const losing = new HolderSet(membership);
     losing.add(step.change.holder);
-    return [lacking, losing].every((crowd) => crowd.reaches({ kind: "user", id: operator }));
+    return [lacking, losing].every((set) => set.reaches({ kind: "user", id: operator }));
   }
 
   #above(upper: number, lower: number): boolean {
-    return mayBeAbove(this.#around.directory, upper, lower);
+    return mayBeAbove(this.#around.hierarchy, upper, lower);
   }
 
-  #pick(crowds: Crowds, wanted: (dimension: number) => boolean): Crowd[] {
-    return [...crowds].filter(([dimension]) => wanted(dimension)).map(([, crowd]) => crowd);
+  #pick(sets: HolderSets, wanted: (dimension: number) => boolean): HolderSet[] {
+    return [...sets].filter(([dimension]) => wanted(dimension)).map(([, set]) => set);
   }
 
-  #reach({ change }: Step, crowds: Crowd[]): boolean {
-    return crowds.some((crowd) => this.#people(change).some((person) => crowd.reaches(person)));
+  #reach({ change }: Step, sets: HolderSet[]): boolean {
+    return sets.some((set) => this.#people(change).some((person) => set.reaches(person)));
   }
 
   readonly #people = memoize(({ holder }: Change): Person[] => peopleBehind(holder, this.#around.membership));
 
   /** Those who inherit on a dimension, before the run or after it. */
-  readonly #inheritors = memoize((dimension: number): Crowd => {
-    const crowd = new Crowd(this.#around.membership);
+  readonly #inheritors = memoize((dimension: number): HolderSet => {
+    const set = new HolderSet(this.#around.membership);
     for (const holding of holdingsOn(this.#around.live, dimension).values()) {
-      if (holding.mapping?.scope === "inherited") crowd.add(holding);
+      if (holding.mapping?.scope === "inherited") set.add(holding);
     }
     for (const change of this.#changes) {
-      if (change.dimension.id === dimension && change.after?.scope === "inherited") crowd.add(change.holder);
+      if (change.dimension.id === dimension && change.after?.scope === "inherited") set.add(change.holder);
     }
-    return crowd;
+    return set;
   });
+}
+
+/** Someone for whom the promises must hold: a user, a group as such, or a member of whom we know nothing. */
+type Person = HolderId | "anyone";
+
+function peopleBehind(holder: HolderId, membership: Membership | null): Person[] {
+  if (holder.kind === "user") return [holder];
+  if (!membership) return [holder, "anyone"];
+  return [holder, ...Array.from(membership.peopleIn(holder), (id): Person => ({ kind: "user", id }))];
+}
+
+/** A set of holders, asked whether it reaches a person. Without membership, any user may be in any group. */
+class HolderSet {
+  readonly #membership: Membership | null;
+  readonly #holders = new Set<HolderKey>();
+  #hasGroup = false;
+
+  constructor(membership: Membership | null) {
+    this.#membership = membership;
+  }
+
+  add(holder: HolderId): void {
+    this.#holders.add(holderKey(holder));
+    this.#hasGroup ||= holder.kind === "group";
+  }
+
+  reaches(person: Person): boolean {
+    if (person === "anyone") return this.#holders.size > 0;
+    if (this.#holders.has(holderKey(person))) return true;
+    if (person.kind === "group" || !this.#hasGroup) return false;
+    return this.#membership?.holdersOf(person.id).some((holder) => this.#holders.has(holderKey(holder))) ?? true;
+  }
 }

@@ -1,9 +1,10 @@
 import { groupBy } from "../model/collections.js";
 import { type Diagnostic, errorOf, failure } from "../model/diagnostic.js";
 import { label } from "../model/named.js";
+import { type Change, takesSomething } from "../model/plan.js";
 import { counted, figure, quoted } from "../model/words.js";
-import { takesSomething } from "./change.js";
 import type { Difference } from "./diff.js";
+import { withoutGone } from "./gone.js";
 
 interface RevokeLimit {
   exceeded(losing: number, holders: number): boolean;
@@ -15,6 +16,9 @@ const DEFAULT_LIMIT: RevokeLimit = {
   words: "25% (from 3 holders up)",
 };
 
+/** An older expiry has been enforced long ago, so access that is live today came from somewhere else. */
+const EXCUSING_DAYS = 90;
+
 /** `N` or `N%`: the most that may lose access on one dimension. */
 export function revokeLimit(text: string | null): RevokeLimit {
   if (text === null) return DEFAULT_LIMIT;
@@ -24,15 +28,28 @@ export function revokeLimit(text: string | null): RevokeLimit {
   throw failure("usage", `--max-revoke cannot be ${quoted(text)}`, "Give a count such as 10, or a share up to 100%.");
 }
 
-export function massRevocations({ changes, dimensions }: Difference, maxRevoke: string | null): Diagnostic[] {
+export function massRevocations(difference: Difference, maxRevoke: string | null, now: number): Diagnostic[] {
   const limit = revokeLimit(maxRevoke);
-  const losses = changes.filter((change) => !change.expired && takesSomething(change));
+  const losses = difference.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesSomething);
   const byDimension = groupBy(losses, (change) => change.dimension.id);
-  return dimensions.flatMap(({ dimension, holders }) => {
-    const losing = byDimension.get(dimension.id)?.length ?? 0;
+  return difference.dimensions.flatMap(({ dimension, ownership, holders: managed }) => {
+    const since = ownership.manage === "all" ? now - EXCUSING_DAYS * 24 * 60 * 60 * 1000 : -Infinity;
+    const counting = (byDimension.get(dimension.id) ?? []).filter((change) => !hasExpiredSince(change, since));
+    const losing = counting.length;
+    // An older saved plan may not have counted every holder that it changes.
+    const holders = Math.max(managed, losing);
     if (losing === 0 || !limit.exceeded(losing, holders)) return [];
     const share = `${figure(losing)} of ${counted(holders, "holder")} (${Math.ceil((losing * 1000) / holders) / 10}%)`;
     const message = `${share} would lose access to ${label(dimension)}, and the limit is ${limit.words}`;
-    return errorOf("mass-revocation", message, `If that is meant, run again with --max-revoke ${losing}.`);
+    const old = counting.filter((change) => change.expired).length;
+    const why = `For ${figure(old)} of them a grant expired over ${EXCUSING_DAYS} days ago, so a later one may be missing. `;
+    const hint = `${old > 0 ? why : ""}If that is meant, run again with --max-revoke ${losing}.`;
+    return errorOf("mass-revocation", message, hint);
   });
+}
+
+function hasExpiredSince({ expired, expiredAt, origins }: Change, since: number): boolean {
+  // An older saved plan has only the dates of its lines.
+  const ends = expiredAt ? [expiredAt] : origins.flatMap((origin) => (origin.expired && origin.expires) || []);
+  return expired && ends.every((end) => Date.parse(end) >= since);
 }

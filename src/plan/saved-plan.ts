@@ -1,15 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import { isRecord } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
-import { holderKey } from "../model/holder.js";
 import type { Change, Plan } from "../model/plan.js";
 import { summaryOf } from "./assemble.js";
 import { callOf } from "./call-of.js";
-import { rebased } from "./change.js";
+import { changeKey, rebased } from "./change.js";
 import { order, stepsOf } from "./order.js";
 import { plan as fitsSchema } from "./schema.generated.js";
 
 export function parsePlan(file: string, text: string): Plan {
+  if (/^\s*\{"version":\d+,"run":/.test(text)) {
+    const hint = `To see what undoing its run would change, run dimsync rollback ${file} --dry-run.`;
+    throw failure("bad-plan", `${file} is the journal of a run, not a plan`, hint);
+  }
   let data: unknown;
   try {
     data = JSON.parse(text);
@@ -28,7 +31,7 @@ export function checkPlan(file: string, data: unknown): Plan {
   }
   const plan = data as Plan;
   const known = new Set(plan.dimensions.map(({ dimension }) => dimension.id));
-  const pairs = new Set(plan.changes.map(({ dimension, holder }) => `${dimension.id} ${holderKey(holder)}`));
+  const pairs = new Set(plan.changes.map(changeKey));
   if (pairs.size < plan.changes.length) throw badPlan(file, "it changes one holder twice");
   const odd = plan.changes.findIndex((change) => !known.has(change.dimension.id) || !isConsistent(change));
   if (odd >= 0) throw badPlan(file, `/changes/${odd} contradicts itself`);

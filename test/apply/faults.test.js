@@ -1,4 +1,6 @@
 import { describe, expect, test } from "vitest";
+import { applyText } from "../../src/render/plan/apply-text.js";
+import { PLAIN } from "../../src/render/terminal/screen.js";
 import { portalWith } from "../portal/servers.js";
 import { manifestOf } from "../support/folder.js";
 import { asApplication, connectionTo, writesTo } from "../support/portal.js";
@@ -57,11 +59,9 @@ test.each([
 });
 
 test("a write whose rows cannot be read back is unknown, and is not sent again", async () => {
-  const faults = [
-    { kind: "status", status: 504, method: "POST", landed: true },
-    { kind: "status", status: 502, path: "?user=", times: 0 },
-  ];
+  const faults = [{ kind: "status", status: 504, method: "POST", landed: true }];
   const { portal, apply } = await scene({}, { "bob/Region": "EMEA APAC" }, { faults });
+  portal.onWrite(() => portal.inject({ kind: "status", status: 502, path: "?user=", times: 0 }));
   expect(outcomesOf(await apply())).toEqual({ unknown: ["bob/Region add APAC"], held: ["bob/Region add EMEA"] });
   expect(writesTo(portal)).toHaveLength(1);
 });
@@ -100,10 +100,10 @@ test.each(["html", "result-code", "wrong-shape", "redirect"])("%s on a write sto
 });
 
 test("a write that is accepted and does nothing is caught by the read-back", async () => {
-  const { run } = await scene(LIVE, DESIRED, { faults: [{ kind: "ignore", method: "DELETE", path: "_value" }] });
-  const { code, stdout } = await run(["apply", "--yes"]);
-  expect(code).toBe(1);
-  expect(stdout).toContain("does not match. Still to do:\nRegion\n  ~ group managers   - LATAM\n");
+  const { apply } = await scene(LIVE, DESIRED, { faults: [{ kind: "ignore", method: "DELETE", path: "_value" }] });
+  const result = await apply();
+  expect(result.ok).toBe(false);
+  expect(applyText(result, PLAIN)).toContain("does not match. Still to do:\nRegion\n  ~ group managers   - LATAM\n");
 });
 
 test("the read-back notices a grant that someone slips in during the run", async () => {

@@ -1,8 +1,9 @@
+import { execFileSync } from "node:child_process";
 import { appendFileSync, existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import Ajv from "ajv";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { JournalFile } from "../../src/apply/journal-file.js";
+import { JournalFile } from "../../src/files/journal-file.js";
 import { failure } from "../../src/model/diagnostic.js";
 import { rollback } from "../../src/workflows/rollback.js";
 import { ROOT } from "../support/command.js";
@@ -28,10 +29,10 @@ describe("the journal", () => {
   test("records when, where, who, the state before, and each intent and outcome", async () => {
     const { portal, run, folder } = await scene(LIVE, DESIRED);
     await run(["apply", "--yes"], { GITHUB_SHA: "abc123", GITHUB_ACTOR: "ann" });
-    const [name, ...others] = readdirSync(join(folder, ".dimsync"));
+    const [ignoring, name, ...others] = readdirSync(join(folder, ".dimsync")).sort();
     const file = join(folder, ".dimsync", name);
     const records = recordsIn(file);
-    expect(others).toEqual([]);
+    expect([ignoring, others]).toEqual([".gitignore", []]);
     expect(statSync(file).mode & 0o077).toBe(0);
     expect(records.map(({ type }) => type).join(" ")).toBe(`start ${"intent ".repeat(4)}${"outcome ".repeat(4)}end`);
     expect(records[0]).toMatchObject({ version: 1, portal: portal.url, commit: "abc123", actor: "ann" });
@@ -40,6 +41,29 @@ describe("the journal", () => {
 
     const fits = new Ajv({ strict: false }).addSchema(schema("plan"), "plan.schema.json").compile(schema("journal"));
     expect(records.filter((record) => !fits(record))).toEqual([]);
+  });
+
+  test("of a local run has the commit and the author from Git, and stays out of it", async () => {
+    const { run, folder } = await scene(LIVE, DESIRED);
+    const git = (...args) => execFileSync("git", args, { cwd: folder, encoding: "utf8" }).trim();
+    git("init", "--quiet");
+    git("config", "user.email", "ann@example.com");
+    git("add", ".");
+    git("-c", "user.name=Ann", "commit", "--quiet", "--no-gpg-sign", "--message", "Grant");
+    const { journal } = JSON.parse((await run(["apply", "--yes", "--format", "json"])).stdout);
+    expect(recordsIn(join(folder, journal))[0]).toMatchObject({
+      commit: git("rev-parse", "HEAD"),
+      actor: "ann@example.com",
+    });
+    expect(git("status", "--porcelain")).toBe("");
+    expect((await run(["show", journal])).stderr).toContain("is the journal of a run, not a plan");
+  });
+
+  test("records the pull request and who approved it", async () => {
+    const { apply, journal } = await scene(LIVE, DESIRED);
+    const pullRequest = { number: 7, url: "https://git.example.com/access/pull/7", approvedBy: ["bob"] };
+    await apply({ pullRequest });
+    expect(recordsIn(journal)[0].pullRequest).toEqual(pullRequest);
   });
 
   test("is not made where there is nothing to send", async () => {

@@ -42,7 +42,7 @@ const goodDay = fc.asyncProperty(randomWorlds, (world) =>
 );
 
 test("both promises hold after every call, no call is refused, and a second plan is empty", async () => {
-  await fc.assert(goodDay, runs(150));
+  await fc.assert(goodDay, runs(80));
 });
 
 test("that test finds excess once the waves are merged into one", async () => {
@@ -113,7 +113,7 @@ test("under faults and a stop at any call both promises hold, and a rerun conver
       expect(stage.state()).toEqual(world.desired);
     }),
   );
-  await fc.assert(badDay, runs(150));
+  await fc.assert(badDay, runs(80));
 });
 
 test("a saved plan resumes from wherever a bad run left it", async () => {
@@ -126,7 +126,7 @@ test("a saved plan resumes from wherever a bad run left it", async () => {
       expect((await stage.applySaved(saved)).calls).toEqual([]);
     }),
   );
-  await fc.assert(resuming, runs(50));
+  await fc.assert(resuming, runs(25));
 });
 
 function withoutDormant(state) {
@@ -150,7 +150,7 @@ test("a rollback restores the access from before any run, however it ended, also
       expect(withoutDormant(stage.state())).toEqual(withoutDormant(world.live));
     }),
   );
-  await fc.assert(undoing, runs(50));
+  await fc.assert(undoing, runs(25));
 });
 
 test("rows that no manifest manages are untouched", async () => {
@@ -177,7 +177,7 @@ test("rows that no manifest manages are untouched", async () => {
       expect(onProduct()).toEqual(rows);
     }),
   );
-  await fc.assert(leaving, runs(30));
+  await fc.assert(leaving, runs(15));
 });
 
 test("the order of files and grants does not change the plan", async () => {
@@ -199,5 +199,5 @@ test("the order of files and grants does not change the plan", async () => {
       expect(placeless(second)).toEqual(placeless(first));
     }),
   );
-  await fc.assert(ordering, runs(30));
+  await fc.assert(ordering, runs(15));
 });

@@ -1,8 +1,11 @@
 import { describe, expect, test } from "vitest";
 import { manifestOf } from "../support/folder.js";
 import { asApplication, connectionTo, writesTo } from "../support/portal.js";
+import { remove } from "../support/portal-events.js";
 import { scene } from "../support/scene.js";
-import { worldWith } from "../support/world.js";
+import { grantsOn, worldWith } from "../support/world.js";
+
+const yesterday = new Date(Date.now() - 86_400_000).toISOString();
 
 /** `holders` groups have all of Region, and the manifest keeps all but the first `losing`. */
 function revoking(losing, holders, lost = () => []) {
@@ -60,7 +63,7 @@ describe("mass revocation", () => {
   test("a narrower scope counts, and an expired grant does not", async () => {
     const narrowed = await revoking(9, 9, (groups) => [{ groups, values: [] }]);
     expect((await narrowed.plan({ maxRevoke: undefined })).refusals).toHaveLength(1);
-    const expired = await revoking(9, 9, (groups) => [{ groups, scope: "all", expires: "2020-01-01" }]);
+    const expired = await revoking(9, 9, (groups) => [{ groups, scope: "all", expires: yesterday }]);
     expect(await expired.plan({ maxRevoke: undefined })).toMatchObject({ refusals: [], summary: { revoke: 9 } });
   });
 
@@ -90,13 +93,51 @@ describe.each([
     ["their group's edit goes", { "managers/Region": "all edit" }, [managers(false)], true],
     ["one of two sources goes", { "managers/Region": "all edit", "ann/Region": "all edit" }, [managers(true)], false],
     ["edit moves to their group", { "ann/Region": "all edit" }, [managers(true)], false],
+    ["edit moves from a group that inherits", { "managers/Region": "inherited edit" }, [ann(true)], false],
     ["someone else's edit goes", { "ann/Region": "all edit", "bob/Region": "all edit" }, [ann(true)], false],
   ])("%s", async (_, live, grants, refused) => {
-    const { portal, apply } = await scene(live, manifestOf({ name: "Region", grants }));
+    const { portal, apply } = await scene(live, manifestOf({ name: "Region", grants }), {
+      parents: { Region: "Country" },
+    });
     const result = await apply({ connection: connect(portal) }).catch((error) => error);
     expect(result).toMatchObject(refused ? { code: "self-lockout", refused } : { ok: true });
     expect(writesTo(portal).length > 0).toBe(!refused);
   });
+});
+
+describe("a Power User's token", () => {
+  const LIVE = { "managers/Region": "all edit", "ann/Region": "EMEA", "bob/Region": "all", "cy/Region": "EMEA APAC" };
+
+  async function asAnn(desired, user) {
+    const data = worldWith(LIVE);
+    data.users[0].email = "ann@example.com";
+    const stage = await scene({}, manifestOf({ name: "Region", grants: grantsOn("Region", desired) }), { data });
+    const connection = connectionTo(stage.portal, { token: stage.portal.tokenFor("ann"), user });
+    return { ...stage, options: { connection, concurrency: 1 } };
+  }
+
+  test("is guarded when its user is given by email", async () => {
+    const { plan, options } = await asAnn({}, "Ann@example.com");
+    expect(await plan(options)).toMatchObject({ refusals: [{ code: "self-lockout" }], warnings: [] });
+  });
+
+  test.each([
+    [undefined, "none"],
+    [undefined, "all"],
+    ["nobody", "none"],
+  ])("with the user %s is warned of, and edit goes last (to %s)", async (user, left) => {
+    const { apply, options, state } = await asAnn({ "managers/Region": left }, user);
+    const { plan, counts } = await apply(options);
+    expect(plan.warnings).toMatchObject([{ code: "lockout-unchecked" }]);
+    expect([counts.failed, state()]).toEqual([0, left === "all" ? { "managers/Region": "all" } : {}]);
+  });
+});
+
+test("the rows of a deleted value or holder trip no guard", async () => {
+  const live = { "ann/City": "Rio", "bob/City": "Rio", "cy/City": "Rio Paris", "dee/City": "all" };
+  const { portal, plan } = await scene(live, { "cy/City": "Paris" });
+  for (const name of ["Rio", "dee"]) portal.change(remove(name));
+  expect(await plan({ maxRevoke: "0" })).toMatchObject({ refusals: [], summary: { revoke: 3, change: 1 } });
 });
 
 test("an Admin cannot lock themselves out", async () => {
@@ -132,15 +173,19 @@ test("--skip-missing takes no value from a holder while the list of values is sh
   const grants = [{ users: ["ann", "cy"], values: ["EMEA", "APAC"] }];
   const { apply, state } = await scene({}, manifestOf({ name: "Region", grants }), { data });
   await apply({ skipMissing: true });
-  expect(state()).toEqual({ "ann/Region": "EMEA APAC", "cy/Region": "EMEA" });
+  expect(state()).toEqual({ "ann/Region": "EMEA APAC LATAM", "cy/Region": "EMEA" });
 });
 
-test("--skip-missing passes over an ignored user who has left, but not over a misspelt one", async () => {
-  const ignoring = (user) =>
-    scene({ "bob/Region": "all" }, manifestOf({ name: "Region", ignore: { users: user }, grants: [] }));
-  expect((await (await ignoring("svc-etl")).plan({ skipMissing: true })).summary.revoke).toBe(1);
-  await expect((await ignoring("bobb")).plan({ skipMissing: true })).rejects.toMatchObject({ code: "unknown-user" });
-});
+test.each(["svc-etl", "bobb"])(
+  "--skip-missing revokes nobody who may be the ignored %s, whatever the spelling",
+  async (user) => {
+    const { plan } = await scene(
+      { "bob/Region": "all" },
+      manifestOf({ name: "Region", ignore: { users: user }, grants: [] }),
+    );
+    expect(await plan({ skipMissing: true })).toMatchObject({ calls: [], withheld: [{ holder: { name: "bob" } }] });
+  },
+);
 
 test.each([
   ["has no parent", "Product"],

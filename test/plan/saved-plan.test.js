@@ -35,8 +35,8 @@ test.each([
   ["a new holder", { ...LIVE, "ann/City": "Rio" }],
   ["a holder that it revokes", { ...LIVE, "bob/Product": "all edit" }],
 ])("it is stale once someone has changed %s", async (_, since) => {
-  const { run, tamper, state } = await scene(LIVE, DESIRED);
-  await run(["plan", "--out", "plan.json"]);
+  const { run, plan, folder, tamper, state } = await scene(LIVE, DESIRED);
+  writeFileSync(join(folder, "plan.json"), JSON.stringify(await plan()));
   await tamper(since);
   expect(await run(["apply", "--plan", "plan.json"])).toMatchObject({
     code: 3,
@@ -92,9 +92,8 @@ test.each([
   ["half of it", (text) => text.slice(0, text.length / 2), "bad-plan"],
   ["a newer version", (text) => text.replace('"version": 1', '"version": 2'), "newer-version"],
 ])("a file with %s is refused", async (_, edit, code) => {
-  const { portal, run, folder } = await scene(LIVE, DESIRED);
-  await run(["plan", "--out", "plan.json"]);
-  writeFileSync(join(folder, "plan.json"), edit(readFileSync(join(folder, "plan.json"), "utf8")));
+  const { portal, run, plan, folder } = await scene(LIVE, DESIRED);
+  writeFileSync(join(folder, "plan.json"), edit(JSON.stringify(await plan(), null, 2)));
   expect(await run(["apply", "--plan", "plan.json"])).toMatchObject({ code: 1, stderr: expect.stringContaining(code) });
   expect(writesTo(portal)).toEqual([]);
 });
