@@ -1,7 +1,9 @@
 import { setMaxListeners } from "node:events";
 import { isRecord } from "../model/collections.js";
 import { interrupted } from "../model/diagnostic.js";
+import { PortalClock } from "./clock.js";
 import { type Connection, type Credentials, credentialsOf, headerSafe } from "./connection.js";
+import { CookieJar, cookieHeader } from "./gateway.js";
 import { Secrets } from "./secrets.js";
 import { rest, retryAfterMs, Throttle } from "./throttle.js";
 import type { Request, Transport } from "./transport.js";
@@ -15,18 +17,24 @@ type SignIn = { kind: "signed-in"; headers: Record<string, string> } | Setback;
 
 /** Signs requests in, waits where the portal asks, and retries. Once halted, it waits for nothing. */
 export class Client {
+  readonly clock = new PortalClock();
   readonly #transport: Transport;
   readonly #connection: Connection;
   readonly #credentials: Credentials;
+  readonly #gatewayHeaders: Record<string, string>;
+  readonly #jar: CookieJar;
   readonly #secrets = new Secrets();
   readonly #throttle = new Throttle();
   readonly #halt = new AbortController();
   #signIn: Promise<SignIn> | null = null;
 
-  constructor(transport: Transport, connection: Connection) {
+  constructor(transport: Transport, connection: Connection, gatewayHeaders: Record<string, string>) {
     this.#transport = transport;
     this.#connection = connection;
     this.#credentials = credentialsOf(connection);
+    const { cookie, ...others } = gatewayHeaders;
+    this.#gatewayHeaders = others;
+    this.#jar = new CookieJar(cookie);
     for (const [key, secret] of Object.entries(this.#credentials)) if (key !== "user") this.#secrets.add(secret);
     setMaxListeners(0, this.#halt.signal);
   }
@@ -45,7 +53,7 @@ export class Client {
     return this.#persist(() => this.once({ method: "GET", path }));
   }
 
-  /** One go. It is sent again only where the portal turned it away unread: for its token, or for its rate. */
+  /** One go. It is sent again only where the portal turned it away unread: for its token, a cookie or its rate. */
   async once(request: Request): Promise<Verdict> {
     for (let renewals = 0; ; renewals++) {
       this.#signIn ??= this.#signInAnew();
@@ -96,7 +104,8 @@ export class Client {
     const failed = { kind: "broken", status: null, code: "sign-in-failed", hint } as const;
     if (verdict.kind === "success") return { ...failed, detail: "the reply to the sign-in holds no token" };
     const detail = `the sign-in did not succeed (${verdict.detail})`;
-    return verdict.kind === "refused" ? { ...failed, detail } : { ...verdict, kind: "broken", status: null, detail };
+    const byPortal = verdict.kind === "refused" && verdict.code !== "gateway-refused";
+    return byPortal ? { ...failed, detail } : { ...verdict, kind: "broken", status: null, detail };
   }
 
   async #exchange(request: Request, signIn: Record<string, string>): Promise<Verdict> {
@@ -105,7 +114,8 @@ export class Client {
     for (let pauses = 0; ; pauses++) {
       await this.#throttle.wait(signal);
       if (signal.aborted && this.#throttle.paused) return last;
-      const { verdict, retryAfter } = await this.#send(request, signIn);
+      const first = await this.#send(request, signIn);
+      const { verdict, retryAfter } = first.lackedCookie ? await this.#send(request, signIn) : first;
       const limited = verdict.kind === "transient" && verdict.status === 429;
       if (verdict.kind !== "transient") this.#throttle.accepted();
       if (verdict.kind !== "transient" || (!limited && retryAfter === null)) return verdict;
@@ -122,20 +132,32 @@ export class Client {
 
   async #send(request: Request, signIn: Record<string, string>): Promise<Exchanged> {
     const started = performance.now();
-    const reply = await this.#transport.send(request, signIn).catch((error) => networkSetback(error, this.#secrets));
-    const verdict = "kind" in reply ? reply : verdictOf(reply, this.#secrets);
+    const cookies = this.#jar.cookies();
+    const secrets = this.#secrets.with([...Object.values(this.#gatewayHeaders), ...cookies.values()]);
+    const headers = { ...this.#gatewayHeaders, ...cookieHeader(cookies), ...signIn };
+    const reply = await this.#transport.send(request, headers).catch((error) => networkSetback(error, secrets));
+    const verdict = "kind" in reply ? reply : verdictOf(request, reply, secrets);
     const { method, path } = request;
     const fields = { method, path, status: reply.status, ms: Math.round(performance.now() - started) };
     const { logger } = this.#connection;
     if (verdict.kind === "success") logger?.debug(fields, "request");
     else if (!this.halted) logger?.warn({ ...fields, detail: verdict.detail }, "request failed");
-    return { verdict, retryAfter: "kind" in reply ? null : retryAfterMs(reply.headers["retry-after"], Date.now()) };
+    if ("kind" in reply) return { verdict, retryAfter: null, lackedCookie: false };
+
+    if (verdict.kind === "success" || verdict.code !== "stale-reply") this.clock.observe(reply.headers.date, fields.ms);
+    const now = this.clock.now();
+    this.#jar.keep(reply.headers["set-cookie"], now);
+    const turnedAway = reply.status === 401 || reply.status === 403;
+    const lackedCookie = turnedAway && [...this.#jar.cookies()].some(([name, value]) => cookies.get(name) !== value);
+    return { verdict, retryAfter: retryAfterMs(reply.headers["retry-after"], now), lackedCookie };
   }
 }
 
 interface Exchanged {
   verdict: Verdict;
   retryAfter: number | null;
+  /** It was turned away, and there is now a cookie that it did not carry. */
+  lackedCookie: boolean;
 }
 
 const HALTED: Setback = { kind: "broken", status: null, code: "interrupted", detail: "the run was stopped", hint: "" };

@@ -15,6 +15,12 @@ export interface Connection {
   appKey?: string | undefined;
   /** With a token it is optional, and lets the self-lockout guard work. */
   user?: string | undefined;
+  /** `Name: value` lines that a gateway wants with every request. They are kept as secret as the token. */
+  headers?: string | undefined;
+  /** A client certificate, as PEM text. */
+  clientCert?: string | undefined;
+  /** Its private key, as PEM text, unless `clientCert` holds that too. */
+  clientKey?: string | undefined;
   /** Allows plain http to a host other than this machine. */
   allowHttp?: boolean | undefined;
   /** How long a request may go without any data. The default is 30,000. */

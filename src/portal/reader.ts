@@ -2,13 +2,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pLimit from "p-limit";
 import { Catalog, type Entry } from "../model/catalog.js";
 import type { DimsyncError } from "../model/diagnostic.js";
-import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.js";
+import type { DimensionEntry, GroupEntry, UserEntry, ValueEntry } from "../model/directory.js";
 import type { LiveState } from "../model/live-state.js";
 import { Membership } from "../model/membership.js";
+import type { MalformedRows } from "./malformed-rows.js";
 import { errorFor, type Success, type Verdict } from "./verdict.js";
 import { type AccessList, accessListIn, accessPath } from "./wire-access.js";
 import { listIn, type WireRow } from "./wire-list.js";
 import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "./wire-lookups.js";
+import { dimensionParentsIn } from "./wire-parents.js";
 import { LiveBuilder, MAPPING_LISTS } from "./wire-rows.js";
 
 /** The portal's no to one read. The caller decides whether it can do without. */
@@ -63,9 +65,9 @@ export class PortalReader {
     await Promise.race([this.#firstReply, sleep(LONGEST_START_MS, undefined, { ref: false })]);
   }
 
-  /** The four mapping lists, whole or for one dimension. */
-  async rows(dimension?: number): Promise<LiveState | Refusal> {
-    const builder = new LiveBuilder();
+  /** The four mapping lists, whole or for one dimension. With `malformed`, a bad row costs only its own dimension. */
+  async rows(dimension?: number, malformed?: MalformedRows): Promise<LiveState | Refusal> {
+    const builder = new LiveBuilder(malformed);
     const reads = MAPPING_LISTS.map(async (list) => {
       const path = `/api/${list.name}${filter(dimension)}`;
       const reply = await this.read(path);
@@ -77,8 +79,8 @@ export class PortalReader {
   }
 
   /** The mapping lists of some dimensions. */
-  async rowsOf(dimensions: Iterable<number>): Promise<LiveState> {
-    const parts = await Promise.all(Array.from(dimensions, async (id) => orThrow(await this.rows(id))));
+  async rowsOf(dimensions: Iterable<number>, malformed?: MalformedRows): Promise<LiveState> {
+    const parts = await Promise.all(Array.from(dimensions, async (id) => orThrow(await this.rows(id, malformed))));
     return new Map(parts.flatMap((part) => [...part]));
   }
 
@@ -90,15 +92,25 @@ export class PortalReader {
     return catalogOf(await this.#list("/api/user_group", "user_groups", groupIn));
   }
 
-  dimensions(): Promise<DimensionEntry[] | Refusal> {
-    return this.#list("/api/dimension", null, dimensionIn);
+  async dimensions(): Promise<DimensionEntry[] | Refusal> {
+    const rows = await this.#list("/api/dimension", null, (row, path) => ({ row, entry: dimensionIn(row, path) }));
+    if (rows instanceof Refusal) return rows;
+    const parents = dimensionParentsIn(rows.map(({ row }) => row));
+    return rows.map(({ entry }) => ({ ...entry, parent: parents.get(entry.id) }));
   }
 
   /** Cut, without notice, to the values that the caller may see. */
-  async values(dimension?: number): Promise<(Entry & { dimension: number })[] | Refusal> {
-    const values = await this.#list(`/api/dimension_value${filter(dimension)}`, "dimension_values", valueIn);
-    if (values instanceof Refusal || dimension === undefined) return values;
-    return values.filter((value) => value.dimension === dimension);
+  async values(
+    dimension?: number,
+    malformed?: MalformedRows,
+  ): Promise<(ValueEntry & { dimension: number })[] | Refusal> {
+    const rows = await this.#list(`/api/dimension_value${filter(dimension)}`, "dimension_values", (row, path) =>
+      malformed ? malformed.read(row, () => valueIn(row, path)) : valueIn(row, path),
+    );
+    if (rows instanceof Refusal) return rows;
+    return rows
+      .filter((value) => value !== undefined)
+      .filter((value) => (dimension ?? value.dimension) === value.dimension);
   }
 
   async membership(): Promise<Membership | Refusal> {

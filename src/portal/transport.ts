@@ -1,10 +1,13 @@
-import { type Dispatcher, EnvHttpProxyAgent, Pool } from "undici";
-import { failure } from "../model/diagnostic.js";
+import { promisify } from "node:util";
+import { brotliDecompress, gunzip, inflate, inflateRaw } from "node:zlib";
+import type { Dispatcher } from "undici";
+import { type DimsyncError, failure } from "../model/diagnostic.js";
 import { LIMITS, mebibytes } from "../model/limits.js";
-import { isLoopback } from "./portal-url.js";
+import { type OpenDispatcher, openDispatcher } from "./dispatcher.js";
+import type { Identity } from "./gateway.js";
 
 export interface Request {
-  method: "GET" | "POST" | "PUT" | "DELETE";
+  method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
   /** From `/api/`. */
   path: string;
   body?: object | null;
@@ -14,45 +17,50 @@ export interface Reply {
   status: number;
   headers: Dispatcher.ResponseData["headers"];
   text: string;
+  /** From the start of the request. */
+  tookMs: number;
 }
 
 /** A reply that trickles in never goes idle, so the whole of it gets this many time-outs. */
 const DEADLINE_FACTOR = 10;
 
+const USUAL_HEADERS = {
+  // Without Accept, the portal may answer in XML.
+  accept: "application/json",
+  "accept-encoding": "gzip, deflate, br",
+  "cache-control": "no-cache, no-store, max-age=0",
+  pragma: "no-cache",
+  "user-agent": "dimsync",
+};
+
 /** Single HTTP exchanges with one portal. It follows no redirect and repeats nothing. */
 export class Transport {
   readonly #url: URL;
-  readonly #agent: Dispatcher;
+  readonly #connections: OpenDispatcher;
   readonly #timeoutMs: number;
 
-  constructor(url: string, timeoutMs: number) {
+  constructor(url: string, timeoutMs: number, identity?: Identity) {
     this.#url = new URL(url);
     this.#timeoutMs = timeoutMs;
-    const timeouts = { headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
-    this.#agent = new EnvHttpProxyAgent({
-      ...timeouts,
-      ...proxyFor(this.#url),
-      connect: { timeout: timeoutMs },
-      // The tunnel to a proxy has time-outs of its own, five minutes by default.
-      ...{ clientFactory: (origin: URL, options: object) => new Pool(origin, { ...options, ...timeouts }) },
-    });
+    this.#connections = openDispatcher(this.#url, { timeoutMs, identity });
   }
 
-  async send({ method, path, body }: Request, signIn: Record<string, string>): Promise<Reply> {
+  async send({ method, path, body }: Request, headers: Record<string, string>): Promise<Reply> {
+    const started = performance.now();
     const deadline = new AbortController();
     const late = (): void => deadline.abort(new Error("The reply took too long"));
     const timer = setTimeout(late, Math.min(this.#timeoutMs * DEADLINE_FACTOR, 2 ** 31 - 1));
     try {
-      const response = await this.#agent.request({
-        origin: this.#url.origin,
+      const response = await this.#connections.dispatcher.request({
         path: this.#url.pathname.replace(/\/$/, "") + path,
         method,
-        // Without Accept, the portal may answer in XML.
-        headers: { accept: "application/json", "user-agent": "dimsync", ...(body && JSON_BODY), ...signIn },
+        headers: { ...USUAL_HEADERS, ...(body && { "content-type": "application/json" }), ...headers },
         body: body ? JSON.stringify(body) : null,
         signal: deadline.signal,
       });
-      return { status: response.statusCode, headers: response.headers, text: await textOf(response, path) };
+      const bytes = await decoded(await bytesOf(response, path), response.headers["content-encoding"], path);
+      const tookMs = performance.now() - started;
+      return { status: response.statusCode, headers: response.headers, text: bytes.toString(), tookMs };
     } finally {
       clearTimeout(timer);
     }
@@ -60,44 +68,48 @@ export class Transport {
 
   /** Ends every request that is still open. */
   close(): Promise<void> {
-    return this.#agent.destroy();
+    return this.#connections.close();
   }
 }
 
-const JSON_BODY = { "content-type": "application/json" };
-
-async function textOf({ body, headers }: Dispatcher.ResponseData, path: string): Promise<string> {
+async function bytesOf({ body, headers }: Dispatcher.ResponseData, path: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
   for await (const chunk of body as AsyncIterable<Buffer>) {
     bytes += chunk.length;
-    if (Math.max(bytes, Number(headers["content-length"] ?? 0)) > LIMITS.replyBytes) {
-      const message = `The reply to ${path} passes the limit of ${mebibytes(LIMITS.replyBytes)}`;
-      throw failure("limit-exceeded", message, "Read a few dimensions at a time with --dimension.");
-    }
+    if (Math.max(bytes, Number(headers["content-length"] ?? 0)) > LIMITS.replyBytes) throw tooLarge(path);
     chunks.push(chunk);
   }
-  return Buffer.concat(chunks, bytes).toString();
+  return Buffer.concat(chunks, bytes);
 }
 
-/** Plain http is allowed on loopback because it stays on this machine, so no proxy may carry it off. */
-function proxyFor(url: URL): { httpProxy: string; httpsProxy: string } {
-  const names = url.protocol === "https:" ? ["https_proxy", "HTTPS_PROXY"] : [];
-  const name = [...names, "http_proxy", "HTTP_PROXY"].find((variable) => process.env[variable]?.trim());
-  if (!name || (url.protocol === "http:" && isLoopback(url))) return { httpProxy: "", httpsProxy: "" };
-  const given = process.env[name]?.trim() ?? "";
-  const proxy = given.includes("://") ? given : `http://${given}`;
-  if (isProxyUrl(proxy)) return { httpProxy: proxy, httpsProxy: "" };
-  const hint = "Write it like http://proxy.example.com:3128, with any symbol in a password percent-encoded.";
-  throw failure("bad-connection", `${name} is not a proxy's URL`, hint);
-}
-
-function isProxyUrl(text: string): boolean {
-  try {
-    const { protocol, username, password } = new URL(text);
-    decodeURIComponent(username + password);
-    return /^(?:https?|socks5?):$/.test(protocol);
-  } catch {
-    return false;
+/** Codings are listed in the order in which they were applied. */
+async function decoded(sent: Buffer, codings: string | string[] | undefined, path: string): Promise<Buffer> {
+  let bytes = sent;
+  const names = String(codings ?? "").match(/[^\s,]+/g) ?? [];
+  for (const coding of names.toReversed()) {
+    const decode = decoderFor(coding.toLowerCase(), bytes);
+    if (!decode || bytes.length === 0) continue;
+    bytes = await decode(bytes, { maxOutputLength: LIMITS.replyBytes }).catch((error: NodeJS.ErrnoException) => {
+      throw error.code === "ERR_BUFFER_TOO_LARGE" ? tooLarge(path) : new Error("the compressed reply is damaged");
+    });
   }
+  return bytes;
+}
+
+type Decoder = (bytes: Buffer, options: { maxOutputLength: number }) => Promise<Buffer>;
+
+function decoderFor(coding: string, [first = 0]: Buffer): Decoder | null {
+  if (coding === "gzip" || coding === "x-gzip") return promisify(gunzip);
+  if (coding === "br") return promisify(brotliDecompress);
+  // Some servers leave out zlib's wrapper, which starts with the method 8.
+  if (coding === "deflate") return promisify((first & 0x0f) === 8 ? inflate : inflateRaw);
+  if (!/^(?:zstd|(?:x-)?compress)$/.test(coding)) return null;
+  const hint = "Have the gateway use gzip, deflate or br, as the request asks.";
+  throw failure("bad-reply", `the reply is compressed with ${coding}`, hint);
+}
+
+function tooLarge(path: string): DimsyncError {
+  const message = `The reply to ${path} passes the limit of ${mebibytes(LIMITS.replyBytes)}`;
+  return failure("limit-exceeded", message, "Read a few dimensions at a time with --dimension.");
 }

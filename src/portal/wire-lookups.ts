@@ -1,7 +1,9 @@
 import type { Entry } from "../model/catalog.js";
-import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.js";
+import type { DimensionEntry, GroupEntry, UserEntry, ValueEntry } from "../model/directory.js";
 import type { Member } from "../model/membership.js";
+import { userMapIn } from "./user-map.js";
 import { asFlag, asId, asText, required, type WireRow } from "./wire-list.js";
+import { parentFieldsIn } from "./wire-parents.js";
 
 const USER_TYPES = new Map<string, UserEntry["type"]>([
   ["regular", "regular"],
@@ -36,15 +38,13 @@ export function memberIn(row: WireRow, path: string): Member {
   return { user: required(row, "user", asId, path), group: required(row, "group", asId, path) };
 }
 
-/** The names of the last two fields are guesses, so a portal that lacks them has simply not said. */
+/** Its parent takes the whole list to tell. */
 export function dimensionIn(row: WireRow, path: string): DimensionEntry {
-  const given = row.parent_dimension;
-  const parent = given === null || given === "" || asId(given) === 0 ? null : asId(given);
-  return { ...entryIn(row, path), parent, userMap: asFlag(row.user_map) };
+  return { ...entryIn(row, path), userMap: userMapIn(row) };
 }
 
-export function valueIn(row: WireRow, path: string): Entry & { dimension: number } {
+export function valueIn(row: WireRow, path: string): ValueEntry & { dimension: number } {
   const { id, name } = entryIn(row, path);
   const key = asText(row.key_value_varchar) || asText(row.key_value_int);
-  return { id, name, key, dimension: required(row, "dimension", asId, path) };
+  return { id, name, key, parentFields: parentFieldsIn(row), dimension: required(row, "dimension", asId, path) };
 }

@@ -1,8 +1,9 @@
 import type { Scope } from "../model/access.js";
 import { entryOf } from "../model/collections.js";
 import { HOLDER_KINDS, type HolderId, type HolderKey, type HolderKind, holderKey } from "../model/holder.js";
-import type { Holding } from "../model/live-state.js";
+import type { Holding, LiveState } from "../model/live-state.js";
 import { WIRE_SCOPES } from "../model/wire-scopes.js";
+import type { MalformedRows } from "./malformed-rows.js";
 import type { Success } from "./verdict.js";
 import { asFlag, asId, listIn, required, type WireRow } from "./wire-list.js";
 
@@ -31,39 +32,50 @@ export function holderReads({ kind, id }: HolderId, dimension: number): { list: 
 
 /** Gathers the rows of the four mapping lists by dimension and holder. */
 export class LiveBuilder {
-  readonly live = new Map<number, Map<HolderKey, Holding>>();
+  readonly #live = new Map<number, Map<HolderKey, Holding>>();
+  readonly #malformed: MalformedRows | undefined;
+
+  /** Without `malformed` to note it in, a malformed row is thrown. */
+  constructor(malformed?: MalformedRows) {
+    this.#malformed = malformed;
+  }
+
+  /** Without the dimensions that have a malformed row. */
+  get live(): LiveState {
+    for (const dimension of this.#malformed?.dimensions ?? []) this.#live.delete(dimension);
+    return this.#live;
+  }
 
   /** `only` is the filter that was asked for, in case the portal ignores it. */
   add({ name, kind, holds }: MappingList, reply: Success, path: string, only?: number): WireRow[] {
     const rows = listIn(reply, path, `${name}s`);
-    if (holds === "mappings") this.#addMappings(kind, rows, path, only);
-    else this.#addValues(kind, rows, path, only);
+    const add = (row: WireRow): void => {
+      const dimension = required(row, "dimension", asId, path);
+      if (only !== undefined && dimension !== only) return;
+      const holding = this.#holding(dimension, { kind, id: required(row, kind, asId, path) });
+      (holds === "mappings" ? addMapping : addValue)(holding, row, path);
+    };
+    for (const row of rows) {
+      if (this.#malformed) this.#malformed.read(row, add);
+      else add(row);
+    }
     return rows;
   }
 
-  #addMappings(kind: HolderKind, rows: WireRow[], path: string, only?: number): void {
-    for (const row of rows) {
-      const id = required(row, "id", asId, path);
-      const scope = required(row, "scope_of_access", asScope, path);
-      const edit = required(row, "edit_access", asFlag, path);
-      const holding = this.#holding(kind, row, path, only);
-      if (holding?.mapping && holding.mapping.id !== id) holding.doubled = true;
-      else if (holding) holding.mapping = { id, scope, edit };
-    }
-  }
-
-  #addValues(kind: HolderKind, rows: WireRow[], path: string, only?: number): void {
-    for (const row of rows) {
-      const stored = { id: required(row, "id", asId, path), value: required(row, "dimension_value", asId, path) };
-      this.#holding(kind, row, path, only)?.rows.push(stored);
-    }
-  }
-
-  #holding(kind: HolderKind, row: WireRow, path: string, only: number | undefined): Holding | undefined {
-    const dimension = required(row, "dimension", asId, path);
-    const id = required(row, kind, asId, path);
-    if (only !== undefined && dimension !== only) return undefined;
-    const holdings = entryOf(this.live, dimension, () => new Map());
+  #holding(dimension: number, { kind, id }: HolderId): Holding {
+    const holdings = entryOf(this.#live, dimension, () => new Map());
     return entryOf(holdings, holderKey({ kind, id }), () => ({ kind, id, mapping: null, rows: [] }));
   }
+}
+
+function addMapping(holding: Holding, row: WireRow, path: string): void {
+  const id = required(row, "id", asId, path);
+  const scope = required(row, "scope_of_access", asScope, path);
+  const edit = required(row, "edit_access", asFlag, path);
+  if (holding.mapping && holding.mapping.id !== id) holding.doubled = true;
+  else holding.mapping = { id, scope, edit };
+}
+
+function addValue(holding: Holding, row: WireRow, path: string): void {
+  holding.rows.push({ id: required(row, "id", asId, path), value: required(row, "dimension_value", asId, path) });
 }

@@ -3,7 +3,7 @@ import { DimsyncError } from "../model/diagnostic.js";
 import { type Stored, storedFor } from "../model/live-state.js";
 import type { Call, Change } from "../model/plan.js";
 import type { Client } from "./client.js";
-import { type Setback, setbackOf } from "./verdict.js";
+import { type Setback, type Success, setbackOf, type Verdict } from "./verdict.js";
 import { accessPath } from "./wire-access.js";
 import { asFlag, asId, type WireRow } from "./wire-list.js";
 import { asScope, holderReads, LiveBuilder } from "./wire-rows.js";
@@ -29,6 +29,11 @@ export class PortalWriter {
     const verdict = await this.#client.once(call);
     if (verdict.kind !== "success") return verdict;
     return confirms(verdict.data, call) ? null : ODD_REPLY;
+  }
+
+  /** The portal's answer to a write, as it came. */
+  attempt(call: Call): Promise<Verdict> {
+    return this.#client.once(call);
   }
 
   /** One holder's rows on one dimension. */
@@ -66,13 +71,23 @@ export class PortalWriter {
   }
 }
 
+/** The id of the row that a POST made, where the reply gives it. */
+export function createdId({ data }: Success, call: Call): number | undefined {
+  const row = isRecord(data) ? data[envelopeOf(call)] : undefined;
+  return isRecord(row) && agrees(row, call.body ?? {}) ? asId(row.id) : undefined;
+}
+
+function envelopeOf({ path }: Call): string {
+  return path.split("/")[2] ?? "";
+}
+
 /** The bodies of most writes are unknown. One that is not among the likely ones is checked by a read. */
-function confirms(data: unknown, { path, body }: Call): boolean {
+function confirms(data: unknown, call: Call): boolean {
   if (data === undefined) return true;
   if (Array.isArray(data)) return data.length === 0;
   if (!isRecord(data)) return false;
-  const row = data[path.split("/")[2] ?? ""];
-  if (row !== undefined) return isRecord(row) && agrees(row, body ?? {});
+  const row = data[envelopeOf(call)];
+  if (row !== undefined) return isRecord(row) && agrees(row, call.body ?? {});
   const saysSo = "resultCode" in data || data.success === true || /^(?:ok|success)$/i.test(String(data.status));
   return saysSo || Object.keys(data).length === 0;
 }

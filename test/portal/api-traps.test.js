@@ -40,7 +40,7 @@ test("a plan is made from the stored rows, never from computed access", async ()
     "revoke managers",
     "grant ann",
   ]);
-  expect(portal.requests.filter(({ method, path }) => method !== "GET" || /all=|access/.test(path))).toEqual([]);
+  expect(writesTo(portal)).toEqual([]);
 });
 
 test("the grant of an Admin, whom all_users leaves out, is still seen", async () => {
@@ -67,8 +67,10 @@ describe("requests", () => {
     expect(portal.requests).toHaveLength(9);
   });
 
-  test("--dimension reads and changes only that dimension", async () => {
+  test("--dimension changes only that dimension, and with no changes reads no other", async () => {
     const { portal, apply, state } = await scene({ "bob/City": "all" }, { "ann/Region": "EMEA" });
+    await apply({ dimensions: ["region"] });
+    portal.requests.length = 0;
     await apply({ dimensions: ["region"] });
     const lists = portal.requests.filter(({ method, path }) => method === "GET" && /_dimension|_value/.test(path));
     expect(new Set(lists.map(({ path }) => path.split("?")[1]))).toEqual(new Set(["dimension=1"]));

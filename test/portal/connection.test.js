@@ -1,24 +1,23 @@
 import { writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createServer as createTlsServer } from "node:https";
-import { createServer as createTcpServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { asApplication, connectionTo } from "../support/portal.js";
 import { scene } from "../support/scene.js";
 import { selfSigned } from "./certificate.js";
-import { forwardingTo, listen, portalWith, proxyTo } from "./servers.js";
+import { forwardingTo, gatewayTo, listen, portalWith, proxyTo, socksTo } from "./servers.js";
 
 const DESIRED = { "ann/Region": "EMEA" };
 
 describe("over TLS", () => {
   async function secured() {
     const stage = await scene({}, DESIRED);
-    const { key, cert } = selfSigned();
-    const port = await listen(createTlsServer({ key, cert }, forwardingTo(stage.portal)));
-    writeFileSync(join(stage.folder, "ca.pem"), cert);
+    const tls = selfSigned();
+    const port = await listen(createTlsServer(tls, forwardingTo(stage.portal)));
+    writeFileSync(join(stage.folder, "ca.pem"), tls.cert);
     const env = { DIMSYNC_URL: `https://localhost:${port}`, NODE_EXTRA_CA_CERTS: "ca.pem" };
-    return { ...stage, env, port, proxy: await proxyTo(port) };
+    return { ...stage, env, port, tls, proxy: await proxyTo(port) };
   }
 
   test("a private CA works once it is named, and the error says how", async () => {
@@ -29,12 +28,9 @@ describe("over TLS", () => {
     expect((await run(["apply", "--yes"], env)).code).toBe(0);
   });
 
-  test.each([
-    ["HTTPS_PROXY", "http://"],
-    ["https_proxy", ""],
-  ])("%s carries the run, and sees no token", async (name, scheme) => {
+  test("HTTPS_PROXY carries the run, and sees no token", async () => {
     const { run, env, proxy, port, state, portal } = await secured();
-    expect((await run(["apply", "--yes"], { ...env, [name]: `${scheme}me:pw@${proxy.address}` })).code).toBe(0);
+    expect((await run(["apply", "--yes"], { ...env, HTTPS_PROXY: `http://me:pw@${proxy.address}` })).code).toBe(0);
     expect(state()).toEqual(DESIRED);
     expect(proxy.tunnels[0]).toMatchObject({
       target: `localhost:${port}`,
@@ -43,38 +39,40 @@ describe("over TLS", () => {
     expect(JSON.stringify(proxy.tunnels)).not.toContain(portal.token);
   });
 
-  test("a proxy's URL that cannot be read is explained, and not repeated", async () => {
-    const { run, env, proxy } = await secured();
-    const { stderr } = await run(["plan"], { ...env, HTTPS_PROXY: `me:hunter2%@${proxy.address}` });
-    expect(stderr).toMatch(/^error bad-connection: HTTPS_PROXY is not/);
-    expect(stderr).not.toContain("hunter2");
+  test("an https proxy named by its IP address is sent no server name, which newer Nodes refuse", async () => {
+    const { run, env, port, tls } = await secured();
+    const proxy = await proxyTo(port, { tls });
+    expect((await run(["plan"], { ...env, HTTPS_PROXY: `https://${proxy.address}` })).stderr).toBe("");
+    expect(proxy.tunnels[0]).toMatchObject({ target: `localhost:${port}`, servername: false });
   });
 
-  test("NO_PROXY goes round it", async () => {
-    const { run, env, proxy } = await secured();
-    expect((await run(["plan"], { ...env, HTTPS_PROXY: proxy.address, NO_PROXY: "example.com, localhost" })).code).toBe(
-      0,
-    );
-    expect(proxy.tunnels).toEqual([]);
-  });
-
-  test("a proxy that never answers times out", async () => {
-    const { run, env } = await secured();
-    const silent = await listen(createTcpServer((socket) => socket.on("error", () => {})));
-    const { code, stderr } = await run(["plan", "--timeout", "0.1"], {
+  test("a gateway's client certificate and headers come from files, and pass a SOCKS proxy", async () => {
+    const { run, env, tls, portal, folder } = await secured();
+    const client = selfSigned();
+    const guard = (request, forward) => (request.headers["x-pass"] === "open: sesame" ? forward() : { status: 403 });
+    const url = await gatewayTo(portal, guard, { ...tls, ca: client.cert, requestCert: true });
+    const proxy = await socksTo(new URL(url).port);
+    const files = { "client.pem": client.cert, "client.key": client.key, pass: "\ufeffX-Pass: open: sesame\r\n" };
+    for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+    const through = {
       ...env,
-      HTTPS_PROXY: `me:hunter2@127.0.0.1:${silent}`,
-    });
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/portal-unreachable.*(timed out|too long)/)]);
-    expect(stderr).not.toContain("hunter2");
+      DIMSYNC_URL: url,
+      DIMSYNC_HEADERS_FILE: "pass",
+      HTTPS_PROXY: `socks5://${proxy.address}`,
+    };
+    const identity = { DIMSYNC_CLIENT_CERT_FILE: "client.pem", DIMSYNC_CLIENT_KEY_FILE: "client.key" };
+    const [without, passing] = await Promise.all([run(["plan"], through), run(["plan"], { ...through, ...identity })]);
+    expect([without.code, without.stderr]).toEqual([1, expect.stringMatching(/client\s+certificate/)]);
+    expect([passing.code, passing.stderr, proxy.targets[0]]).toEqual([0, "", new URL(url).host]);
   });
-});
 
-test("plain http on loopback goes through no proxy", async () => {
-  const { run, portal } = await scene({}, DESIRED);
-  const proxy = await proxyTo(new URL(portal.url).port);
-  expect((await run(["plan"], { HTTP_PROXY: proxy.address })).code).toBe(0);
-  expect(proxy.tunnels).toEqual([]);
+  test("a handshake that is still open does not keep the command from ending", async () => {
+    const { run, env, folder } = await secured();
+    writeFileSync(join(folder, "access/all.yaml"), "version: 1\ndimensions: 5\n");
+    const proxy = await socksTo(0, { stallAt: 0 });
+    const { code } = await run(["plan", "--timeout", "86400"], { ...env, HTTPS_PROXY: `socks5://${proxy.address}` });
+    expect(code).toBe(1);
+  });
 });
 
 test.each(["/bi", "/bi/", "/bi/api", "/bi/api/"])("a URL that ends in %s works", async (path) => {

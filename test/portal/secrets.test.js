@@ -60,7 +60,7 @@ test("logs are quiet by default, and JSON lines on stderr when asked for", async
   const { run } = await scene({}, {}, { faults: [{ kind: "drop", times: 1 }] });
   expect((await run(["plan"])).stderr).toBe("");
   const { stdout, stderr } = await run(["plan", "--log-level", "debug"]);
-  expect(stdout).toMatch(/^No changes/);
+  expect(stdout).toMatch(/^No changes/m);
   expect(
     stderr
       .trimEnd()

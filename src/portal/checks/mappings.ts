@@ -1,41 +1,36 @@
+import type { Catalog } from "../../model/catalog.js";
 import type { Check } from "../../model/checkup.js";
-import { HOLDER_KINDS, holderKey } from "../../model/holder.js";
+import { callerMayBeAdmin, type Directory, holderOf } from "../../model/directory.js";
+import { HOLDER_KINDS, type HolderId, holderKey, holderLabel } from "../../model/holder.js";
 import { accessOf, dormantRows, type Holdings, holdingsOn, type LiveState } from "../../model/live-state.js";
+import { label } from "../../model/named.js";
+import type { Snapshot } from "../../model/snapshot.js";
 import { counted, firstFew } from "../../model/words.js";
-import { computedAccess } from "../computed-access.js";
+import { MalformedRows } from "../malformed-rows.js";
 import { orThrow, type PortalReader, Refusal } from "../reader.js";
 import { type AccessList, grantsNotIn } from "../wire-access.js";
 import { holderReads, LiveBuilder, MAPPING_LISTS } from "../wire-rows.js";
 import { shapeOf } from "./lookups.js";
-import { attempt, failedCheck, passed, refusedCheck } from "./outcome.js";
+import { attempt, failed, failedCheck, passed, refusedCheck } from "./outcome.js";
 
 const MOST_COMPARED = 100;
 
-/** Tries the four mapping lists. `live` is null unless all four can be had. */
-export async function checkRows(
-  reader: PortalReader,
-  dimensions: number[],
-): Promise<{ checks: Check[]; live: LiveState | null }> {
-  const builder = new LiveBuilder();
-  const refusals: Refusal[] = [];
-  const checks = await Promise.all(
-    MAPPING_LISTS.map((list) =>
-      attempt(list.name, async () => {
-        const path = `/api/${list.name}`;
-        const reply = await reader.read(path);
-        if (!(reply instanceof Refusal)) return passed(list.name, shapeOf(reply.data, builder.add(list, reply, path)));
-        refusals.push(reply);
-        return refusedCheck(list.name, reply, "It has to be read one dimension at a time.");
-      }),
-    ),
-  );
-  if (checks.some(({ status }) => status === "failed")) return { checks, live: null };
-  if (!refusals[0]) return { checks, live: builder.live };
+/** Tries the four mapping lists. A malformed row is left to the check of that name. */
+export async function checkRows(reader: PortalReader): Promise<Check[]> {
+  const check = async (list: (typeof MAPPING_LISTS)[number]): Promise<Check> => {
+    const path = `/api/${list.name}`;
+    const reply = await reader.read(path);
+    if (reply instanceof Refusal) return refusedCheck(list.name, reply, "It has to be read one dimension at a time.");
+    return passed(list.name, shapeOf(reply.data, new LiveBuilder(new MalformedRows()).add(list, reply, path)));
+  };
+  return Promise.all(MAPPING_LISTS.map((list) => attempt(list.name, () => check(list))));
+}
 
-  const parts = await Promise.all(dimensions.slice(0, MOST_COMPARED).map((id) => reader.rows(id).catch(() => null)));
-  const open = parts.filter((part): part is LiveState => part instanceof Map);
-  if (open.length > 0) return { checks, live: new Map(open.flatMap((part) => [...part])) };
-  return { checks: [...checks, failedCheck("rights", refusals[0].error)], live: null };
+/** The dimensions whose rows this account may read, for a portal that refuses its whole lists. */
+export async function openDimensions(reader: PortalReader, listed: Catalog): Promise<number[]> {
+  const ids = Array.from(listed.all(), ({ id }) => id).slice(0, MOST_COMPARED);
+  const parts = await Promise.all(ids.map((id) => reader.rows(id, new MalformedRows())));
+  return ids.filter((_, at) => !(parts[at] instanceof Refusal));
 }
 
 /** `--dimension` and the settling of an unclear write read through filters, which must lose no row. */
@@ -47,7 +42,7 @@ export function checkFilters(reader: PortalReader, live: LiveState): Promise<Che
       return ofKind.find(({ holding }) => holding.rows.length > 0) ?? ofKind.slice(0, 1);
     });
     for (const { id, holding } of samples) {
-      const builder = new LiveBuilder();
+      const builder = new LiveBuilder(new MalformedRows());
       for (const { list, path } of holderReads(holding, id)) builder.add(list, orThrow(await reader.read(path)), path);
       for (const filtered of [builder.live, orThrow(await reader.rows(id))]) {
         const again = holdingsOn(filtered, id).get(holderKey(holding));
@@ -55,39 +50,59 @@ export function checkFilters(reader: PortalReader, live: LiveState): Promise<Che
         return disagreement("filters", "a filtered list differs from the whole list", "");
       }
       // A refusal of this one is no worse than that of the whole list, which has its own check.
-      await reader.values(id);
+      await reader.values(id, new MalformedRows());
     }
     return passed("filters", `${counted(samples.length, "sample")} read back`);
   });
 }
 
-/** `explain` and `report` ask the portal what people inherit. */
-export function checkComputed(reader: PortalReader, live: LiveState): Promise<Check> {
-  const name = "all=Y";
-  return attempt(name, async () => {
-    const holdings = [...live.values()].flatMap((on) => [...on.values()]);
-    const user = holdings.find((holding) => holding.kind === "user" && accessOf(holding)?.values.size);
-    if (!user) return passed(name, "no user with a value to try it on");
-    if (await computedAccess(reader, user.id)) return passed(name, "computed");
-    const advice = "explain and report cannot list inherited values. The portal computes them only for an Admin.";
-    return { name, status: "warning", summary: "not computed", advice };
+/** Rows outlive a store that closes, or a person who leaves. They give nothing, and an apply deletes them. */
+export function checkDeleted({ live, directory }: Snapshot): Check {
+  let total = 0;
+  const notes = [...live].flatMap(([id, holdings]) => {
+    const values = directory.values(id);
+    // Anyone but an Admin is shown only the values that they see.
+    const judgesValues = values.refusal === null && callerMayBeAdmin(directory);
+    const found = [...holdings.values()].flatMap((holding) => {
+      const holder = holderLabel(holderOf(directory, holding));
+      const names = directory[holding.kind];
+      if (names.refusal === null && !names.get(holding.id))
+        return `a deleted ${holding.kind} (id ${holding.id}) has a grant`;
+      const gone = judgesValues ? holding.rows.filter(({ value }) => !values.get(value)) : [];
+      return gone.map(({ value }) => `${holder} has a deleted value (id ${value})`);
+    });
+    total += found.length;
+    return found.length > 0 ? `On ${label(directory.dimension.named(id))}, ${firstFew(found, 5, String)}.` : [];
   });
+  const cure =
+    "Such rows give nobody access. An apply deletes those on the dimensions that it manages, unless a manifest names their id.";
+  return passed(
+    "deleted names",
+    `${counted(total, "grant")} of a deleted value or holder`,
+    total > 0 ? [...notes, cure] : [],
+  );
 }
 
 /** Two accounts of the same rows. If they differ, the mapping lists may be paged or cut without saying so. */
-export function checkAccessLists(reader: PortalReader, live: LiveState, listed: number[]): Promise<Check> {
+export function checkAccessLists(
+  reader: PortalReader,
+  { live, directory }: Snapshot,
+  malformed: number[],
+): Promise<Check> {
   const name = "dimension/access";
   return attempt(name, async () => {
-    const ids = [...new Set([...live.keys(), ...listed])].slice(0, MOST_COMPARED);
+    const all = new Set([...live.keys(), ...Array.from(directory.dimension.all(), ({ id }) => id)]);
+    const ids = [...all].filter((id) => !malformed.includes(id)).slice(0, MOST_COMPARED);
     const replies = await Promise.all(ids.map(async (id) => ({ id, list: await reader.access(id) })));
     const open = replies.flatMap(({ id, list }) => (list instanceof Refusal ? [] : { id, list }));
     const [refusal] = replies.flatMap(({ list }) => (list instanceof Refusal ? list : []));
     if (refusal && open.length === 0) return failedCheck(name, refusal.error);
 
-    const differing = open.filter(({ id, list }) => !agree(holdingsOn(live, id), list)).map(({ id }) => id);
+    const differing = open.filter(({ id, list }) => !agree(holdingsOn(live, id), list, directory, id));
     if (differing.length > 0) {
       const summary = `differs from the mapping lists on ${differing.length} of ${counted(open.length, "dimension")}`;
-      return disagreement(name, summary, `The dimension ids are ${firstFew(differing, 10, String)}. `);
+      const names = firstFew(differing, 10, ({ id }) => label(directory.dimension.named(id)));
+      return disagreement(name, summary, `The portal's two lists of the grants on ${names} differ. `);
     }
     const dormant = [...live.values()].flatMap((on) => [...on.values()].flatMap(dormantRows)).length;
     const summary = `agrees on ${counted(open.length, "dimension")}; ${counted(dormant, "dormant row")}`;
@@ -100,22 +115,28 @@ export function checkAccessLists(reader: PortalReader, live: LiveState, listed: 
   });
 }
 
-function agree(holdings: Holdings, list: AccessList): boolean {
+/** The list may leave out dormant rows, and those of a holder or a value that has been deleted. */
+function agree(holdings: Holdings, list: AccessList, directory: Directory, dimension: number): boolean {
   const { mappings, values } = list;
-  const mapped = [...holdings.values()].filter(({ mapping }) => mapping);
   const sameMappings = mappings.every(({ holder, scope, edit }) => {
     const mapping = holdings.get(holderKey(holder))?.mapping;
     // A user's can_edit may reflect their type as well as their row.
     return mapping?.scope === scope && (holder.kind === "user" ? !edit || mapping.edit : edit === mapping.edit);
   });
-  const shown = new Set(values.map(({ holder, value }) => `${holderKey(holder)} ${value.id}`));
-  const active = mapped.flatMap((one) => [...(accessOf(one)?.values ?? [])].map((id) => `${holderKey(one)} ${id}`));
-  // Dormant rows may be shown or not.
-  const sameValues = active.every((row) => shown.has(row)) && grantsNotIn(holdings, list).length === 0;
-  return mapped.length === mappings.length && sameMappings && sameValues;
+  const shown = new Set([
+    ...mappings.map(({ holder }) => holderKey(holder)),
+    ...values.map(({ holder, value }) => `${holderKey(holder)} ${value.id}`),
+  ]);
+  const exists = ({ kind, id }: HolderId): boolean => directory[kind].get(id) !== undefined;
+  const due = [...holdings.values()].flatMap((holding) => {
+    const access = exists(holding) && accessOf(holding);
+    const listed = access ? [...access.values].filter((id) => directory.values(dimension).get(id)) : [];
+    return access ? [holderKey(holding), ...listed.map((id) => `${holderKey(holding)} ${id}`)] : [];
+  });
+  return sameMappings && due.every((row) => shown.has(row)) && grantsNotIn(holdings, list).length === 0;
 }
 
 function disagreement(name: string, summary: string, where: string): Check {
   const advice = `${where}Run again, in case someone was changing access. If it stays, do not apply, and report it.`;
-  return { name, status: "failed", summary, advice };
+  return failed(name, summary, advice);
 }
