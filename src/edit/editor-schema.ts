@@ -1,0 +1,64 @@
+/** The manifest's schema with a portal's names in it, for an editor to complete. */
+import { schemaLine } from "../manifest/write-manifest.js";
+import type { Catalog } from "../model/catalog.js";
+import type { Directory } from "../model/directory.js";
+import { byName } from "../model/named.js";
+import type { Splice } from "./layout.js";
+
+export const SCHEMA_NAME = "dimsync.schema.json";
+
+/** With ten times as many, the YAML language server takes ten seconds to show a hint. */
+const MOST_NAMES = 1000;
+
+interface Definition {
+  allOf?: object[];
+  properties?: Record<string, object>;
+}
+
+export interface ManifestSchema {
+  definitions: Record<string, Definition>;
+}
+
+/** Names are `examples`, which an editor offers: under `enum` it would mark every newer name as a mistake. */
+export function editorSchema(base: ManifestSchema, directory: Directory): string {
+  const schema = { $comment: 'Written by "dimsync tidy" and "dimsync import". Do not edit.', ...structuredClone(base) };
+  const add = (definition: string, more: object): void => {
+    const known = schema.definitions[definition];
+    schema.definitions[definition] = { ...known, allOf: [...(known?.allOf ?? []), more] };
+  };
+  const named = (definition: string): object => ({ $ref: `#/definitions/${definition}` });
+
+  schema.definitions.dimensionNames = offering(directory.dimension);
+  add("dimension", { properties: { name: named("dimensionNames") } });
+  add("dimensionName", named("dimensionNames"));
+  add("group", offering(directory.group));
+  for (const { id, name } of [...directory.dimension.all()].sort(byName)) {
+    schema.definitions[`values${id}`] = offering(directory.values(id));
+    const list = { items: named(`values${id}`) };
+    const when = (key: string, properties: object): object => {
+      // biome-ignore lint/suspicious/noThenProperty: it is JSON Schema's keyword
+      return { if: { required: [key], properties: { [key]: { const: name } } }, then: { properties } };
+    };
+    add("dimension", when("name", { grants: { items: { properties: { values: list, except: list } } } }));
+    add("target", when("dimension", { values: list }));
+    add("hierarchyItem", when("dimension", { values: { additionalProperties: list } }));
+  }
+  return `${JSON.stringify(schema, null, 2)}\n`;
+}
+
+function offering(catalog: Catalog): object {
+  const names = [...catalog.all()].sort(byName).map(({ name }) => name);
+  return { examples: [...new Set(names.filter((name) => name.trim() !== ""))].slice(0, MOST_NAMES) };
+}
+
+/** Points a line that names the plain schema, as earlier releases wrote it, at the one with the portal's names. */
+export function schemaLineSplices(text: string, schema: string): Splice[] {
+  const lines = text.matchAll(
+    /^# yaml-language-server: \$schema=(?:file:\S*|\S*node_modules\/dimsync)\/schema\/manifest\.schema\.json/gm,
+  );
+  return Array.from(lines, ({ 0: line, index }) => ({
+    start: index,
+    end: index + line.length,
+    text: schemaLine(schema),
+  }));
+}

@@ -1,0 +1,111 @@
+/** Changes what a grant gives some of its holders, and leaves the others as they were. */
+import { accessKey, valueReferences } from "../manifest/describe-live.js";
+import type { DimensionEntry, GrantEntry, Reference } from "../manifest/manifest.js";
+import { type Access, surplus } from "../model/access.js";
+import { groupBy } from "../model/collections.js";
+import type { DesiredDimension, Grant } from "../model/desired-state.js";
+import type { Directory } from "../model/directory.js";
+import { type HolderId, type HolderKind, holderKey, perKind } from "../model/holder.js";
+import type { Place } from "../model/place.js";
+import { type DraftKeys, deleteKey, itemsAt, listDraft, literal, removeItems, textDraft, valueAt } from "./draft.js";
+import { addReferences, type HolderTest, removeHolders, setGrantKey, splitOff } from "./grant-edits.js";
+import { isOneOf, type ManifestDrafts } from "./manifest-drafts.js";
+
+export interface EditedDimension {
+  drafts: ManifestDrafts;
+  directory: Directory;
+  desired: DesiredDimension;
+  /** Every entry that lists the dimension. */
+  entries: readonly DimensionEntry[];
+  /** What a reference in one of its grants stands for. */
+  idOf(subject: HolderKind | "value", reference: Reference): number | null;
+}
+
+/** Each that is null is left as it is. */
+export interface Terms {
+  reason: string | null;
+  /** As it is to be written. */
+  expires: string | null;
+}
+
+export interface GrantRewrite {
+  holder: HolderId;
+  /** Not a row of a table. */
+  grant: Grant;
+  /** Null takes the holder out of the grant. */
+  access: Access | null;
+  terms: Terms | null;
+}
+
+/** A grant as a manifest has it. */
+export interface Listed {
+  dimension: DimensionEntry;
+  entry: GrantEntry;
+}
+
+export function listedGrants(entries: readonly DimensionEntry[]): Map<Place, Listed> {
+  return new Map(entries.flatMap((dimension) => dimension.grants.map((entry) => [entry.place, { dimension, entry }])));
+}
+
+/** Holders of one grant that change alike stay together. */
+export function rewriteGrants(rewrites: readonly GrantRewrite[], edited: EditedDimension): void {
+  const listed = listedGrants(edited.entries);
+  for (const [place, ofGrant] of groupBy(rewrites, ({ grant }) => grant.place)) {
+    const alike = groupBy(ofGrant, ({ access, terms }) => `${accessKey(access)} ${terms !== null}`);
+    // Each is split off just below the grant, so the last goes first.
+    for (const same of [...alike.values()].reverse()) {
+      const [first, where] = [same[0], listed.get(place)];
+      if (first && where) rewriteGrant(where, holderTest(where.entry, same, edited), first, edited);
+    }
+  }
+}
+
+function holderTest(entry: GrantEntry, rewrites: readonly GrantRewrite[], { idOf }: EditedDimension): HolderTest {
+  const keys = new Set(rewrites.map(({ holder }) => holderKey(holder)));
+  const tests = perKind((kind) =>
+    isOneOf(entry.holders[kind].filter((each) => keys.has(holderKey({ kind, id: idOf(kind, each) ?? Number.NaN })))),
+  );
+  return (kind, item) => tests[kind](item);
+}
+
+function rewriteGrant(listed: Listed, concerned: HolderTest, rewrite: GrantRewrite, edited: EditedDimension): void {
+  const { grant: old, access, terms } = rewrite;
+  const [dimension, whole] = [edited.drafts.of(listed.dimension), edited.drafts.of(listed.entry)];
+  if (!access) removeHolders(dimension, whole, concerned);
+  // An earlier edit may have left the grant empty, and removed it.
+  if (!access || !itemsAt(dimension, "grants").includes(whole)) return;
+  const grant = splitOff(dimension, whole, concerned);
+  if (access.scope !== old.scope) writeScope(grant, access, edited);
+  else if (access.scope === "specific") writeValues(grant, listed.entry, old, access, edited);
+  if (access.edit !== old.edit) {
+    // A key that a merge brings in can only be overridden.
+    const merged = valueAt(grant, "edit")?.aliased && !grant.aliased;
+    if (access.edit || merged) setGrantKey(grant, "edit", literal(String(access.edit)));
+    else deleteKey(grant, "edit");
+  }
+  if (terms) writeTerms(grant, terms);
+}
+
+export function writeScope(grant: DraftKeys, { scope, values }: Access, { directory, desired }: EditedDimension): void {
+  const [key, other] = scope === "specific" ? ["values", "scope"] : ["scope", "values"];
+  setGrantKey(grant, key, scope === "specific" ? listDraft([]) : literal(scope));
+  deleteKey(grant, other);
+  deleteKey(grant, "except");
+  if (scope === "specific") addReferences(grant, key, valueReferences(directory, desired.dimension.id, values));
+}
+
+function writeValues(grant: DraftKeys, entry: GrantEntry, old: Access, access: Access, edited: EditedDimension): void {
+  const { directory, desired, idOf } = edited;
+  const [lost, gained] = [new Set(surplus(old, access).values), surplus(access, old).values];
+  removeItems(grant, "values", isOneOf(entry.values.filter((each) => lost.has(idOf("value", each) ?? Number.NaN))));
+  // A pattern stays a pattern, so that it goes on to cover new values.
+  if (entry.patterns.length > 0 && lost.size > 0) {
+    addReferences(grant, "except", valueReferences(directory, desired.dimension.id, lost));
+  }
+  if (gained.length > 0) addReferences(grant, "values", valueReferences(directory, desired.dimension.id, gained));
+}
+
+export function writeTerms(grant: DraftKeys, { expires, reason }: Terms): void {
+  if (expires !== null) setGrantKey(grant, "expires", literal(expires));
+  if (reason !== null) setGrantKey(grant, "reason", textDraft(reason));
+}

@@ -1,0 +1,82 @@
+import { spawn } from "node:child_process";
+import { failure } from "../model/diagnostic.js";
+
+export interface GitOptions {
+  /** A folder in the repository. The default is the working directory. */
+  cwd?: string | undefined;
+  input?: string | undefined;
+  /** An exit code that is no failure, such as 1 from `git grep`. */
+  alsoFine?: number | undefined;
+  /** Added to this process's variables. A secret goes here, because arguments show in the list of processes. */
+  env?: Readonly<Record<string, string>> | undefined;
+}
+
+interface Outcome {
+  ok: boolean;
+  output: Buffer;
+  complaint: string;
+}
+
+const HEAD = ["rev-parse", "--verify", "--quiet", "HEAD"];
+
+/** Git's output as text, without its last line end. */
+export async function git(args: readonly string[], options: GitOptions = {}): Promise<string> {
+  const { ok, output, complaint } = await run(args, options);
+  if (ok) return textOf(output);
+  const command = args.find((arg, index) => !arg.startsWith("-") && args[index - 1] !== "-c");
+  // Git repeats a remote's address, which in CI holds a token.
+  const words = complaint
+    .replace(/(?<=:\/\/)[^/\s]+@/g, "")
+    .replace(/\s+/g, " ")
+    .trim();
+  throw failure("git-failed", `git ${command} failed: ${words || "it gave no reason"}`);
+}
+
+/** For a question that may have no answer: undefined where Git is missing, fails or says nothing. */
+export async function askGit(args: readonly string[], options: GitOptions = {}): Promise<string | undefined> {
+  const { ok, output } = await run(args, options);
+  return (ok && textOf(output)) || undefined;
+}
+
+/** The commit that is checked out, and whether anything under `folder` differs from it. Null outside a repository. */
+export async function checkedOut(folder: string): Promise<{ commit: string; dirty: boolean } | null> {
+  const status = ["--no-optional-locks", "status", "--porcelain", "--untracked-files=normal", "--", "."];
+  const [commit, changes] = await Promise.all([askGit(HEAD, { cwd: folder }), askGit(status, { cwd: folder })]);
+  return commit === undefined ? null : { commit, dirty: changes !== undefined };
+}
+
+/** The commit that is checked out, and Git's email or else its name for the user. Nulls outside a repository. */
+export async function gitAuthor(folder: string): Promise<{ commit: string | null; actor: string | null }> {
+  const questions = [["rev-parse", "--git-dir"], HEAD, ["config", "user.email"], ["config", "user.name"]];
+  const [repository, commit, email, name] = await Promise.all(questions.map((args) => askGit(args, { cwd: folder })));
+  return { commit: commit ?? null, actor: (repository && (email ?? name)) ?? null };
+}
+
+function run(args: readonly string[], { cwd, input, env, alsoFine }: GitOptions): Promise<Outcome> {
+  return new Promise((resolve) => {
+    const child = spawn("git", args, { cwd, env: { ...process.env, GIT_TERMINAL_PROMPT: "0", ...env } });
+    const [output, complaint]: [Buffer[], Buffer[]] = [[], []];
+    child.stdout.on("data", (chunk: Buffer) => output.push(chunk));
+    child.stderr.on("data", (chunk: Buffer) => complaint.push(chunk));
+    // A Git that ends before it has read its input says why by itself.
+    child.stdin.on("error", () => {}).end(input);
+    child.on("error", ({ message }) => {
+      resolve({
+        ok: false,
+        output: Buffer.alloc(0),
+        complaint: `Git cannot be started (${message}). Is it installed?`,
+      });
+    });
+    child.on("close", (code) => {
+      resolve({
+        ok: code === 0 || code === alsoFine,
+        output: Buffer.concat(output),
+        complaint: Buffer.concat(complaint).toString(),
+      });
+    });
+  });
+}
+
+function textOf(output: Buffer): string {
+  return output.toString().replace(/\r?\n$/, "");
+}
