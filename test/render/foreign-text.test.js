@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { markdownText } from "../../src/render/markdown-text.js";
+import { markdownText } from "../../src/render/markdown/markdown-text.js";
 import { manifestOf } from "../support/folder.js";
 import { scene } from "../support/scene.js";
 
@@ -82,7 +82,7 @@ test.each([
   ["Sales & Marketing (Zürich), 1.10", "Sales &amp; Marketing (Zürich), 1.10"],
   ["*a_b* ~c~", "&#42;a&#95;b&#42; &#126;&#8288;c&#126;"],
   ["ann@example.com", "ann@&#8288;example.com"],
-  ["www.example.com :tada:", "www.&#8288;example.com :&#8288;tada:"],
+  ["www.example.com :tada:", "ww&#8288;w.example.com :&#8288;tada:"],
   ["# big", "&#8288;#&#8288; big"],
   ["1. first", "1&#46; first"],
   ["    - item\n/approve", "&#45; item /approve"],

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { peopleLines } from "../../src/render/people-lines.js";
+import { peopleLines } from "../../src/render/people/people-lines.js";
 
 const names = (count, prefix) => Array.from({ length: count }, (_, at) => `${prefix}${at}`);
 const effect = (kind, people, values, through = null) => ({

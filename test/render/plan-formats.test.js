@@ -3,8 +3,8 @@ import { join } from "node:path";
 import Ajv from "ajv";
 import { parsePatch } from "diff";
 import { describe, expect, test } from "vitest";
-import { planMarkdown } from "../../src/render/plan-markdown.js";
-import { planText } from "../../src/render/plan-text.js";
+import { planMarkdown } from "../../src/render/plan/plan-markdown.js";
+import { planText } from "../../src/render/plan/plan-text.js";
 import { ROOT } from "../support/command.js";
 import { manifestOf } from "../support/folder.js";
 import { scene } from "../support/scene.js";
@@ -52,7 +52,7 @@ test.each([
   ["drift", "text", "txt", 2],
   ["drift", "markdown", "md", 2],
 ])("%s as %s", async (command, format, extension, exit) => {
-  const { run } = await scene(LIVE, MANIFEST, { members: { managers: ["ann"], sales: ["cy", "dee"] } });
+  const { portal, run } = await scene(LIVE, MANIFEST, { members: { managers: ["ann"], sales: ["cy", "dee"] } });
   const { code, stdout } = await run([
     command,
     "--format",
@@ -60,7 +60,9 @@ test.each([
     ...(command === "plan" ? ["--max-revoke", "1"] : []),
   ]);
   expect(code).toBe(exit);
-  await expect(stdout).toMatchFileSnapshot(`expected/${command}.${extension}`);
+  await expect(stdout.replace(new URL(portal.url).host, "bi.example.com")).toMatchFileSnapshot(
+    `expected/${command}.${extension}`,
+  );
   if (format === "diff") expect(parsePatch(stdout).map(({ hunks }) => hunks.length)).toEqual([2, 1, 4]);
 });
 

@@ -1,10 +1,11 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
+import axe from "axe-core";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
-import { allNamed, reportText, reviewPortal } from "../workflows/review-portal.js";
-import { largeCompany } from "./large-company.js";
+import { largeCompany } from "../support/large-company.js";
+import { allNamed, reportText, reviewPortal, saveSnapshot } from "../workflows/review-portal.js";
 
 const FLAGS = ["gpu", "quic", "background-networking", "component-update", "sync"].map((name) => `--disable-${name}`);
 
@@ -17,11 +18,13 @@ beforeAll(async () => {
 }, 60_000);
 afterAll(() => browser?.close());
 
-/** Opens a review from disk. `noise` collects every other request, and every error. */
-async function openReview(setup = {}) {
+/** Opens a review from disk. With `change` it is made with `since`. `noise` collects every other request and error. */
+async function openReview({ change, ...setup } = {}) {
   const { connection, paths, folder, portal } = await reviewPortal(setup);
+  const since = change && (await saveSnapshot(portal, folder));
+  if (change) portal.change(change);
   const file = join(folder, "review.html");
-  writeFileSync(file, await reportText({ connection, ...(!setup.data && { paths }) }));
+  writeFileSync(file, await reportText({ connection, since, ...((setup.manifest || !setup.data) && { paths }) }));
   const page = await browser.newPage();
   onTestFinished(() => page.close());
   const noise = [];
@@ -33,77 +36,86 @@ async function openReview(setup = {}) {
   return { page, noise, portal };
 }
 
-function rowsOf(page, dimension) {
-  const rows = page.getByRole("table", { name: dimension, exact: true }).locator("tbody tr");
-  return rows.evaluateAll((all) =>
-    all.map((row) => [...row.querySelectorAll("button, td")].map((cell) => cell.textContent).join("|")),
-  );
+async function rowsOf(page, name) {
+  const rows = page.getByRole("table", { name, exact: true }).locator("tbody tr");
+  await rows.first().waitFor();
+  return rows.evaluateAll((all) => all.map((row) => [...row.children].map((cell) => cell.textContent).join("|")));
 }
 
-async function search(page, query) {
+async function openTab(page, name) {
+  await page.getByRole("navigation").getByRole("link", { name }).click();
+  await page.locator("[aria-current]", { hasText: name }).waitFor();
+}
+
+async function find(page, query, title = query) {
   await page.getByRole("searchbox").fill(query);
-  await page.getByRole("status").getByText(`“${query}”`).waitFor();
+  await page.keyboard.press("Enter");
+  await page.locator(".answer h2", { hasText: title }).waitFor();
 }
 
-test("the matrix ranks holders, and tells kinds of access apart by shape", async () => {
-  const { page, noise } = await openReview();
-  const rows = await rowsOf(page, "Region");
-  expect(rows[0]).toBe("Admins|all|■|■|■|■|as an Admin, can edit");
-  expect(rows[4]).toMatch(/^Regional Managers\|2 of 4\|\|●\|●\|\|.*region.yaml:5$/);
-  expect(rows.at(-1)).toBe("tom.baker|1 of 4||▲|||nothing declares it");
+const KNOWN = { valueParent: "shown" };
+
+test("a value's answer has a row for each route, with the reason before the line", async () => {
+  const { page, noise } = await openReview({ switches: KNOWN });
+  await openTab(page, "Who sees a value");
+  await find(page, "latam", "LATAM");
+  expect(await rowsOf(page, "Given this value")).toEqual([
+    expect.stringMatching(/^Regional Managers\|5 people\|by name\|.*region.yaml:5$/),
+    expect.stringMatching(/^Direct grant\|john.powers\|by name\|Covers the desk expires .*region.yaml:8$/),
+  ]);
+  await find(page, "zurich", "Zürich");
+  expect(await page.locator(".title p").textContent()).toMatch(/^City.*, under Switzerland, under EMEA$/);
+  expect((await rowsOf(page, "Given this value")).join()).toContain("Regional Managers|5 people|inherited from EMEA");
+  await page.getByRole("searchbox").fill("nobody");
+  await page.getByRole("status").getByText("No match").waitFor();
   expect(noise).toEqual([]);
 });
 
-test("the rows of people show what the portal computes", async () => {
-  const { page, portal } = await openReview();
-  await page.getByRole("radio", { name: "People" }).check();
-  const { users, dimensions, values } = portal.snapshot();
-  for (const { id, name } of dimensions) {
-    const marks = (await rowsOf(page, name)).map((row) => [row.split("|")[0], row.match(/[■●◇▲]/g).length]);
-    const seen = (user) =>
-      values.filter((value) => value.dimension === id && portal.sees("user", user.id).has(value.id));
-    const expected = users.map((user) => [user.username, seen(user).length]).filter(([, count]) => count > 0);
-    expect(Object.fromEntries(marks), name).toEqual(Object.fromEntries(expected));
-  }
+test("a few values make a matrix, whose marks differ by shape", async () => {
+  const { page } = await openReview();
+  await openTab(page, "All grants");
+  const rows = await rowsOf(page, "Region by value");
+  expect(rows[0]).toMatch(/^Regional Managers 5 people\|\|●\|●\|\|.*region.yaml:5$/);
+  expect(rows.at(-1)).toBe("tom.baker disabled direct||▲|||nothing declares it");
+  expect((await rowsOf(page, "Region")).join()).toContain("maria.keller direct|all values can edit|");
 });
 
-test("search finds a person, a group's members and a value, each with the route", async () => {
-  const { page } = await openReview();
-  await search(page, "Oliver Brown");
-  expect(await rowsOf(page, "Region")).toEqual(["oliver.brown|2 of 4|●|●|||through Regional Managers, direct"]);
-  await search(page, "contractors");
-  expect((await rowsOf(page, "Product Line")).map((row) => row.split("|")[0])).toEqual([
-    "Contractors",
-    "carl.foster",
-    "dana.reed",
-    "eric.moss",
-  ]);
-  await search(page, "zurich");
-  expect(await page.getByRole("table").count()).toBe(1);
-  expect(await rowsOf(page, "City")).toContain("priya.patel|11 of 20|◇|inherited through Regional Managers");
-  await search(page, "nobody");
-  expect(await page.getByRole("table").count()).toBe(0);
-});
-
-test("the keyboard reaches a person's routes, and comes back", async () => {
-  const { page } = await openReview();
-  await search(page, "john.powers");
-  await page.keyboard.press("Tab");
+test("the keyboard alone goes from the top to a person, down to a city, and back", async () => {
+  const { page } = await openReview({ switches: KNOWN });
+  const focused = () => page.locator(":focus");
+  const tabTo = async (text) => {
+    for (let left = 30; left > 0; left--) {
+      await page.keyboard.press("Tab");
+      if ((await focused().textContent()).startsWith(text)) return page.keyboard.press("Enter");
+    }
+    throw new Error(`Tab does not reach ${text}`);
+  };
+  await tabTo("What a person sees");
+  await page.locator("input:focus").waitFor();
+  await page.keyboard.type("Priya Patel");
   await page.keyboard.press("Enter");
-  expect(await page.getByRole("dialog").textContent()).toMatch(
-    /direct: LATAM.*Covers the desk.*through Sales Group: Hardware/,
-  );
-  await page.keyboard.press("Escape");
-  expect(await page.locator(":focus").textContent()).toBe("john.powers");
+  await page.locator("h2:focus", { hasText: "priya.patel" }).waitFor();
+  await tabTo("EMEA: ");
+  await page.getByText("Switzerland").waitFor();
+  await tabTo("Switzerland: ");
+  await page.getByText("Zürich").waitFor();
+  await tabTo("Zürich");
+  await page.locator("h2:focus", { hasText: "Zürich" }).waitFor();
+  await page.goBack();
+  await page.locator("h2:focus", { hasText: "priya.patel" }).waitFor();
 });
 
 test("names stay text", async () => {
   const name = `</script><!--<b id="x">"'&amp;<img src=x onerror=console.log(1)>`;
-  const { page, noise } = await openReview({ data: allNamed(name) });
-  await page.getByRole("button", { name }).first().click();
-  expect(await page.getByRole("dialog").locator("h2 bdi").textContent()).toBe(name);
-  expect(await page.locator(".finding.disabled li b").textContent()).toBe(name);
-  expect(await page.locator("img, #x").count()).toBe(0);
+  const change = ({ users }) => Object.assign(users[1], { enabled: true });
+  const { page, noise } = await openReview({ data: allNamed(name), change });
+  await page.locator(".finding a").first().click();
+  expect(await page.locator(".answer h2 bdi").textContent()).toBe(name);
+  for (const tab of ["Who sees a value", "What changed", "All grants"]) {
+    await openTab(page, tab);
+    expect(await page.locator("#view a bdi").first().textContent()).toMatch(tab === "All grants" ? "Admins" : name);
+    expect(await page.locator("img, #x").count()).toBe(0);
+  }
   expect(noise).toEqual([]);
 });
 
@@ -114,20 +126,58 @@ test("the page's policy stops a request", async () => {
   expect(portal.requests).toHaveLength(before);
 });
 
-test("a large review is shown a page at a time, and printed whole", async () => {
-  const { page } = await openReview({ data: largeCompany() });
-  await page.getByRole("radio", { name: "People" }).check();
-  expect(await page.locator("td").count()).toBeLessThan(2000);
-  await page.getByRole("button", { name: "Next rows" }).press("Enter");
-  await page.keyboard.press("Enter");
-  await page.getByText("rows 81–120 of 5,001").waitFor();
+const RULE = `version: 1
+rules:
+  - { name: Contractors stay out of EMEA, people: { groups: [Contractors] }, never: { dimension: Region, values: [EMEA] } }
+`;
 
-  await page.getByRole("radio", { name: "Groups" }).check();
+test("the large company's review folds, passes axe in every view, and prints on few pages", async () => {
+  const change = ({ groups, members }) => {
+    members.push({ user: 100, group: groups.find(({ name }) => name === "Finance").id });
+  };
+  const { page, noise, portal } = await openReview({ data: largeCompany(), switches: KNOWN, manifest: RULE, change });
+  await page.evaluate(axe.source);
+  const check = async () => {
+    const { violations, passes } = await page.evaluate(() =>
+      window.axe.run({ resultTypes: ["violations"], rules: { "target-size": { enabled: true } } }),
+    );
+    expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+    expect(passes.map(({ id }) => id)).toContain("color-contrast");
+    expect(await page.locator("#view *").count()).toBeLessThan(4000);
+  };
+  await page.getByText("Broken rule: Contractors").click();
+  await check();
+
+  await openTab(page, "Who sees a value");
+  await page.getByRole("button", { name: "Under APAC" }).click();
+  await check();
+  const { users, values } = portal.snapshot();
+  const store = values.find(({ name }) => name.includes(" - Japan"));
+  await find(page, store.key, store.name);
+  const seers = users.filter(({ id }) => portal.sees("user", id).has(store.id));
+  expect(await page.locator(".sum b").textContent()).toBe(`${seers.length} people`);
+  expect((await rowsOf(page, "Given this value")).join().match(/Country Team \w+/g)).toEqual(["Country Team Japan"]);
+  await check();
+
+  await find(page, "Regional Managers APAC");
+  expect(await page.locator(".tree summary").textContent()).toMatch(/^APAC: 7 of 7 countries, \d+ stores$/);
+  await page.locator(".tree summary").click();
+  await check();
+
+  await openTab(page, "What changed");
+  expect(await rowsOf(page, "Gained Admin rights, all values or edit")).toEqual([
+    expect.stringMatching(/Store all values.*\|joined Finance$/),
+  ]);
+  await check();
+  await openTab(page, "All grants");
+  await check();
+
   await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
-  expect(await rowsOf(page, "Store")).toHaveLength(601);
-  await page.evaluate(() => dispatchEvent(new Event("afterprint")));
-  expect(await rowsOf(page, "Store")).toHaveLength(40);
-
-  await search(page, "person4901.x");
-  expect(await page.locator("th.value").first().textContent()).toBe("Store 0097");
-});
+  const printed = new Set(await page.locator("#paper .answer a").allTextContents());
+  const withAccess = users.filter(({ id }) => portal.sees("user", id).size > 0);
+  expect(withAccess.filter(({ username }) => !printed.has(username))).toEqual([]);
+  const pages = (await page.pdf({ format: "A4" })).toString("latin1").match(/\/Type \/Page\b/g).length;
+  expect(pages).toBeGreaterThan(5);
+  expect(pages).toBeLessThan(30);
+  expect(noise).toEqual([]);
+}, 120_000);

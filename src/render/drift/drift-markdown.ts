@@ -1,0 +1,49 @@
+import { accessWords } from "../../model/access-words.js";
+import { DRIFT_KINDS, type Drift } from "../../model/drift.js";
+import type { Section } from "../markdown/comment.js";
+import { type Additions, comment } from "../markdown/comment.js";
+import {
+  diagnosticSection,
+  holderTable,
+  MOST_IN_CELL,
+  missingPeopleNote,
+  peopleSection,
+} from "../markdown/comment-parts.js";
+import { noteSection, portalMarkdown, withheldNote } from "../plan/notes.js";
+import { violationSection } from "../rules/violation-sections.js";
+import {
+  driftNotes,
+  driftTotals,
+  EXPIRING_TITLE,
+  findingWords,
+  KIND_TITLES,
+  PEOPLE_TITLE,
+  shownFindings,
+  violationGroups,
+} from "./drift-words.js";
+
+/** The body of an issue. */
+export function driftMarkdown(drift: Drift, additions?: Additions): string {
+  const findings = DRIFT_KINDS.map((kind) => {
+    const ofKind = shownFindings(drift).filter((finding) => finding.kind === kind);
+    const table = holderTable(KIND_TITLES[kind], "In the portal", ofKind, (one) => findingWords(one, MOST_IN_CELL));
+    return { ...table, bulk: kind === "missing" || kind === "dormant" };
+  });
+  const expiring = drift.expiring.map((grant) => ({ ...grant, origins: [grant.origin] }));
+  const violations = (wanted: boolean): Section[] =>
+    violationGroups(drift).flatMap(({ title, finding, some }) =>
+      finding === wanted ? { ...violationSection(title, some), bulk: !finding } : [],
+    );
+  const sections = [
+    ...violations(true),
+    noteSection(withheldNote(drift.withheld)),
+    ...findings,
+    peopleSection(PEOPLE_TITLE, drift.people),
+    holderTable(EXPIRING_TITLE, "Access", expiring, ({ access }) => accessWords(access, MOST_IN_CELL)),
+    ...violations(false),
+    ...driftNotes(drift).map(noteSection),
+    { ...diagnosticSection("Warnings", drift.warnings, drift.omittedWarnings), bulk: true },
+  ];
+  const head = [`### dimsync drift: ${driftTotals(drift)}`, portalMarkdown(drift), ...missingPeopleNote(drift.people)];
+  return comment(head, sections, "`dimsync drift` prints every finding.", additions);
+}

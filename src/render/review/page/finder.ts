@@ -1,0 +1,114 @@
+import { memoize } from "../../../model/collections.js";
+import { foldName } from "../../../model/fold-name.js";
+import { counted, figure } from "../../../model/words.js";
+import { button, type Child, element, longList, small } from "./element.js";
+import { amount } from "./fold.js";
+import { countedPeople, holderLink, personLink, valueLink } from "./phrases.js";
+import { type Holder, type Person, peopleOn, type Review, routesTo, type Value } from "./review.js";
+
+const FIRST_IN_LIST = 12;
+const FIRST_IN_BRANCH = 40;
+const TYPING_PAUSE_MS = 100;
+
+/** "zurich" finds Zürich. */
+const plain = memoize((text: string) => foldName(text).normalize("NFD").replace(/\p{M}/gu, ""));
+
+/** The items in whose texts every word occurs. Those in which each is a whole word come first: 41 before 417. */
+function matching<T>(items: readonly T[], query: string, textsOf: (item: T) => (string | null)[]): T[] {
+  const words = plain(query).split(/\s+/);
+  const textOf = (item: T): string => plain(textsOf(item).join(" "));
+  const found = items.filter((item) => words.every((word) => textOf(item).includes(word)));
+  const rank = memoize((item: T): number => {
+    if (textsOf(item).some((text) => text !== null && plain(text) === plain(query))) return 0;
+    const own = textOf(item).split(/\s+/);
+    return words.every((word) => own.includes(word)) ? 1 : 2;
+  });
+  return found.sort((a, b) => rank(a) - rank(b));
+}
+
+/** The list beside an answer. It browses one kind of thing, and its search finds every kind. */
+export function finder(kind: "values" | "people", review: Review): HTMLElement {
+  const label = kind === "values" ? "Find a value" : "Find a person or a group";
+  const input = element("input", { type: "search", placeholder: label, "aria-label": label, autocomplete: "off" });
+  const status = element("p", { role: "status" });
+  const results = element("div", { class: "results" });
+  const reviewed = review.dimensions.filter((dimension) => dimension.reviewed);
+  const groups = review.holders.filter((holder) => holder.kind !== "user");
+  const browsing = element("div", {}, kind === "values" ? valueTrees(review) : peopleLists(groups, review.people));
+
+  const search = (): void => {
+    const query = input.value.trim();
+    status.textContent = "";
+    if (query === "") results.replaceChildren(browsing);
+    else showMatches(query);
+  };
+  const showMatches = (query: string): void => {
+    const values = reviewed.map((dimension) => ({
+      dimension,
+      found: matching(dimension.values, query, ({ name, key }) => [name, key]),
+    }));
+    const someGroups = matching(groups, query, ({ name }) => [name]);
+    const people = matching(review.people, query, ({ name, fullName }) => [name, fullName]);
+    const lists = [
+      values.map(({ dimension, found }) => list(dimension.name, found, (value) => valueLine(value))),
+      peopleLists(someGroups, people),
+    ];
+    results.replaceChildren(element("div", {}, (kind === "values" ? lists : lists.reverse()).flat()));
+    const count = values.reduce((sum, { found }) => sum + found.length, someGroups.length + people.length);
+    status.textContent = `${count > 0 ? counted(count, "match", "matches") : "No match"} for “${query}”`;
+  };
+  let pause: number | undefined;
+  input.addEventListener("input", () => {
+    clearTimeout(pause);
+    pause = setTimeout(search, TYPING_PAUSE_MS);
+  });
+  input.addEventListener("keydown", ({ key }) => {
+    if (key !== "Enter" || input.value.trim() === "") return;
+    clearTimeout(pause);
+    search();
+    results.querySelector("a")?.click();
+  });
+  search();
+  return element("div", { class: "finder", role: "search" }, [input, status, results]);
+}
+
+function list<T>(heading: string, items: readonly T[], line: (item: T) => Child[], note = figure(items.length)): Child {
+  const top = element("h2", {}, [element("bdi", {}, [heading]), small(` ${note}`)]);
+  return items.length > 0 && element("section", {}, [top, longList("lines", items, FIRST_IN_LIST, line)]);
+}
+
+function row(...children: Child[]): Child[] {
+  return [element("div", { class: "line" }, children)];
+}
+
+function peopleLists(groups: readonly Holder[], people: readonly Person[]): Child[] {
+  return [
+    list("People", people, (person) => row(personLink(person), small(element("bdi", {}, [person.fullName])))),
+    list("Groups", groups, (group) => row(holderLink(group), small(countedPeople(group.members.length)))),
+  ];
+}
+
+function valueLine(value: Value, lead: Child = null): Child[] {
+  const count = value.dimension.reviewed && small(countedPeople(peopleOn(routesTo(value)).size));
+  return row(lead, valueLink(value), count);
+}
+
+/** Each value stands under its parent. One whose parent is unknown stands under its dimension. */
+function valueTrees({ dimensions }: Review): Child[] {
+  return dimensions.map((dimension) => {
+    const tops = dimension.values.filter(({ parent }) => !parent);
+    const some = tops.length < dimension.values.length ? " with no known parent" : "";
+    return list(dimension.name, tops, branch, amount(tops.length, dimension) + some);
+  });
+}
+
+function branch(value: Value): Child[] {
+  if (value.children.length === 0) return valueLine(value);
+  const below = element("div", { class: "below", hidden: "" });
+  const toggle = button("", { class: "toggle", "aria-expanded": "false", "aria-label": `Under ${value.name}` }, () => {
+    if (!below.hasChildNodes()) below.append(longList("lines", value.children, FIRST_IN_BRANCH, branch));
+    below.hidden = !below.hidden;
+    toggle.ariaExpanded = String(!below.hidden);
+  });
+  return [...valueLine(value, toggle), below];
+}
