@@ -4,22 +4,29 @@ import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { ROOT } from "./support/command.js";
 
-const PURE = ["model", "manifest", "resolve", "plan", "effective", "render"];
+const PURE = ["model", "manifest", "resolve", "plan", "effective", "rules", "edit", "render"];
 const MAY_IMPORT = {
   model: [],
   manifest: ["model"],
   resolve: ["manifest", "model"],
   plan: ["model"],
   effective: ["model"],
-  render: ["model", "manifest", "resolve", "plan", "effective"],
+  rules: ["effective", "model"],
+  edit: ["manifest", "model"],
+  render: ["model", "manifest", "resolve", "plan", "effective", "rules", "edit"],
   portal: ["model"],
-  apply: ["plan", "portal", "model"],
-  workflows: [...PURE, "portal", "apply"],
-  cli: ["workflows", "render", "model"],
+  files: ["model"],
+  hosting: ["model"],
+  apply: ["plan", "portal", "files", "model"],
+  workflows: [...PURE, "portal", "files", "hosting", "apply"],
+  cli: ["workflows", "render", "files", "model"],
   sandbox: [],
   "index.ts": ["workflows", "portal", "model"],
 };
-const PURE_PACKAGES = /^(?:node:(?:buffer|crypto|util)|yaml|diff|fastest-levenshtein|csv-stringify(?:\/sync)?)$/;
+const PURE_PACKAGES =
+  /^(?:node:(?:buffer|crypto|util|zlib)|yaml|diff|fastest-levenshtein|fflate|saxen|csv-(?:parse|stringify)(?:\/sync)?)$/;
+const DISK_AND_GIT = /^(?:node:)?(?:fs|child_process)\b/;
+const MAY_USE_DISK = ["files", "sandbox"];
 const IMPURE = [
   /\b(?:process|performance|console|globalThis|Intl|crypto)[.[]\w+/g,
   /\b(?:fetch|require|setTimeout|setInterval|setImmediate|localeCompare|toLocale\w+|styleText|random[A-Z]\w+)\(/g,
@@ -30,12 +37,13 @@ const OUTPUT = /\bconsole\.\w+|\bprocess\.(?:exit\w*|std\w+|on|once|emitWarning)
 function faultsOf(file, source) {
   const [folder] = file.split("/");
   // The review's own script runs in a browser.
-  const pure = PURE.includes(folder) && !file.startsWith("render/page/");
+  const pure = PURE.includes(folder) && !file.startsWith("render/review/page/");
   const code = transformSync(source, { loader: "ts", minifyWhitespace: true }).code;
   const imports = Array.from(source.matchAll(/(?:\bfrom |\bimport ?\(?)"([^" ]+)"[;)]/g), ([, path]) => path);
   const patterns = pure ? IMPURE : folder === "cli" ? [] : [OUTPUT];
   return [
     ...imports.filter((path) => !(path.startsWith(".") ? mayReach(file, path) : !pure || PURE_PACKAGES.test(path))),
+    ...imports.filter((path) => !pure && !MAY_USE_DISK.includes(folder) && DISK_AND_GIT.test(path)),
     ...patterns.flatMap((pattern) => code.match(pattern) ?? []),
   ];
 }
@@ -75,6 +83,8 @@ describe("the check finds", () => {
     ["render/a.ts", "export const plain = process.env.NO_COLOR;"],
     ["plan/a.ts", 'import { randomUUID } from "node:crypto"; export const id = randomUUID();'],
     ["workflows/a.ts", 'console.log("done");'],
+    ["workflows/a.ts", 'import { readFile } from "node:fs/promises";'],
+    ["cli/a.ts", 'import { spawn } from "node:child_process";'],
     ["apply/a.ts", "process.exit(1);"],
   ])("in %s: %s", (file, source) => {
     expect(faultsOf(file, source)).toHaveLength(1);

@@ -10,9 +10,13 @@ import { connectionTo, openSandbox, variablesFor, writesTo } from "./support/por
 import { scene } from "./support/scene.js";
 
 const { apply, DimsyncError, drift, importManifests, plan, startSandbox, validate } = library;
-const VALUES = ["DimsyncError", "apply", "drift", "importManifests", "plan", "startSandbox", "validate"];
+const { adopt, diff, snapshot, tidy } = library;
+const VALUES = "DimsyncError adopt apply diff drift importManifests plan snapshot startSandbox tidy validate".split(
+  " ",
+);
 const TYPES = `ApplyOptions ApplyResult Connection Diagnostic Drift DriftOptions ImportOptions ImportResult Plan
-  PlanOptions Progress Sandbox SandboxOptions ValidateOptions Validation`.split(/\s+/);
+  PlanOptions Progress Sandbox SandboxOptions ValidateOptions Validation
+  AdoptOptions AdoptResult Diff DiffOptions SnapshotOptions SnapshotResult TidyOptions TidyResult`.split(/\s+/);
 
 async function setUp(sandboxOptions) {
   const portal = await openSandbox(sandboxOptions);
@@ -75,6 +79,29 @@ test("invalid manifests are a result of validate and an error of plan", async ()
   await expect(plan({ ...options, paths })).rejects.toMatchObject({ name: "DimsyncError", diagnostics });
 });
 
+test("a grant made by hand shows in a diff and can be adopted, and tidy follows a rename", async () => {
+  const { portal, options } = await setUp();
+  const { connection, out } = options;
+  const onManifests = { connection, paths: [out] };
+  await importManifests({ connection, out });
+  const { file } = await snapshot({ ...onManifests, out: join(folderWith(), "before.jsonl") });
+  portal.change(({ mappings }) =>
+    mappings.push({ kind: "user", holder: 168, dimension: 210, scope: "all", edit: false }),
+  );
+
+  const changes = await diff({ ...onManifests, before: file });
+  expect(changes).toMatchObject({ changed: true, changes: [{ what: "all", people: [{ name: "test.user" }] }] });
+  expect(await adopt({ ...onManifests, dryRun: true })).toMatchObject({ written: false, edits: [{ kind: "added" }] });
+  const adopted = await adopt({ ...onManifests, users: ["test.user"], reason: "Audit" });
+  expect((await drift(onManifests)).findings).toMatchObject([{ kind: "dormant" }]);
+
+  portal.change(({ groups }) => Object.assign(groups[0], { name: "Sales" }));
+  const tidied = await tidy(onManifests);
+  expect(tidied).toMatchObject({ written: true, edits: [{ kind: "renamed" }] });
+  expect(await tidy({ ...onManifests, check: true })).toMatchObject({ files: [] });
+  for (const result of [changes, adopted, tidied]) expect(JSON.parse(JSON.stringify(result))).toStrictEqual(result);
+});
+
 describe("progress", () => {
   test("goes through the phases in order, and counts every call", async () => {
     const { options } = await setUp();
@@ -98,7 +125,7 @@ describe("progress", () => {
 });
 
 describe("a signal", () => {
-  test.each([validate, plan, apply, drift, importManifests, startSandbox])(
+  test.each([validate, plan, apply, drift, importManifests, startSandbox, tidy, adopt, snapshot])(
     "that has fired stops $name",
     async (call) => {
       const { portal, options } = await setUp();
@@ -141,10 +168,13 @@ describe("a signal", () => {
 });
 
 describe("bad arguments", () => {
-  test.each([plan, apply, drift, importManifests])("$name rejects a call with none", async (call) => {
-    await expect(call()).rejects.toThrow("The options must be an object");
-    await expect(call({})).rejects.toThrow("The option connection.url is missing");
-  });
+  test.each([plan, apply, drift, importManifests, tidy, adopt, snapshot])(
+    "$name rejects a call with none",
+    async (call) => {
+      await expect(call()).rejects.toThrow("The options must be an object");
+      await expect(call({})).rejects.toThrow("The option connection.url is missing");
+    },
+  );
 
   test.each([validate, startSandbox])("$name rejects what is not an object", async (call) => {
     for (const given of [null, "access", ["access"]]) await expect(call(given)).rejects.toBeInstanceOf(DimsyncError);
@@ -152,6 +182,9 @@ describe("bad arguments", () => {
 
   test.each([
     [{ dryRun: true }, 'There is no option "dryRun"'],
+    [{ check: true }, 'There is no option "check"'],
+    [{ users: ["ann"] }, 'There is no option "users"'],
+    [{ snapshot: {} }, "This needs the portal itself, so it takes no snapshot"],
     [{ path: ["access"] }, 'There is no option "path"', 'Did you mean "paths"?'],
     [{ token: "secret" }, 'There is no option "token"', "It belongs inside connection."],
     [{ paths: "access" }, "The option paths must be an array of strings"],

@@ -1,34 +1,45 @@
 import { peopleEffects } from "../effective/people-effects.js";
 import type { Drift } from "../model/drift.js";
-import { diff } from "../plan/diff.js";
-import { expiringSoon, findingsOf, unmanaged } from "../plan/drift.js";
-import { checkPortalOptions } from "./check-options.js";
-import { settingFor } from "./make-plan.js";
-import type { CompareOptions } from "./options.js";
-import { readDesired } from "./read-desired.js";
-import { withReader } from "./with-portal.js";
+import { expiringSoon, findingsOf, ignoredEditors, unmanaged } from "../plan/drift.js";
+import { goneRows } from "../plan/gone.js";
+import { compare } from "./steps/compare.js";
+import { judgeDrift } from "./steps/judge-rules.js";
+import { checkSourceOptions, snapshotTimeOf } from "./steps/make-plan.js";
+import type { CompareOptions } from "./steps/options.js";
+import { withSource } from "./steps/snapshot-source.js";
 
 export type DriftOptions = CompareOptions;
 
 /** Tells how the portal differs from the manifests. */
 export async function drift(options: DriftOptions): Promise<Drift> {
-  checkPortalOptions(options);
-  return withReader(options, async (reader) => {
-    const { desired, problems, now, ...known } = await readDesired(reader, options);
-    const { live, directory } = known;
-    const { changes } = diff(desired, live, directory, problems);
-    const setting = await settingFor(reader, known, changes, undefined);
+  checkSourceOptions(options);
+  return withSource(options, async (source) => {
+    const read = await compare(source, options, true);
+    const { snapshot, desired, problems, rules } = read;
+    const { portal, time, live, directory } = snapshot;
+    const { changes } = read.difference;
+    const { violations, waived, waivers, doubts } = await judgeDrift(source, read, changes);
+    const findings = findingsOf(changes, desired, directory);
+    const withheld = desired.flatMap((each) => each.withheld);
     const { diagnostics, omitted } = problems.result();
     return {
       version: 1,
-      portal: reader.url,
-      drifted: changes.length > 0,
+      portal,
+      ...snapshotTimeOf(options),
+      drifted: findings.length + withheld.length > 0 || violations.some(({ level }) => level === "error"),
       dimensions: desired.map(({ dimension }) => dimension),
-      findings: findingsOf(changes, desired),
-      people: peopleEffects(changes, setting),
-      expiring: expiringSoon(desired, directory, now),
-      unmanaged: unmanaged(desired, live, directory),
-      warnings: diagnostics,
+      findings,
+      violations,
+      waived,
+      waivers,
+      rules: rules.map(({ name, level }) => ({ name, level })),
+      withheld,
+      people: peopleEffects(changes, snapshot),
+      expiring: expiringSoon(desired, directory, time),
+      unmanaged: options.dimensions ? [] : unmanaged(desired, live, directory),
+      gone: goneRows(changes),
+      ignoredEditors: ignoredEditors(desired, live, directory),
+      warnings: [...doubts.map((doubt) => ({ ...doubt, severity: "warning" as const })), ...diagnostics],
       omittedWarnings: omitted,
     };
   });

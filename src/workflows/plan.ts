@@ -1,33 +1,65 @@
+import { failure } from "../model/diagnostic.js";
 import type { Plan } from "../model/plan.js";
-import { diff } from "../plan/diff.js";
+import { unmanaged } from "../plan/drift.js";
 import { revokeLimit } from "../plan/mass-revocation.js";
-import type { PortalReader } from "../portal/reader.js";
-import { checkPortalOptions } from "./check-options.js";
-import { makePlan, type Setting, settingFor } from "./make-plan.js";
-import type { CompareOptions } from "./options.js";
-import { readDesired } from "./read-desired.js";
-import { withReader } from "./with-portal.js";
+import { compare } from "./steps/compare.js";
+import { both, judgeByOthers, judged, savedRules, withVerdict } from "./steps/judge-rules.js";
+import { checkSourceOptions, makePlan, snapshotTimeOf } from "./steps/make-plan.js";
+import type { CompareOptions } from "./steps/options.js";
+import type { Ready } from "./steps/resume.js";
+import { type SnapshotSource, withSource } from "./steps/snapshot-source.js";
 
 export interface PlanOptions extends CompareOptions {
   /** The most holders that may lose access on one dimension: a count such as "10", or a share such as "50%". */
   maxRevoke?: string | undefined;
+  /**
+   * Other manifests, whose rules and hierarchy judge the plan too.
+   * @internal
+   */
+  alsoJudgedBy?: readonly string[] | undefined;
 }
+
+/** The same portal and manifests give the same plan, so its time is kept beside it until it is saved. */
+const madeAt = new WeakMap<Plan, number>();
 
 /** Works out the calls that would take the portal to the manifests. A guard that trips is in `refusals`. */
 export async function plan(options: PlanOptions): Promise<Plan> {
-  checkPortalOptions(options);
-  const planned = await withReader(options, (reader) => planWith(reader, options));
-  options.onProgress?.({ phase: "planned", plan: planned.plan });
-  return planned.plan;
+  checkSourceOptions(options);
+  if ("expiredOnly" in options && options.expiredOnly) throw failure("usage", "Only apply takes expiredOnly");
+  const planned = await withSource(options, (source) => planWith(source, options));
+  const made = { ...planned.plan, ...snapshotTimeOf(options) };
+  madeAt.set(made, Date.now());
+  options.onProgress?.({ phase: "planned", plan: made });
+  return made;
+}
+
+/**
+ * When a plan was made, if that is known.
+ * @internal
+ */
+export function timeOf(made: Plan): number | undefined {
+  return made.savedAt === undefined ? madeAt.get(made) : Date.parse(made.savedAt);
 }
 
 /** @internal */
-export async function planWith(reader: PortalReader, options: PlanOptions): Promise<{ plan: Plan; setting: Setting }> {
-  const { maxRevoke, connection } = options;
+export async function planWith(source: SnapshotSource, options: PlanOptions): Promise<Ready> {
+  const { maxRevoke } = options;
   revokeLimit(maxRevoke ?? null);
-  const { desired, problems, ...known } = await readDesired(reader, options);
-  const difference = diff(desired, known.live, known.directory, problems);
-  const setting = await settingFor(reader, known, difference.changes, connection.user);
-  const terms = { portal: reader.url, warnings: problems.result(), maxRevoke };
-  return { plan: makePlan(difference, setting, terms), setting };
+  const { snapshot, desired, rules, difference, problems, narrowed } = await compare(source, options);
+  const { live, directory } = snapshot;
+  const ready = await makePlan(source, snapshot, difference, {
+    problems,
+    narrowed,
+    maxRevoke,
+    user: options.snapshot ? undefined : options.connection.user,
+    withheld: desired.flatMap((each) => each.withheld),
+    unmanaged: options.dimensions ? [] : unmanaged(desired, live, directory),
+  });
+  const { changes } = difference;
+  const own = judged(rules, snapshot, changes, desired);
+  const others = options.alsoJudgedBy && changes.length > 0 ? options.alsoJudgedBy : null;
+  const all = others ? both(own, await judgeByOthers(source, snapshot, others, { changes, desired })) : own;
+  const saved = savedRules(own, snapshot);
+  const carried = rules.length + saved.hierarchy.length > 0 && { rules: saved };
+  return { ...ready, plan: { ...withVerdict(ready.plan, all, true), ...carried } };
 }

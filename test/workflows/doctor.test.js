@@ -1,8 +1,10 @@
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { doctor } from "../../src/workflows/doctor.js";
-import { portalWith } from "../portal/servers.js";
+import { gatewayTo, portalWith } from "../portal/servers.js";
 import { dimsync } from "../support/command.js";
+import { folderWith, manifestOf } from "../support/folder.js";
 import { asApplication, connectionTo, openSandbox, variablesFor } from "../support/portal.js";
+import { scene } from "../support/scene.js";
 
 async function troubleWith(connection) {
   const { ok, checks } = await doctor({ connection });
@@ -33,7 +35,12 @@ test.each([
     connectionTo,
     { filters: "failed" },
   ],
-  ["closed membership", { switches: { membership: "refused" } }, connectionTo, { user_group_member: "warning" }],
+  [
+    "closed membership",
+    { switches: { membership: "refused" } },
+    connectionTo,
+    { user_group_member: "warning", "all=Y": "warning" },
+  ],
   [
     "a cut list",
     { faults: [{ kind: "short-list", path: "user_dimension_value" }] },
@@ -58,7 +65,10 @@ test.each(["test.user", "john.powers"])("%s, who can edit nothing, fails", async
 test("a list that is cut without saying so is caught by dimension/access", async () => {
   const portal = await openSandbox();
   const url = await portalWith(portal, { "/api/user_dimension": [] });
-  expect(await troubleWith(connectionTo(portal, { url }))).toEqual({ "dimension/access": "failed" });
+  expect(await troubleWith(connectionTo(portal, { url }))).toEqual({
+    "dimension/access": "failed",
+    "all=Y": "warning",
+  });
 });
 
 test("the summary names nobody and nothing, even where the portal's errors do", async () => {
@@ -70,4 +80,97 @@ test("the summary names nobody and nothing, even where the portal's errors do", 
   expect([code, advice]).toEqual([0, expect.stringContaining("Not for ann")]);
   expect(summary).toContain("user_group_member: warning; portal-refused (403)");
   expect(summary).not.toMatch(/\bann\b|127\.0|Region|maria|Sales|sandbox-token/);
+});
+
+async function checksOf(portal, connection = {}, more = {}) {
+  const { checks } = await doctor({ connection: connectionTo(portal, connection), ...more });
+  return Object.fromEntries(checks.map((check) => [check.name, check]));
+}
+
+test("the summary has the fields of every row, however long, and no key that may be a name", async () => {
+  const portal = await openSandbox();
+  const long = "parent_segment_value_id_2_of_the_Combined_dimension_in_this_release";
+  const many = Object.fromEntries(Array.from({ length: 40 }, (_, at) => [`f${at}`, at]));
+  const groups = [
+    { id: 1, name: "A" },
+    { id: 2, name: null, ...many, [long]: "7", "ann@example.com": 1 },
+  ];
+  const { user_group } = await checksOf(portal, { url: await portalWith(portal, { "/api/user_group": groups }) });
+  expect(user_group.summary).toMatch(/^2 rows in a bare list; fields id \(number\), name \(null or string\), f0 /);
+  expect(user_group.summary).toContain(`f39 (number in 1), ${long} (string in 1), 1 other`);
+});
+
+test("rows of a deleted value or holder are a note with names", async () => {
+  const portal = await openSandbox();
+  portal.change((data) => {
+    data.values = data.values.filter(({ name }) => name !== "EMEA");
+    data.groups = data.groups.filter(({ name }) => name !== "Sales Group");
+  });
+  const { ok, checks } = await doctor({ connection: connectionTo(portal) });
+  const { notes } = checks.find(({ name }) => name === "deleted names");
+  expect(ok).toBe(true);
+  expect(notes[0]).toMatch(/^On Region, .*group Regional Managers has a deleted value \(id 1204\)/);
+  expect(notes).toContain("On Product Line, a deleted group (id 53) has a grant.");
+});
+
+test("a malformed row is a warning, until a manifest lists its dimension", async () => {
+  const faults = [{ kind: "malformed-row", path: "/api/user_dimension_value", dimension: 53, times: 0 }];
+  const portal = await openSandbox({ faults });
+  const { "malformed rows": check, ...others } = await checksOf(portal);
+  expect(check).toMatchObject({ status: "warning", advice: expect.stringMatching(/^Region: .*dimension_value/) });
+  expect(Object.values(others).filter(({ status }) => status === "failed")).toEqual([]);
+  const paths = [folderWith({ "region.yaml": manifestOf({ name: "Region", grants: [] }) })];
+  expect((await checksOf(portal, {}, { paths }))["malformed rows"].status).toBe("failed");
+});
+
+test.each(["shown", "id", "phrase"])("a user map is found where the portal's field is %s", async (userMapFlag) => {
+  const { notes } = (await checksOf(await openSandbox({ switches: { userMapFlag } })))["user maps"];
+  expect(notes).toEqual([expect.stringContaining("seems to feed Sales Territory.")]);
+});
+
+test("a gateway's page fails the sign-in, and a clock that is off is a warning", async () => {
+  const portal = await openSandbox();
+  const blocked = await checksOf(portal, { url: await gatewayTo(portal, () => ({ status: 403, body: "<html>" })) });
+  expect(blocked["sign-in"]).toMatchObject({ status: "failed", summary: "gateway-refused" });
+  const ahead = async (_, forward) => ({
+    ...(await forward()),
+    headers: { date: new Date(Date.now() + 3_600_000).toUTCString() },
+  });
+  const { clock } = await checksOf(portal, { url: await gatewayTo(portal, ahead) });
+  expect(clock).toMatchObject({ status: "warning", summary: "60 minutes ahead" });
+});
+
+describe("all=Y is compared with the grants, and tells", () => {
+  /** Ann's group inherits countries and has EMEA. She has APAC herself. */
+  const LIVE = { "managers/Region": "EMEA", "managers/Country": "inherited", "ann/Region": "APAC" };
+
+  async function computed(live, switches, manifest = manifestOf({ name: "Region", grants: [] })) {
+    const { portal, options } = await scene(live, manifest, { switches });
+    return (await checksOf(portal, {}, { paths: options.paths }))["all=Y"];
+  }
+
+  test.each([
+    ["holder", "groups inherit from their own grants"],
+    ["person", "groups inherit from all that each member sees"],
+  ])("that groups inherit from the %s", async (inheritFrom, words) => {
+    const { status, summary, notes } = await computed(LIVE, { valueParent: "shown", inheritFrom });
+    expect([status, summary]).toEqual(["ok", expect.stringContaining(`from the portal on 2 dimensions; ${words}`)]);
+    expect(notes[0]).toMatch(/^Country lies under Region, and the portal gives the parent of (\d) of its \1 values/);
+  });
+
+  test.each([
+    [{ EMEA: ["France"], APAC: ["Japan"] }, "ok", "hierarchy from the manifest on 1 dimension"],
+    [{ APAC: ["France"], EMEA: ["Japan"] }, "warning", "hierarchy unknown on 2 dimensions"],
+  ])("whether a declared hierarchy holds: %j", async (values, status, words) => {
+    const manifest = JSON.stringify({ version: 1, hierarchy: [{ dimension: "Country", parent: "Region", values }] });
+    expect(await computed(LIVE, {}, manifest)).toMatchObject({ status, summary: expect.stringContaining(words) });
+  });
+
+  test("of access that no grant explains", async () => {
+    expect(await computed({ "ann/Region": "APAC" }, { valueParent: "shown", cascade: "values" })).toMatchObject({
+      status: "warning",
+      summary: expect.stringContaining("no grant explains on 2 dimensions, 2 of them by cascade"),
+      advice: expect.stringContaining("more of Country than the grants explain, such as Japan to ann"),
+    });
+  });
 });

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { explainText } from "../../src/render/explain-text.js";
-import { PLAIN } from "../../src/render/screen.js";
+import { explainText } from "../../src/render/people/explain-text.js";
+import { PLAIN } from "../../src/render/terminal/screen.js";
 import { startPortal } from "../../src/sandbox/start-portal.js";
 import { explain } from "../../src/workflows/explain.js";
 import { randomPortal, VALUES } from "../effective/random-portal.js";
@@ -67,11 +67,21 @@ test.each([
 });
 
 test("people who hold the same grants cost one question", async () => {
-  const { connection, portal } = await reviewPortal();
-  const answer = await explain({ connection, dimensions: ["Country"], value: "France" });
-  expect(namesIn(answer)).toEqual(expect.arrayContaining(["lucia.gomez", "noah.dubois", "priya.patel"]));
-  // Five managers inherit, of whom two have a Region grant of their own.
-  expect(computedReads(portal)).toHaveLength(3);
+  const data = (await reviewPortal()).portal.snapshot();
+  const questions = async () => {
+    const { connection, portal } = await reviewPortal({ data });
+    return [
+      namesIn(await explain({ connection, dimensions: ["Country"], value: "France" })),
+      computedReads(portal).length,
+    ];
+  };
+  const [names, count] = await questions();
+  expect(names).toEqual(expect.arrayContaining(["lucia.gomez", "noah.dubois", "priya.patel"]));
+  for (let id = 900; id < 950; id++) {
+    data.users.push({ id, username: `manager${id}` });
+    data.members.push({ user: id, group: 60 });
+  }
+  expect(await questions()).toEqual([expect.objectContaining({ length: names.length + 50 }), count]);
 });
 
 test("names cannot steer the terminal", async () => {

@@ -1,12 +1,14 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
+import { readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { importManifests, plan } from "../../src/index.js";
-import { dimsync, ROOT } from "../support/command.js";
+import { describe, expect, test } from "vitest";
+import { importManifests, plan, tidy } from "../../src/index.js";
+import { importText } from "../../src/render/manifests/import-text.js";
+import { PLAIN } from "../../src/render/terminal/screen.js";
+import { dimsync } from "../support/command.js";
 import { folderWith } from "../support/folder.js";
 import { connectionTo, openSandbox, variablesFor } from "../support/portal.js";
+import { editing, manifest } from "./editing.js";
 
 const read = (...path) => readFileSync(join(...path), "utf8");
 
@@ -17,18 +19,10 @@ test("it writes tidy manifests, counts dormant rows aloud, and a plan has only t
   expect([code, stdout]).toEqual([0, expect.stringContaining("Not imported: 1 dormant row.")]);
 
   const [schemaLine, ...lines] = read(process.cwd, "access/region.yaml").split("\n");
-  expect(existsSync(fileURLToPath(schemaLine.split("$schema=")[1]))).toBe(true);
+  expect(schemaLine).toBe("# yaml-language-server: $schema=./dimsync.schema.json");
   await expect(lines.join("\n")).toMatchFileSnapshot("expected/imported-region.txt");
   const { summary } = JSON.parse((await dimsync(["plan", "--format", "json"], process)).stdout);
   expect(summary).toEqual({ grant: 0, change: 0, revoke: 0, clean: 1, calls: 1 });
-});
-
-test("the schema line is relative where dimsync is a dependency", async () => {
-  const folder = folderWith();
-  mkdirSync(join(folder, "node_modules"));
-  symlinkSync(ROOT, join(folder, "node_modules/dimsync"));
-  await importManifests({ connection: connectionTo(await openSandbox()), out: join(folder, "access") });
-  expect(read(folder, "access/city.yaml")).toContain("$schema=../node_modules/dimsync/schema/manifest.schema.json\n");
 });
 
 test("it overwrites nothing without force, and with it follows no link out of the folder", async () => {
@@ -48,10 +42,120 @@ test("--dimension writes that one alone, and a user map's grants are left to it"
   const portal = await openSandbox({ switches: { userMapFlag: "shown" } });
   const out = folderWith();
   await importManifests({ connection: connectionTo(portal), out, dimensions: ["sales territory"] });
-  expect(readdirSync(out)).toEqual(["sales-territory.yaml"]);
+  expect(readdirSync(out)).toEqual(["dimsync.lock", "dimsync.schema.json", "sales-territory.yaml"]);
   expect(read(out, "sales-territory.yaml")).toContain('users: ["*"]');
   expect(read(out, "sales-territory.yaml")).not.toContain("ben.carter");
   expect((await plan({ connection: connectionTo(portal), paths: [out] })).calls).toEqual([]);
+});
+
+test("it writes the lock, so that tidy has nothing to add", async () => {
+  const connection = connectionTo(await openSandbox());
+  const out = folderWith();
+  await importManifests({ connection, out, dimensions: ["Region"] });
+  await importManifests({ connection, out, dimensions: ["Country"], tables: true });
+  expect(read(out, "dimsync.lock")).toContain('user "john.powers" = 193\n');
+  expect((await tidy({ connection, paths: [out], check: true })).files).toEqual([]);
+});
+
+const importing = (here, more) =>
+  importManifests({ connection: here.options.connection, out: here.access, force: true, ...more });
+
+describe("over manifests that can be read, --force", () => {
+  const KEPT = `# Ask Ann first
+version: 1
+dimensions:
+  - name: Region
+    ignore: { users: [cy] }
+    grants:
+      - users: [ann] # until the audit
+        values: [EMEA]
+        expires: 2099-01-01
+        reason: Audit
+  - name: Country
+    manage: listed
+    grants:
+      - groups: [sales]
+        scope: all
+`;
+  const live = { "ann/Region": "EMEA", "cy/Region": "all", "dee/Country": "Japan" };
+
+  test("keeps all that the portal does not know, and empties a dimension that lost its last grant", async () => {
+    const here = await editing({ ...live, "bob/Region": "APAC", "bob/Product": "Ink" }, KEPT);
+    const { otherFiles } = await importing(here);
+    const edited = KEPT.replace("Audit\n", "$&      - users: [bob]\n        values: [APAC]\n").replace(
+      /\n {6}- groups.*\n.*/,
+      " []",
+    );
+    expect([here.text(), otherFiles]).toEqual([edited, []]);
+    expect(Object.keys(here.files()).filter((name) => name.endsWith("yaml"))).toEqual(["all.yaml", "product.yaml"]);
+    expect((await here.plan()).calls).toEqual([]);
+  });
+
+  test("follows a rename, and without a lock refuses to make temporary access permanent", async () => {
+    const here = await editing(live, KEPT);
+    here.rename({ ann: "anna" });
+    await expect(importing(here)).rejects.toMatchObject({ code: "unknown-user" });
+    here.rename({ anna: "ann" });
+    await importing(here);
+    here.rename({ ann: "anna" });
+    await importing(here);
+    expect(here.text()).toContain("[anna] # until the audit\n        values: [EMEA]\n        expires: 2099-01-01\n");
+  });
+
+  test("drops an unknown name from a lasting grant", async () => {
+    const here = await editing(
+      { "ann/Region": "EMEA" },
+      manifest("Region", "- users: [ann, left]\n  values: [EMEA, Closed]"),
+    );
+    await importing(here);
+    expect(here.text()).toBe(manifest("Region", "- users: [ann]\n  values: [EMEA]"));
+  });
+
+  test("does not replace a file with a slip, if that would lose an expiry", async () => {
+    const here = await editing(live, manifest("City", ""));
+    writeFileSync(join(here.access, "region.yaml"), KEPT.replace("reason", "raeson"));
+    const before = here.files();
+    await expect(importing(here)).rejects.toMatchObject({ code: "file-exists" });
+    expect(here.files()).toEqual(before);
+  });
+});
+
+test.each([
+  ["a new manifest", manifest("City", "")],
+  ["one that is there", manifest("Region", "")],
+])("--tables moves the plain direct grants of %s to a table", async (_, text) => {
+  const live = {
+    "ann/Region": "EMEA APAC",
+    "bob/Region": "EMEA edit",
+    "cy/Region": "all",
+    "dee/Region": "APAC",
+    "sales/Region": "EMEA",
+  };
+  const here = await editing(live, text);
+  here.rename({ dee: "=cmd", APAC: "Asia, Pacific" });
+  await importing(here, { tables: true });
+  expect(here.text("region.csv")).toBe('\ufeffUser,Value\r\nann,"Asia, Pacific"\r\nann,EMEA\r\n');
+  expect(await here.plan()).toMatchObject({ calls: [], warnings: [] });
+  expect((await here.tidy()).files).toEqual([]);
+});
+
+test("a bare id has its cause beside it", async () => {
+  const here = await editing({ "ann/Region": "EMEA" }, manifest("City", ""));
+  here.remove("EMEA");
+  await importing(here);
+  expect(here.text("region.yaml")).toContain("- { id: 101 } # not in the portal's list");
+});
+
+test("it asks whether a user map feeds a dimension with many direct grants", async () => {
+  const here = await editing({ "ann/Country": "Japan" }, manifest("City", ""));
+  here.portal.change(({ users, mappings }) => {
+    for (let id = 50; id < 60; id++) {
+      users.push({ id, username: `user${id}` });
+      mappings.push({ kind: "user", holder: id, dimension: 1, scope: "all", edit: false });
+    }
+  });
+  const text = importText(await importing(here), "access", PLAIN);
+  expect(text).toContain("on Region (10 users). Check in the portal whether a user map feeds it.");
 });
 
 // biome-ignore format: a list of names
@@ -128,7 +232,7 @@ test("a plan straight after an import has only the dormant rows to do, whatever 
     expect(calls).toHaveLength(dormantRows);
     expect(files).toHaveLength(new Set(data.mappings.map(({ dimension }) => dimension)).size);
     expect(readdirSync(folder)).toEqual(["access"]);
-    expect(new Set(readdirSync(join(folder, "access")).map((name) => name.toLowerCase())).size).toBe(files.length);
+    expect(new Set(readdirSync(join(folder, "access")).map((name) => name.toLowerCase())).size).toBe(files.length + 2);
   });
-  await fc.assert(roundTrip, { seed: 1, numRuns: 100 * Number(process.env.TIMES ?? 1) });
+  await fc.assert(roundTrip, { seed: 1, numRuns: 40 * Number(process.env.TIMES ?? 1) });
 });

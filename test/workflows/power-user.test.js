@@ -14,9 +14,10 @@ const ANN = { users: [{ id: 21 }], values: ["EMEA"], edit: true };
 
 describe("who loses edit access during the run", () => {
   test("does not take the rows that they no longer see for deleted", async () => {
-    const { portal, apply, state } = await scene({ "managers/Region": "all edit", "bob/Region": "all" }, region());
+    const live = { "managers/Region": "all edit", "bob/Region": "all edit" };
+    const { portal, apply, state } = await scene(live, region());
     const result = await apply({ connection: asAnn(portal), concurrency: 1 });
-    expect(state()).toEqual({ "bob/Region": "all" });
+    expect(state()).toEqual({ "bob/Region": "all edit" });
     expect(outcomesOf(result).failed).toEqual(["bob/Region remove the mapping"]);
   });
 

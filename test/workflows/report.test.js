@@ -1,9 +1,14 @@
 import { expect, test } from "vitest";
-import { allNamed, reportText, reviewPortal, SOON } from "./review-portal.js";
+import { allNamed, reportText, reviewPortal, SOON, saveSnapshot } from "./review-portal.js";
 
 async function csvLines(setup, options = {}) {
   const { connection, paths, portal } = await reviewPortal(setup);
-  const text = await reportText({ connection, format: "csv", ...(options.declared && { paths }) });
+  const text = await reportText({
+    connection,
+    format: "csv",
+    expand: options.expand,
+    ...(options.declared && { paths }),
+  });
   return { portal, text, lines: text.replaceAll(paths[0], "region.yaml").split("\r\n") };
 }
 
@@ -51,24 +56,98 @@ test.each([
   expect(text).toContain(`,${cell},specific,${cell},1,`);
 });
 
-async function findings(setup, declared) {
-  const { connection, paths } = await reviewPortal(setup);
+test("with expand, a filter on a value finds everyone who sees it", async () => {
+  const { portal, lines } = await csvLines({}, { expand: true });
+  const { users, values } = portal.snapshot();
+  const rows = lines.map((line) => line.split(","));
+  for (const { id, name } of values) {
+    const seeing = users.filter((user) => portal.sees("user", user.id).has(id)).map(({ username }) => username);
+    const found = rows.filter((row) => row[7] === String(id)).map(([user]) => user);
+    expect(found.sort(), name).toEqual(seeing.sort());
+  }
+  expect(lines).toContain("maria.keller,Maria Keller,Power User,enabled,Region,all,EMEA,1204,yes,direct,");
+});
+
+const idOf = (list, name) => list.find((each) => (each.name ?? each.username) === name).id;
+
+test("since marks the CSV's gains, and adds rows for losses", async () => {
+  const { portal, folder, connection } = await reviewPortal();
+  const since = await saveSnapshot(portal, folder);
+  portal.change((data) => {
+    data.members.push({ user: idOf(data.users, "test.user"), group: idOf(data.groups, "Regional Managers") });
+    data.users = data.users.filter(({ username }) => username !== "carl.foster");
+    data.users.find(({ username }) => username === "dana.reed").type = "administrator";
+  });
+  const lines = (await reportText({ connection, format: "csv", since, dimensions: ["Region"] })).split("\r\n");
+  const of = (user) => lines.filter((line) => line.startsWith(user)).map((line) => line.split(",").slice(3).join());
+  expect(lines[0]).toMatch(/,Manifest,Change,Cause$/);
+  expect(of("test.user")).toEqual([
+    "enabled,Region,specific,APAC,1205,no,direct,,,",
+    "enabled,Region,specific,EMEA,1204,no,through Regional Managers,,gained,joined Regional Managers",
+    "enabled,Region,specific,LATAM,1206,no,through Regional Managers,,gained,joined Regional Managers",
+  ]);
+  expect(of("carl.foster")).toEqual(["deleted,Region,none,North America,1207,,,,lost,the account was deleted"]);
+  expect(of("dana.reed")[0]).toBe("enabled,,,(Admin rights),,,,,gained,made an Admin");
+});
+
+test("since refuses another portal's snapshot before it reads anything", async () => {
+  const [one, other] = await Promise.all([reviewPortal(), reviewPortal()]);
+  const since = await saveSnapshot(other.portal, other.folder);
+  await expect(reportText({ connection: one.connection, since })).rejects.toMatchObject({ code: "other-portal" });
+  expect(one.portal.requests).toEqual([]);
+});
+
+async function findings({ change, ...setup }, declared = true) {
+  const { connection, paths, portal } = await reviewPortal(setup);
+  if (change) portal.change(change);
   const page = await reportText({ connection, dimensions: ["Region"], ...(declared && { paths }) });
-  const cards = page.match(/<section class="finding.*?<\/section>/gs);
-  return { page, cards: cards.map((card) => card.replace(/<[^>]*>/g, "").replace(/\s+/g, " ")) };
+  const parts = page
+    .match(/<div id="findings-view">.*<div id="view"/s)[0]
+    .split(/(?=<details class="finding|<p class="checked)/)
+    .slice(1);
+  const text = (part) => part.replace(/<[^>]*(>|$)/g, "").replace(/\s+/g, " ");
+  return { page, found: parts.map((part) => text(part).trim()) };
 }
 
-test("the page opens with the findings", async () => {
-  expect((await findings({}, true)).cards).toEqual([
+test("the page opens with the findings, and has one line for those that are empty", async () => {
+  expect((await findings({})).found).toEqual([
     expect.stringMatching(/^2 Undeclared.*carl.foster in Region: North America expired .*tom.baker in Region: EMEA/),
+    expect.stringMatching(/^1 All values and edit.*maria.keller in Region/),
     expect.stringMatching(/^1 Grants to disabled.*tom.baker/),
-    expect.stringMatching(/^1 Covered by a group.*oliver.brown in Region: EMEA also through Regional Managers/),
     expect.stringMatching(new RegExp(`^1 Grants about to expire.*john.powers in Region: LATAM expires ${SOON}`)),
+    expect.stringMatching(/^1 Grants that a group.*oliver.brown in Region: EMEA also through Regional Managers/),
+    "None found: ignored holders who can edit · unmanaged access",
   ]);
 });
 
+test("broken rules lead the findings", async () => {
+  const manifest = `version: 1
+rules:
+  - name: No EMEA for managers
+    people: { groups: [Regional Managers] }
+    never: { dimension: Region, values: [EMEA] }
+`;
+  const { found } = await findings({ manifest, switches: { valueParent: "shown" } });
+  expect(found[0]).toMatch(/^5 Broken rule: No EMEA for managers.*5 people see EMEA.*through Regional Managers/);
+});
+
+test("an ignored editor is a finding, and so are all and edit from two holders", async () => {
+  const manifest = 'version: 1\ndimensions:\n  - { name: Region, ignore: { users: ["*"] }, grants: [] }\n';
+  const change = ({ users, groups, members, mappings, dimensions }) => {
+    const [user, dimension] = [idOf(users, "john.powers"), idOf(dimensions, "Region")];
+    members.push({ user, group: idOf(groups, "Finance") });
+    for (const row of mappings) if (row.kind === "user" && row.dimension === dimension) row.edit = true;
+  };
+  const { found } = await findings({ manifest, change });
+  expect(found[1]).toMatch(/^2 All values and edit.*maria.keller.*john.powers.* added up through Finance$/);
+  expect(found[2]).toMatch(/^2 Ignored holders who can edit.*john.powers in Region: LATAM, can edit.*maria.keller/);
+});
+
 test("a check that could not be made is not shown as passed", async () => {
-  const { page, cards } = await findings({ user: "maria.keller" }, false);
-  expect(cards.map((card) => card[0])).toEqual(["?", "?", "1", "?"]);
+  const { page, found } = await findings({ user: "maria.keller" }, false);
+  expect(found.slice(-2)).toEqual([
+    expect.stringMatching(/^Not checked, because no manifests were read: broken rules · undeclared access/),
+    "Not checked, because the portal does not list its users: grants to disabled users",
+  ]);
   expect(page).toContain("This review is incomplete");
 });

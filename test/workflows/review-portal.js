@@ -1,7 +1,10 @@
+import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { snapshotText } from "../../src/files/snapshot-text.js";
 import { report } from "../../src/workflows/report.js";
 import { folderWith } from "../support/folder.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
+import { snapshotOf } from "../support/snapshots.js";
 
 const inDays = (days) => new Date(Date.now() + days * 24 * 60 * 60 * 1000).toISOString().slice(0, 10);
 
@@ -27,6 +30,12 @@ export async function reviewPortal({ user = "admin", manifest = REGION, ...optio
   const folder = folderWith({ "access/region.yaml": manifest });
   const connection = connectionTo(portal, { token: portal.tokenFor(user) });
   return { portal, folder, paths: [join(folder, "access/region.yaml")], connection };
+}
+
+export async function saveSnapshot(portal, folder) {
+  const file = join(folder, "old.snapshot");
+  writeFileSync(file, [...snapshotText(await snapshotOf(portal))].join(""));
+  return file;
 }
 
 export async function reportText(options) {

@@ -1,0 +1,56 @@
+/** What an `import` tells of the files and of the portal. */
+import type { ImportResult } from "../../model/import-result.js";
+import { dormantRows, type Holding, holdingsOn } from "../../model/live-state.js";
+import { byName, type Named } from "../../model/named.js";
+import type { Snapshot } from "../../model/snapshot.js";
+import type { NewFile } from "./import-new.js";
+import type { ImportedOver } from "./import-over.js";
+
+/** From this many users with a grant of their own, a user map may be what gives them. */
+const MANY_USERS = 10;
+
+/** One for each dimension. A table counts as one grant. */
+export function importedFiles(made: readonly NewFile[], over: ImportedOver | null): ImportResult["files"] {
+  const fresh = made.map(({ file, dimension, written, table, tableFile }) => {
+    const named = written.grants.reduce((count, { groups, users }) => count + groups.length + users.length, 0);
+    const [grants, holders] = [written.grants.length + (table ? 1 : 0), named + (table?.users.size ?? 0)];
+    return { file, dimension, grants, holders, ...(table && { table: tableFile }) };
+  });
+  const kept = (over?.after.desired ?? []).map(({ dimension, place: { source }, holders }) => {
+    const table = over?.tables.get(dimension.id);
+    const listed = [...holders.values()].filter(({ kind, id }) => kind !== "user" || !table?.users.has(id));
+    const places = listed.flatMap(({ grants }) => grants.map(({ place }) => place.source.table?.namedAt ?? place));
+    const unchanged = !over?.edits.some(({ file }) => file === source.file);
+    return {
+      file: source.file,
+      dimension,
+      grants: new Set(places).size + (table ? 1 : 0),
+      holders: holders.size,
+      ...(table && { table: table.file }),
+      ...(unchanged && { unchanged }),
+    };
+  });
+  return [...fresh, ...kept].sort((a, b) => byName(a.dimension, b.dimension));
+}
+
+export function observations(
+  dimensions: Named[],
+  { directory, live }: Snapshot,
+): Pick<ImportResult, "dormantRows" | "refusedLists" | "manyUsers"> {
+  const imported = ({ id }: Named): Holding[] =>
+    [...holdingsOn(live, id).values()].filter(({ kind }) => kind !== "user" || !directory.dimension.get(id)?.userMap);
+  const lists = [
+    directory.dimension,
+    directory.group,
+    directory.user,
+    ...dimensions.slice(0, 1).map(({ id }) => directory.values(id)),
+  ];
+  const direct = dimensions.map((dimension) => {
+    return { dimension, users: imported(dimension).filter(({ kind, mapping }) => kind === "user" && mapping).length };
+  });
+  return {
+    dormantRows: dimensions.flatMap(imported).reduce((count, holding) => count + dormantRows(holding).length, 0),
+    refusedLists: lists.flatMap(({ refusal }) => refusal ?? []),
+    manyUsers: direct.filter(({ users }) => users >= MANY_USERS),
+  };
+}

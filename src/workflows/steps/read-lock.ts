@@ -1,0 +1,44 @@
+import { findLock, type LockFile } from "../../files/find-lock.js";
+import { keyOf, LOCK_NAME, type Lock, type LockLine } from "../../manifest/lock.js";
+import { addLine, parseLock } from "../../manifest/lock-parse.js";
+import { entryOf } from "../../model/collections.js";
+import { diagnosticOf } from "../../model/diagnostic.js";
+import type { Problems } from "../../model/problems.js";
+
+export interface Locks {
+  /** The lines of all of them. */
+  lock: Lock;
+  /** Each lock, or the place for one, with the PATHs that it belongs to. */
+  files: (LockFile & { paths: string[]; lock: Lock | null })[];
+}
+
+/** The locks of some PATHs. One that is damaged is reported, and left out. */
+export function readLocks(paths: readonly string[], problems: Problems): Locks {
+  const files = new Map<string, Locks["files"][number]>();
+  for (const path of paths) {
+    try {
+      const found = findLock(path, LOCK_NAME);
+      const parsed = (): Lock | null => found.bytes && parseLock(found.file, found.bytes, problems);
+      entryOf(files, found.real, () => ({ ...found, paths: [], lock: parsed() })).paths.push(path);
+    } catch (error) {
+      const { code, message, hint = "" } = diagnosticOf(error);
+      problems.error(code, null, message, hint);
+    }
+  }
+  return { lock: united([...files.values()], problems), files: [...files.values()] };
+}
+
+function united(files: Locks["files"], problems: Problems): Lock {
+  if (files.length === 1 && files[0]?.lock) return files[0].lock;
+  const portals = new Map<string, Map<string, LockLine>>();
+  for (const { file, lock } of files) {
+    for (const [portal, lines] of lock ?? []) {
+      const section = entryOf(portals, portal, () => new Map());
+      for (const line of lines.filter((each) => !addLine(section, each))) {
+        const hint = 'Run "dimsync tidy" on each folder, or keep one lock in a folder above both.';
+        problems.error("bad-lock", file, `Another lock of this run has another id for ${keyOf(line)}`, hint);
+      }
+    }
+  }
+  return new Map([...portals].map(([portal, lines]) => [portal, [...lines.values()]]));
+}

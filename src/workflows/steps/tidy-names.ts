@@ -1,0 +1,287 @@
+/**
+ * What `tidy` does about each name that the portal and the lock disagree on. Anyone may edit a lock, so a name is made
+ * to mean another id only where that gives nobody anything, or where a person has accepted it.
+ */
+import type { NameEdit } from "../../edit/name-edits.js";
+import { keyOf, type Spelling } from "../../manifest/lock.js";
+import { isNothing, type Surplus, surplus } from "../../model/access.js";
+import type { Catalog } from "../../model/catalog.js";
+import { entryOf, groupBy } from "../../model/collections.js";
+import { desiredAccess, type Grant } from "../../model/desired-state.js";
+import { noteAt, type TidyResult } from "../../model/edit-result.js";
+import { foldName } from "../../model/fold-name.js";
+import { type HolderId, holderKey } from "../../model/holder.js";
+import { accessOf, storedFor } from "../../model/live-state.js";
+import { isInTable, type Place } from "../../model/place.js";
+import { plainAccess } from "../../model/plan.js";
+import { quoted } from "../../model/words.js";
+import { doubtOf, isDisputed } from "../../resolve/lock-messages.js";
+import { match } from "../../resolve/match.js";
+import { meantId, type NameStates } from "../../resolve/name-states.js";
+import type { NameUse } from "../../resolve/name-uses.js";
+import type { Reading } from "./write-edits.js";
+
+export interface TidiedNames extends Pick<TidyResult, "edits" | "left"> {
+  changes: NameEdit[];
+  /** Whether the lock is to record whoever has this name today. */
+  settled(use: NameUse): boolean;
+  /** The uses that were accepted, and so may give access. */
+  accepted: NameUse[];
+  /** The names to accept for which nothing waits. */
+  strays: string[];
+}
+
+/** Every use of one spelling, which has one line in the lock. */
+type Name = [NameUse, ...NameUse[]];
+
+/** The part of an active grant that one of its holders does not have. */
+interface Lack extends Surplus {
+  holder: HolderId;
+  grant: Grant;
+}
+
+export function tidyNames(
+  uses: readonly NameUse[],
+  read: Reading,
+  states: NameStates,
+  accept: readonly string[],
+): TidiedNames {
+  const disputed = uses.filter(({ state }) => "newcomers" in state);
+  const names = [...groupBy(disputed, (use) => lineKey(use)).values()] as Name[];
+  const spellingFor = ([use]: Name): Spelling => newSpelling(use, states.catalog(use.subject, use.dimension));
+  const asked = accept.map((text) => {
+    const byOldName = names.filter(([{ reference }]) => isSpelt(reference, text));
+    return byOldName.length > 0
+      ? byOldName
+      : names.filter((name) => isRenamed(name) && isSpelt(spellingFor(name), text));
+  });
+  const accepted = new Set(asked.flat());
+  const lacks = lacksOf(read);
+  const holdsBack = holdsGrantBack(read, states);
+  const gives = (name: Name): boolean => holdsBack(name[0]) || name.some((use) => wouldGive(use, lacks));
+
+  /** Why a use stays as it is. */
+  const waiting = new Map<NameUse, string>();
+  for (const name of names) {
+    const why = accepted.has(name) ? null : whyWait(name, spellingFor(name), gives);
+    for (const use of name) {
+      const own = why ?? (accepted.has(name) ? null : whyExemptionWaits(use, spellingFor(name), lacks));
+      if (own) waiting.set(use, own);
+    }
+  }
+  const stays = (use: NameUse): boolean =>
+    waiting.has(use) || (isInTable(use.reference) && use.state.state !== "taken");
+  holdClashes(names.filter(isRenamed), disputed, spellingFor, stays, waiting);
+
+  const result: TidiedNames = {
+    changes: [],
+    edits: [],
+    left: [],
+    settled: () => false,
+    accepted: [...accepted].flat(),
+    strays: [],
+  };
+  const settled = new Set<string>();
+  for (const name of names) {
+    for (const use of name) {
+      const why = waiting.get(use);
+      if (why) result.left.push(noteAt("needs-accept", use.reference, why));
+      else
+        for (const spelling of carryOut(use, spellingFor(name), read, states, result))
+          settled.add(lineKey(use, spelling));
+    }
+  }
+  for (const use of disputed.filter(stays)) settled.delete(lineKey(use));
+  const strays = accept.filter((_, at) => asked[at]?.length === 0);
+  return { ...result, strays, settled: (use) => settled.has(lineKey(use)) };
+}
+
+function lineKey({ subject, dimension, reference }: NameUse, spelling: Spelling = reference): string {
+  return keyOf({ subject, dimension, spelling });
+}
+
+function isRenamed([{ state }]: Name): boolean {
+  return state.state === "renamed";
+}
+
+function isSpelt({ name, key, email, id }: Spelling, text: string): boolean {
+  return [name, key, email, id === undefined ? id : `id:${id}`].some(
+    (part) => part !== undefined && foldName(part) === foldName(text),
+  );
+}
+
+export function spoken({ name, key, email, id }: Spelling): string {
+  return name ?? key ?? email ?? `id:${id}`;
+}
+
+/** The same form with the portal's present words, and an id where those could mean something else. */
+function newSpelling({ reference, state, subject }: NameUse, catalog: Catalog, newcomer?: number): Spelling {
+  const id = newcomer ?? ("newcomers" in state && state.state === "taken" ? state.newcomers[0] : meantId(state));
+  const entry = catalog.get(id ?? Number.NaN);
+  if (!entry) return reference;
+  const spelling: Spelling = {};
+  for (const field of ["name", "key", "email"] as const) {
+    const text = state.state === "taken" ? reference[field] : entry[field];
+    if (reference[field] !== undefined && text?.trim()) spelling[field] = text;
+  }
+  const found = match(catalog, spelling);
+  // Under `ignore` and in rules, a holder's name with a star would be a pattern.
+  const starred = (subject === "user" || subject === "group") && spelling.name?.includes("*");
+  return reference.id === undefined && "id" in found && found.id === id && !starred
+    ? spelling
+    : { ...spelling, id: entry.id };
+}
+
+function lacksOf({ desired, snapshot }: Reading): Map<Place, Lack[]> {
+  const lacks = new Map<Place, Lack[]>();
+  for (const { dimension, holders } of desired) {
+    for (const holder of holders.values()) {
+      const live = accessOf(storedFor(snapshot.live, { dimension, holder }));
+      for (const grant of holder.grants.filter(({ expired }) => !expired)) {
+        const lack = surplus(grant, live);
+        // A mapping with no values shows nobody anything.
+        if (!isNothing({ ...lack, scope: lack.scope === "specific" ? null : lack.scope }))
+          entryOf(lacks, grant.place, () => []).push({ ...lack, holder, grant });
+      }
+    }
+  }
+  return lacks;
+}
+
+/** Whether someone would gain by this use, once the name means its locked id. */
+function wouldGive({ owner, role, subject, state, under }: NameUse, lacks: ReadonlyMap<Place, Lack[]>): boolean {
+  const id = meantId(state) ?? Number.NaN;
+  const byPattern = ({ values, grant }: Lack): boolean => values.some((value) => grant.patterns?.has(value));
+  if (role === "hierarchy") return [...lacks.values()].some((each) => each.some(byPattern));
+  if (!("entry" in owner)) return false;
+  if (role === "lists") return owner.entry.grants.some(({ place }) => lacks.has(place));
+  const own = role === "grants" && owner.grant ? (lacks.get(owner.grant.place) ?? []) : [];
+  if (under) return own.some(byPattern);
+  return own.some(({ holder, values }) =>
+    subject === "value" ? values.includes(id) : holder.kind === subject && holder.id === id,
+  );
+}
+
+/** Whether a grant that stands elsewhere waits for a name, as one that would inherit what only the lock keeps. */
+function holdsGrantBack({ desired }: Reading, states: NameStates): (use: NameUse) => boolean {
+  const reasons = new Set<string | undefined>();
+  for (const { withheld, holders } of desired) {
+    for (const { what, holder, access, reason } of withheld) {
+      if (what !== "grant" || !holder || !access) continue;
+      const granted = desiredAccess(holders.get(holderKey(holder))?.grants ?? []);
+      // What a newcomer is denied is granted to someone else.
+      if (isNothing(surplus(plainAccess(access), granted))) reasons.add(reason);
+    }
+  }
+  return ({ subject, reference, state, dimension }) =>
+    isDisputed(state) && reasons.has(doubtOf(subject, reference, state, states.catalog(subject, dimension))?.reason);
+}
+
+function protects({ role }: NameUse): boolean {
+  return role === "restricts" || role === "ignores";
+}
+
+function toAccept({ reference }: NameUse): string {
+  return `run dimsync tidy --accept ${quoted(spoken(reference))}`;
+}
+
+function renaming({ subject, reference }: NameUse, spelling: Spelling): string {
+  const isShared = spelling.id !== undefined && spoken(spelling) === spoken(reference);
+  return `The ${subject} ${quoted(spoken(reference))} is now ${isShared ? `written with its id, ${spelling.id}` : quoted(spoken(spelling))}`;
+}
+
+function whyWait(name: Name, spelling: Spelling, gives: (name: Name) => boolean): string | null {
+  const [use] = name;
+  const { state, subject, reference } = use;
+  if (!("newcomers" in state) || state.state === "gone") return null;
+  if (state.state === "taken") {
+    if (name.every(protects)) return null;
+    const taken = `The ${subject} ${quoted(spoken(reference))} is gone, and another has that name now`;
+    return `${taken}. Delete the name or, if it is meant for the newcomer, ${toAccept(use)}.`;
+  }
+  if (gives(name)) {
+    return `${renaming(use, spelling)}, and following that would give access that is not there today. If that is right, ${toAccept(use)}.`;
+  }
+  // A list can keep both names. A rule has room for one dimension, and a value for one parent.
+  const single = (each: NameUse): boolean => each.role === "hierarchy" || (subject === "dimension" && protects(each));
+  if (state.newcomers.length === 0 || !name.some(single)) return null;
+  return `${renaming(use, spelling)}, and another has its old name. To follow the rename, ${toAccept(use)}.`;
+}
+
+/** An exemption moves unasked only where no grant is waiting that a rule might refuse, and nobody has the old name. */
+function whyExemptionWaits(use: NameUse, spelling: Spelling, lacks: ReadonlyMap<Place, Lack[]>): string | null {
+  const { role, state, subject } = use;
+  if (role !== "exempts" || state.state !== "renamed") return null;
+  const mayReach = ({ holder }: Lack): boolean =>
+    subject === "group" || holder.kind === "group" || holder.id === state.locked;
+  if (state.newcomers.length === 0 && ![...lacks.values()].some((each) => each.some(mayReach))) return null;
+  return `${renaming(use, spelling)}, and following that would exempt it from a rule. If that is right, ${toAccept(use)}.`;
+}
+
+/** A new name that still stands elsewhere for its former owner would be read as that one's. */
+function holdClashes(
+  renamed: Name[],
+  disputed: readonly NameUse[],
+  spellingFor: (name: Name) => Spelling,
+  stays: (use: NameUse) => boolean,
+  waiting: Map<NameUse, string>,
+): void {
+  for (let before = -1; waiting.size > before; ) {
+    before = waiting.size;
+    const standing = new Set(disputed.filter(stays).map((use) => lineKey(use)));
+    for (const name of renamed) {
+      const spelling = spellingFor(name);
+      if (!standing.has(lineKey(name[0], spelling))) continue;
+      const why = `${renaming(name[0], spelling)}, a name that still stands for another here. Settle that one first.`;
+      for (const use of name.filter((each) => !waiting.has(each))) waiting.set(use, why);
+    }
+  }
+}
+
+/** Returns the spellings that now mean whoever has them today. */
+function carryOut(
+  use: NameUse,
+  spelling: Spelling,
+  read: Reading,
+  states: NameStates,
+  result: TidiedNames,
+): Spelling[] {
+  const { subject, reference, state } = use;
+  const what = `${subject} ${quoted(spoken(reference))}`;
+  const leave = (kind: "kept" | "table-row", message: string): [] => {
+    result.left.push(noteAt(kind, reference, message));
+    return [];
+  };
+  const change = (kind: "renamed" | "accepted" | "gone", message: string, becomes: Spelling[]): Spelling[] => {
+    if (!isInTable(reference)) result.changes.push({ ...use, becomes });
+    result.edits.push(noteAt(kind, reference, message));
+    return becomes;
+  };
+  if (state.state === "taken") return change("accepted", `The ${what} now means the newcomer of that name`, [spelling]);
+  if (state.state === "gone") {
+    if (use.role === "restricts") return leave("kept", `The ${what} is gone. It stays here, in case it comes back.`);
+    if (isInTable(reference)) return leave("table-row", `The ${what} is gone. Take it out of this row.`);
+    const unsure = read.desired.some(({ withheld }) => withheld.some(({ cause }) => cause === "unknown-parent"));
+    if (use.under && unsure)
+      return leave("kept", `The ${what} is gone. It stays while some values have no known parent.`);
+    return change("gone", `Removed the ${what}, which is gone`, []);
+  }
+  if (isInTable(reference)) return leave("table-row", `${renaming(use, spelling)}. Write that in this row.`);
+  if (
+    "hierarchy" in use.owner &&
+    spelling.id !== undefined &&
+    use.owner.hierarchy.links.some(({ parent }) => parent === reference)
+  ) {
+    const shared = `The ${what} now shares the name ${quoted(spoken(spelling))} with another`;
+    return leave("kept", `${shared}. A parent needs a name of its own: rename it in the portal.`);
+  }
+  const keepsBoth = protects(use) && subject !== "dimension" && reference.id === undefined;
+  const newcomers = keepsBoth && "newcomers" in state ? state.newcomers : [];
+  if (newcomers.length === 0) return change("renamed", renaming(use, spelling), [spelling]);
+  const catalog = states.catalog(subject, use.dimension);
+  const others = "id" in match(catalog, reference) ? [reference] : newcomers.map((id) => newSpelling(use, catalog, id));
+  return change("renamed", `${renaming(use, spelling)}. Another has the old name, so both stand here`, [
+    ...others,
+    spelling,
+  ]);
+}
