@@ -1,9 +1,9 @@
 import type { ApplyResult } from "../model/apply-result.js";
 import type { Plan } from "../model/plan.js";
-import { applyText } from "../render/apply-text.js";
 import { jsonPieces } from "../render/json.js";
-import { planText } from "../render/plan-text.js";
-import type { Progress, WriteOptions } from "../workflows/options.js";
+import { applyText } from "../render/plan/apply-text.js";
+import { planText } from "../render/plan/plan-text.js";
+import type { Progress, WriteOptions } from "../workflows/steps/options.js";
 import { ask } from "./ask.js";
 import { author } from "./author.js";
 import { EXIT } from "./exit-codes.js";
@@ -23,6 +23,7 @@ const WAITING = {
 export async function attendRun(
   flags: WriteFlags & PortalFlags & { format: string },
   run: (options: WriteOptions) => Promise<ApplyResult>,
+  manifests?: string,
 ): Promise<ApplyResult> {
   const signal = stopSignal();
   const bar = new ProgressBar(flags.logLevel !== undefined && flags.logLevel !== "silent");
@@ -50,7 +51,14 @@ export async function attendRun(
     if (agreed) bar.show(WAITING.rereading);
     return agreed;
   };
-  const options = { signal, onProgress, confirm: yes ? undefined : confirm, journal, concurrency, ...author() };
+  const options = {
+    signal,
+    onProgress,
+    confirm: yes ? undefined : confirm,
+    journal,
+    concurrency,
+    ...(await author(manifests)),
+  };
   const result = await run(options).finally(() => {
     writing = false;
     bar.clear();
@@ -59,7 +67,8 @@ export async function attendRun(
   if (flags.format === "json") await printInPieces(jsonPieces(result));
   else print(applyText(result, screenOf(process.stdout)));
   if (result.stopped) tellProblems({ diagnostics: [result.stopped], omitted: 0 });
-  else if (!result.ok) tell("Mend the cause and run again: the next run does only what is left.\n");
+  else if (!result.ok && !result.errors) tell("Fix the cause and run again: the next run does only what is left.\n");
+  if (result.errors) tellProblems({ diagnostics: result.errors, omitted: 0 });
   process.exitCode = result.ok ? EXIT.done : EXIT.error;
   return result;
 }

@@ -1,8 +1,8 @@
 import type { Plan } from "../model/plan.js";
 import { jsonPieces } from "../render/json.js";
-import { planCalls } from "../render/plan-calls.js";
-import { planMarkdown } from "../render/plan-markdown.js";
-import { planText } from "../render/plan-text.js";
+import { planCalls } from "../render/plan/plan-calls.js";
+import { planMarkdown } from "../render/plan/plan-markdown.js";
+import { planText } from "../render/plan/plan-text.js";
 import type { PlanFormat } from "./flags.js";
 import { tellProblems, tellWarnings } from "./tell-problems.js";
 import { print, printInPieces, screenOf, tell } from "./terminal.js";
@@ -26,6 +26,6 @@ async function rendered(plan: Plan, format: Exclude<PlanFormat, "json">): Promis
     case "calls":
       return planCalls(plan);
     case "diff":
-      return (await import("../render/plan-diff.js")).planDiff(plan, screenOf(process.stdout));
+      return (await import("../render/plan/plan-diff.js")).planDiff(plan, screenOf(process.stdout));
   }
 }

@@ -1,33 +1,34 @@
 import { Command, Help } from "commander";
+import { addAdopt } from "./commands/adopt.js";
 import { addApply } from "./commands/apply.js";
+import { addCi } from "./commands/ci.js";
 import { addCompletion } from "./commands/completion.js";
+import { addDiff } from "./commands/diff.js";
 import { addDoctor } from "./commands/doctor.js";
 import { addDrift } from "./commands/drift.js";
 import { addExplain } from "./commands/explain.js";
 import { addImport } from "./commands/import.js";
+import { addInit } from "./commands/init.js";
+import { addList } from "./commands/list.js";
 import { addPlan } from "./commands/plan.js";
 import { addReport } from "./commands/report.js";
 import { addRollback } from "./commands/rollback.js";
 import { addSandbox } from "./commands/sandbox.js";
 import { addShow } from "./commands/show.js";
+import { addSnapshot } from "./commands/snapshot.js";
+import { addTidy } from "./commands/tidy.js";
 import { addValidate } from "./commands/validate.js";
 import { examples } from "./flags.js";
 import { version } from "./version.js";
 
 /** In the order of the help. Each loads its workflow only when it runs. */
-const COMMANDS = [
-  addValidate,
-  addPlan,
-  addApply,
-  addShow,
-  addRollback,
-  addDrift,
-  addImport,
-  addExplain,
-  addReport,
-  addDoctor,
-  addSandbox,
-];
+const COMMANDS: Record<string, ((root: Command) => void)[]> = {
+  "Get started:": [addSandbox, addDoctor, addImport, addInit],
+  "Edit the manifests:": [addValidate, addList, addTidy, addAdopt],
+  "Change access:": [addPlan, addApply, addShow, addRollback],
+  "Watch and review:": [addDrift, addExplain, addReport, addSnapshot, addDiff],
+  "Automate:": [addCi, addCompletion],
+};
 
 const EXAMPLES = examples([
   ["dimsync sandbox", "start a stand-in portal to try things on"],
@@ -42,6 +43,8 @@ Connection:
   DIMSYNC_TOKEN   a personal token, or else all three of
   DIMSYNC_APP_ID, DIMSYNC_APP_KEY and DIMSYNC_USER
   Each secret also has a _FILE form, such as DIMSYNC_TOKEN_FILE.
+  Behind a gateway: DIMSYNC_HEADERS, or DIMSYNC_CLIENT_CERT_FILE and
+  DIMSYNC_CLIENT_KEY_FILE.
 
 Exit: 0 done, 1 error, 2 differences, 3 refused with nothing written`;
 
@@ -51,10 +54,21 @@ export function program(): Command {
     .version(version())
     .exitOverride()
     .configureOutput({ outputError: () => {} })
-    .configureHelp({ subcommandTerm: (command) => new Help().subcommandTerm(command).replace(" [options]", "") })
+    .configureHelp({ subcommandTerm: shortTerm })
     .addHelpText("before", EXAMPLES)
     .addHelpText("after", VARIABLES);
-  for (const add of COMMANDS) add(root);
-  addCompletion(root);
+  for (const [task, commands] of Object.entries(COMMANDS)) {
+    root.commandsGroup(task);
+    for (const add of commands) add(root);
+  }
+  root.commandsGroup("Get started:").helpCommand(true);
   return root;
+}
+
+/** A long list of choices would leave the descriptions no room. */
+function shortTerm(command: Command): string {
+  return new Help()
+    .subcommandTerm(command)
+    .replace(" [options]", "")
+    .replace(/<\w+\|.*?>/, "<kind>");
 }

@@ -1,8 +1,7 @@
-import { existsSync } from "node:fs";
-import { dirname, join, relative, resolve, sep } from "node:path";
+import { repositoryPath } from "../files/repository-path.js";
 import type { Diagnostic, Diagnostics } from "../model/diagnostic.js";
-import { diagnosticsGithub } from "../render/diagnostics-github.js";
-import { diagnosticsText } from "../render/diagnostics-text.js";
+import { diagnosticsGithub } from "../render/diagnostics/diagnostics-github.js";
+import { diagnosticsText } from "../render/diagnostics/diagnostics-text.js";
 import { screenOf, tell } from "./terminal.js";
 
 /** On stderr, and on GitHub Actions also as annotations: its runner reads both streams. */
@@ -19,13 +18,5 @@ export function tellWarnings({ warnings, omittedWarnings }: { warnings: Diagnost
 }
 
 export function annotations(problems: Diagnostics): string {
-  return diagnosticsGithub(problems, inRepository);
-}
-
-/** GitHub wants a path from the root of the file's repository, wherever that is checked out. */
-function inRepository(file: string): string {
-  for (let folder = dirname(resolve(file)); ; folder = dirname(folder)) {
-    if (existsSync(join(folder, ".git"))) return relative(folder, file).replaceAll(sep, "/");
-    if (folder === dirname(folder)) return relative(process.env.GITHUB_WORKSPACE ?? ".", file).replaceAll(sep, "/");
-  }
+  return diagnosticsGithub(problems, (file) => repositoryPath(file, process.env.GITHUB_WORKSPACE ?? "."));
 }

@@ -1,6 +1,5 @@
-import { readFileSync } from "node:fs";
-import { packageFile } from "../workflows/package-file.js";
+import { packageText } from "../files/package-file.js";
 
 export function version(): string {
-  return (JSON.parse(readFileSync(packageFile("package.json"), "utf8")) as { version: string }).version;
+  return (JSON.parse(packageText("package.json")) as { version: string }).version;
 }

@@ -1,11 +1,12 @@
-import { readFileSync } from "node:fs";
+import { execFileSync } from "node:child_process";
+import { appendFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { largeCompany } from "../render/large-company.js";
 import { dimsync, startDimsync } from "../support/command.js";
 import { folderWith } from "../support/folder.js";
+import { largeCompany } from "../support/large-company.js";
 import { variablesFor, writesTo } from "../support/portal.js";
-import { reviewPortal } from "../workflows/review-portal.js";
+import { reviewPortal, saveSnapshot } from "../workflows/review-portal.js";
 
 async function setUp(options) {
   const { portal, folder } = await reviewPortal(options);
@@ -45,8 +46,32 @@ test("what a CSV leaves out is told on stderr", async () => {
   expect((await run(["report", "--format", "csv"])).stderr).toMatch(/incomplete.*All Access/s);
 });
 
+test("report works from a snapshot with no credentials, and names its time and the commit", async () => {
+  const { folder, portal } = await setUp();
+  const snapshot = await saveSnapshot(portal, folder);
+  const git = (...args) => execFileSync("git", ["-c", "user.name=a", "-c", "user.email=a@b", ...args], { cwd: folder });
+  for (const args of [
+    ["init", "-q"],
+    ["add", "access"],
+    ["commit", "-qm", "Grant"],
+  ])
+    git(...args);
+  appendFileSync(join(folder, "access/region.yaml"), "      - { users: [hired.since], values: [EMEA] }\n");
+  const { code, stdout } = await dimsync(["report", "--snapshot", snapshot], { cwd: folder, env: {} });
+  expect(code).toBe(0);
+  expect(stdout).toMatch(/<dt>From the snapshot of<\/dt><dd>\d{4}-/);
+  expect(stdout).toContain(`commit ${String(git("rev-parse", "HEAD")).slice(0, 12)}, with uncommitted changes`);
+});
+
+test("expand implies CSV, and is refused for the page", async () => {
+  const { run } = await setUp();
+  expect((await run(["report", "--expand"])).stdout).toContain(",Region,all,EMEA,");
+  const refused = await run(["report", "--expand", "--out", "r.html"]);
+  expect(refused).toMatchObject({ code: 1, stderr: expect.stringContaining("--expand is for the CSV") });
+});
+
 test("a reader that stops early is no error", async () => {
-  const { env } = await setUp({ data: largeCompany() });
+  const { env } = await setUp({ data: largeCompany({ scale: 0.1 }), switches: { valueParent: "shown" } });
   const { child, ended } = startDimsync(["report", "--format", "csv"], { cwd: folderWith(), env });
   child.stdout.once("data", () => child.stdout.destroy());
   expect(await ended).toMatchObject({ code: 0, stderr: "" });

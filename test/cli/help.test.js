@@ -6,18 +6,29 @@ import { dimsync, ROOT } from "../support/command.js";
 const root = program();
 const commands = root.commands.filter((command) => command.name() !== "complete");
 const manual = readFileSync(`${ROOT}docs/commands.md`, "utf8");
+const flagsOf = (command) => command.options.map(({ long }) => long);
 const flagsIn = (text) => [...new Set(text.match(/(?<![\w-])--[a-z][a-z-]*/g))].sort();
 
-describe.each([["dimsync", []], ...commands.map((each) => [each.name(), [each.name()]])])("%s --help", (_, words) => {
-  test("opens with examples of itself, on stdout, within 80 columns", async () => {
-    const { code, stdout, stderr } = await dimsync([...words, "--help"]);
-    expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
-    expect(stdout).toMatch(new RegExp(`^Examples:\n(?: {2}# .+\n {2}.*dimsync ${words.join("")}.*\n)+\nUsage: `));
-    expect(stdout.split("\n").filter((line) => line.length > 80)).toEqual([]);
+test.each([root, ...commands].map((command) => [command.name(), command]))(
+  "the help of %s opens with examples of itself that use real flags, within 80 columns",
+  (name, command) => {
+    let help = "";
+    command.configureOutput({ writeOut: (text) => (help += text), getOutHelpWidth: () => 80 }).outputHelp();
+    expect(help).toMatch(
+      new RegExp(`^Examples:\n {2}# .+\n {2}.*${name}.*\n(?: {2}# .+\n {2}.*dimsync .*\n)*\nUsage: `),
+    );
+    expect(help.split("\n").filter((line) => line.length > 80)).toEqual([]);
+    for (const [line, used] of help.split("\nUsage: ")[0].matchAll(/^ {2}[^#].*?(?<=dimsync) (\w+).*/gm)) {
+      expect(flagsOf(commands.find((each) => each.name() === used))).toEqual(expect.arrayContaining(flagsIn(line)));
+    }
+  },
+);
 
-    const [examples, rest] = stdout.split("\nUsage: ");
-    expect(flagsIn(rest)).toEqual(expect.arrayContaining(flagsIn(examples)));
-  });
+test("--help goes to stdout, and lists every command under a task", async () => {
+  const { code, stdout, stderr } = await dimsync(["--help"]);
+  expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
+  expect(stdout).toMatch(/^Change access:\n {2}plan .*\n {2}apply /m);
+  expect(stdout).not.toContain("Commands:");
 });
 
 test("with no command, the help goes to stderr and the exit code is 1", async () => {
@@ -30,8 +41,6 @@ test("--version prints the package's", async () => {
 });
 
 describe("docs/commands.md", () => {
-  const flagsOf = (command) => command.options.map(({ long }) => long);
-
   test("names the flags that there are, and no others", () => {
     const all = new Set(["--help", ...[root, ...commands].flatMap(flagsOf)]);
     expect(flagsIn(manual)).toEqual([...all].sort());

@@ -14,12 +14,14 @@ import {
 interface Flags extends CompareFlags, WriteFlags {
   format: string;
   plan?: string;
+  expiredOnly?: boolean;
 }
 
 const EXAMPLES = examples([
   ["dimsync apply", "show the plan, ask, write, and read back"],
   ["dimsync apply --plan plan.json", "send exactly the calls of a saved plan"],
   ["dimsync apply --yes --skip-missing", "enforce the manifests on a schedule"],
+  ["dimsync apply --yes --expired-only", "end expired grants, whatever else is wrong"],
 ]);
 
 export function addApply(root: Command): void {
@@ -29,6 +31,7 @@ export function addApply(root: Command): void {
     .addHelpText("before", EXAMPLES)
     .addArgument(pathsArgument())
     .option("--plan <file>", "apply this saved plan, without asking")
+    .option("--expired-only", "take away what only expired grants give, and nothing else")
     .addOption(formatOption(["text", "json"]))
     .addOption(dimensionOption())
     .addOption(skipMissingOption());
@@ -37,10 +40,19 @@ export function addApply(root: Command): void {
 
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { apply } = await import("../../workflows/apply.js");
-  const { readPlan } = await import("../../workflows/read-plan.js");
+  const { readPlanToApply } = await import("../../workflows/steps/read-plan.js");
   const { attendRun } = await import("../attend-run.js");
   const { compareOptions } = await import("../connect.js");
-  const plan = flags.plan === undefined ? undefined : await readPlan(flags.plan);
-  const options = { ...(await compareOptions(paths, flags)), plan, maxRevoke: flags.maxRevoke };
-  await attendRun({ ...flags, yes: flags.yes || plan !== undefined }, (writing) => apply({ ...options, ...writing }));
+  const plan = flags.plan === undefined ? undefined : await readPlanToApply(flags.plan);
+  const options = {
+    ...(await compareOptions(paths, flags)),
+    plan,
+    maxRevoke: flags.maxRevoke,
+    expiredOnly: flags.expiredOnly,
+  };
+  await attendRun(
+    { ...flags, yes: flags.yes || plan !== undefined },
+    (writing) => apply({ ...options, ...writing }),
+    paths[0] ?? "access",
+  );
 }

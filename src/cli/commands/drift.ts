@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { failure } from "../../model/diagnostic.js";
 import type { Drift } from "../../model/drift.js";
 import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
@@ -11,11 +12,12 @@ import {
   skipMissingOption,
   withPortalFlags,
 } from "../flags.js";
+import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
 import { stopSignal } from "../stop-signal.js";
 import { tellProblems, tellWarnings } from "../tell-problems.js";
 import { print, printInPieces, screenOf } from "../terminal.js";
 
-interface Flags extends CompareFlags {
+interface Flags extends CompareFlags, SnapshotFlags {
   format: string;
   metrics?: string;
 }
@@ -35,17 +37,26 @@ export function addDrift(root: Command): void {
     .addOption(formatOption(["text", "json", "markdown"]))
     .option("--metrics <file>", "write Prometheus metrics, also if the check fails")
     .addOption(dimensionOption())
-    .addOption(skipMissingOption());
+    .addOption(skipMissingOption())
+    .addOption(snapshotOption());
   withPortalFlags(command).action(run);
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { drift } = await import("../../workflows/drift.js");
-  const { compareOptions } = await import("../connect.js");
+  if (flags.snapshot !== undefined && flags.metrics !== undefined) {
+    throw failure("usage", "Metrics are about the portal as it is now", "Leave out --snapshot, or --metrics.");
+  }
   const started = Date.now();
   let found: Drift;
   try {
-    found = await drift({ ...(await compareOptions(paths, flags)), signal: stopSignal() });
+    found = await drift({
+      ...(await sourceFrom(flags)),
+      paths,
+      dimensions: flags.dimension,
+      skipMissing: flags.skipMissing,
+      signal: stopSignal(),
+    });
   } catch (error) {
     // The first failure is the one that sets the exit code.
     await saveMetrics(flags.metrics, null, started).catch(tellProblems);
@@ -60,12 +71,12 @@ async function run(paths: string[], flags: Flags): Promise<void> {
 
 async function saveMetrics(file: string | undefined, found: Drift | null, started: number): Promise<void> {
   if (file === undefined) return;
-  const { driftMetrics } = await import("../../render/drift-metrics.js");
-  const { writeAtomically } = await import("../../workflows/write-atomically.js");
+  const { driftMetrics } = await import("../../render/drift/drift-metrics.js");
+  const { writeAtomically } = await import("../../files/write-atomically.js");
   await writeAtomically(file, driftMetrics(found, started, Date.now()));
 }
 
 async function rendered(found: Drift, format: string): Promise<string> {
-  if (format === "markdown") return (await import("../../render/drift-markdown.js")).driftMarkdown(found);
-  return (await import("../../render/drift-text.js")).driftText(found, screenOf(process.stdout));
+  if (format === "markdown") return (await import("../../render/drift/drift-markdown.js")).driftMarkdown(found);
+  return (await import("../../render/drift/drift-text.js")).driftText(found, screenOf(process.stdout));
 }

@@ -1,10 +1,12 @@
 import type { Command } from "commander";
-import { json } from "../../render/json.js";
-import { dimensionOption, examples, formatOption, type PortalFlags, pathsArgument, withPortalFlags } from "../flags.js";
-import { print, screenOf } from "../terminal.js";
+import { jsonPieces } from "../../render/json.js";
+import { dimensionOption, examples, formatOption, pathsArgument, withPortalFlags } from "../flags.js";
+import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
+import { print, printInPieces, screenOf } from "../terminal.js";
 
-interface Flags extends PortalFlags {
+interface Flags extends SnapshotFlags {
   user?: string;
+  group?: string;
   dimension?: string[];
   value?: string;
   format: string;
@@ -12,6 +14,7 @@ interface Flags extends PortalFlags {
 
 const EXAMPLES = examples([
   ["dimsync explain --user oliver.brown", "all that one person sees, and why"],
+  ['dimsync explain --group "Regional Managers"', "what a group gives its members"],
   ["dimsync explain --dimension Region", "everyone who sees any of a dimension"],
   ["dimsync explain --dimension Country --value France", "everyone who sees one value"],
 ]);
@@ -23,16 +26,19 @@ export function addExplain(root: Command): void {
     .addHelpText("before", EXAMPLES)
     .addArgument(pathsArgument())
     .option("--user <name>", "the person, by username, by email or as id:168")
+    .option("--group <name>", "the group, by name or as id:60")
     .addOption(dimensionOption())
     .option("--value <name>", "a value of the dimension, by name, by key or as id:1204")
+    .addOption(snapshotOption())
     .addOption(formatOption(["text", "json"]));
   withPortalFlags(command).action(run);
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
   const { explain } = await import("../../workflows/explain.js");
-  const { explainText } = await import("../../render/explain-text.js");
-  const { compareOptions } = await import("../connect.js");
-  const answer = await explain({ ...(await compareOptions(paths, flags)), user: flags.user, value: flags.value });
-  print(flags.format === "json" ? json(answer) : explainText(answer, screenOf(process.stdout)));
+  const { explainText } = await import("../../render/people/explain-text.js");
+  const { user, group, value, dimension: dimensions } = flags;
+  const answer = await explain({ ...(await sourceFrom(flags)), paths, dimensions, user, group, value });
+  if (flags.format === "json") await printInPieces(jsonPieces(answer));
+  else print(explainText(answer, screenOf(process.stdout)));
 }

@@ -6,13 +6,14 @@ import { print, screenOf } from "../terminal.js";
 interface Flags extends PortalFlags {
   out: string;
   force?: boolean;
+  tables?: boolean;
   dimension?: string[];
   format: string;
 }
 
 const EXAMPLES = examples([
   ["dimsync import", "write a manifest for each dimension to access/"],
-  ["dimsync import --dimension Region --force", "write one of them again"],
+  ["dimsync import --dimension Region --force", "bring one of them up to date"],
 ]);
 
 export function addImport(root: Command): void {
@@ -21,7 +22,8 @@ export function addImport(root: Command): void {
     .description("Write manifests for the access that is live")
     .addHelpText("before", EXAMPLES)
     .option("--out <folder>", "where to write them", "access")
-    .option("--force", "replace files that exist")
+    .option("--force", "bring the manifests that are there up to date")
+    .option("--tables", "write plain direct user grants as a CSV beside each manifest")
     .addOption(dimensionOption())
     .addOption(formatOption(["text", "json"]));
   withPortalFlags(command).action(run);
@@ -29,9 +31,9 @@ export function addImport(root: Command): void {
 
 async function run(flags: Flags): Promise<void> {
   const { importManifests } = await import("../../workflows/import-manifests.js");
-  const { importText } = await import("../../render/import-text.js");
+  const { importText } = await import("../../render/manifests/import-text.js");
   const { connectionFrom } = await import("../connect.js");
-  const { out, force, dimension: dimensions, format } = flags;
-  const result = await importManifests({ connection: await connectionFrom(flags), out, force, dimensions });
+  const { out, force, tables, dimension: dimensions, format } = flags;
+  const result = await importManifests({ connection: await connectionFrom(flags), out, force, tables, dimensions });
   print(format === "json" ? json(result) : importText(result, out, screenOf(process.stdout)));
 }

@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { failure } from "../../model/diagnostic.js";
 import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
 import {
@@ -13,8 +14,9 @@ import {
   skipMissingOption,
   withPortalFlags,
 } from "../flags.js";
+import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
 
-interface Flags extends CompareFlags {
+interface Flags extends CompareFlags, SnapshotFlags {
   format: PlanFormat;
   out?: string;
   detailedExitcode?: boolean;
@@ -25,6 +27,7 @@ const EXAMPLES = examples([
   ["dimsync plan", "show what apply would change"],
   ["dimsync plan --format markdown > comment.md", "write a pull request comment"],
   ["dimsync plan --dimension Region --out plan.json", "save the plan for one dimension"],
+  ["dimsync plan --snapshot 2027-03-31", "try a change with no token, on that day's snapshot"],
 ]);
 
 export function addPlan(root: Command): void {
@@ -38,17 +41,29 @@ export function addPlan(root: Command): void {
     .option("--detailed-exitcode", "exit 2 if there are changes")
     .addOption(dimensionOption())
     .addOption(maxRevokeOption())
-    .addOption(skipMissingOption());
+    .addOption(skipMissingOption())
+    .addOption(snapshotOption());
   withPortalFlags(command).action(run);
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
+  if (flags.snapshot !== undefined && flags.out !== undefined) {
+    throw failure("usage", "A plan made from a snapshot cannot be saved", "Leave out --snapshot, or --out.");
+  }
   const { plan } = await import("../../workflows/plan.js");
-  const { writeAtomically } = await import("../../workflows/write-atomically.js");
-  const { compareOptions } = await import("../connect.js");
+  const { writeAtomically } = await import("../../files/write-atomically.js");
   const { printPlan } = await import("../print-plan.js");
-  const made = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
-  if (flags.out !== undefined) await writeAtomically(flags.out, jsonPieces(made));
+  const made = await plan({
+    ...(await sourceFrom(flags)),
+    paths,
+    dimensions: flags.dimension,
+    skipMissing: flags.skipMissing,
+    maxRevoke: flags.maxRevoke,
+  });
+  if (flags.out !== undefined) {
+    made.savedAt = new Date().toISOString();
+    await writeAtomically(flags.out, jsonPieces(made));
+  }
   await printPlan(made, flags.format);
   if (made.refusals.length > 0) process.exitCode = EXIT.refused;
   else if (flags.detailedExitcode && made.calls.length > 0) process.exitCode = EXIT.differences;

@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { terminalText } from "../../render/terminal-text.js";
+import { terminalText } from "../../render/terminal/terminal-text.js";
 import { EXIT } from "../exit-codes.js";
 import {
   examples,

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { terminalText } from "../../render/terminal-text.js";
+import { terminalText } from "../../render/terminal/terminal-text.js";
 import { examples, repeated, wholeNumber } from "../flags.js";
 import { stopSignal } from "../stop-signal.js";
 import { print, tell } from "../terminal.js";

@@ -31,6 +31,8 @@ async function run(paths: string[], { format }: { format: string }): Promise<voi
   tellProblems(result);
   if (!result.ok) return;
   if (result.diagnostics.length > 0) tell("\n");
-  const contents = `${counted(result.grants, "grant")} on ${counted(result.dimensions, "dimension")}`;
-  print(`Valid: ${contents}, in ${counted(result.files.length, "file")}. Names are checked by plan.\n`);
+  const rules = result.rules > 0 ? `, and ${counted(result.rules, "rule")}` : "";
+  const tables = result.tables.length > 0 ? ` and ${counted(result.tables.length, "table")}` : "";
+  const contents = `${counted(result.grants, "grant")} on ${counted(result.dimensions, "dimension")}${rules}`;
+  print(`Valid: ${contents}, in ${counted(result.files.length, "file")}${tables}. Names are checked by plan.\n`);
 }
