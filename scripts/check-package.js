@@ -40,6 +40,14 @@ function installGlobally(name, ...args) {
   return at(name, "bin", "dimsync");
 }
 
+function accessRepository() {
+  const folder = at("access-repository");
+  mkdirSync(folder);
+  run(at("global-tarball", "bin", "dimsync"), ["init", "--ci", "github"], folder);
+  for (const command of ["install", "ci"]) run("npm", [command, "--ignore-scripts"], folder);
+  return folder;
+}
+
 async function checkEach(nodes, way, work) {
   for (const node of nodes) await check(`${way}, on Node ${run(node, ["-v"], scratch).trim()}`, () => work(node));
 }
@@ -67,6 +75,8 @@ try {
     const command = await check(`npm install --global, from ${way}`, () => installGlobally(`global-${way}`, ...args));
     await check("the main job", () => checkMainJob(process.execPath, command, scratch));
   }
+  const repository = await check("init pins a package that npm ci installs", () => accessRepository());
+  await check("the main job", () => checkMainJob(process.execPath, `${repository}/node_modules/.bin/dimsync`, scratch));
   await check("npm install --global from git asks for --install-links", () => {
     assert.throws(() => installGlobally("global-linked", gitUrl), /add --install-links/);
   });

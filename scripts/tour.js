@@ -15,18 +15,22 @@ const sandbox = await startSandbox();
 const foreign = Object.entries(process.env).filter(([name]) => !name.startsWith("DIMSYNC_"));
 const env = { ...Object.fromEntries(foreign), DIMSYNC_URL: sandbox.url, DIMSYNC_TOKEN: sandbox.token };
 
-async function step(says, args, unshown = []) {
+async function step(says, args, { unshown = [], exit = 0 } = {}) {
   console.log(`\n# ${says}\n$ dimsync ${args.join(" ")}\n`);
   const child = spawn(process.execPath, ["dist/cli.js", ...args, ...unshown], { cwd: root, env, stdio: "inherit" });
   const [code] = await once(child, "exit");
-  if (code !== 0) throw new Error(`dimsync ${args[0]} exited with ${code}`);
+  if (code !== exit) throw new Error(`dimsync ${args[0]} exited with ${code}`);
 }
 
 try {
   console.log(`A sandbox portal with a made-up company is running at ${sandbox.url}`);
   await step("What would change?", ["plan", "examples/access"]);
-  await step("Make it so.", ["apply", "examples/access", "--yes"], ["--journal", join(scratch, "journal.jsonl")]);
+  const unshown = ["--journal", join(scratch, "journal.jsonl")];
+  await step("Make it so.", ["apply", "examples/access", "--yes"], { unshown });
   await step("Is anything left?", ["plan", "examples/access", "--detailed-exitcode"]);
+  await step("A rule stops a grant of Paris to contractors.", ["plan", "examples/access", "examples/refused"], {
+    exit: 3,
+  });
   console.log(`
 That sandbox is gone now. To try things yourself, start one and paste its two export lines into a second terminal:
 

@@ -1,9 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { diffSnapshots } from "../src/effective/diff.js";
+import { parseSnapshot } from "../src/files/parse-snapshot.js";
+import { plan } from "../src/index.js";
 import { dimsync, ROOT } from "./support/command.js";
 import { folderWith } from "./support/folder.js";
-import { openSandbox, variablesFor } from "./support/portal.js";
+import { connectionTo, openSandbox, variablesFor } from "./support/portal.js";
+import { snapshotOf } from "./support/snapshots.js";
 
 // Each folder holds what one version of the formats wrote for one run. Add a folder for a new version; edit none.
 const STORED = join(ROOT, "test/stored");
@@ -24,6 +28,34 @@ describe.each(readdirSync(STORED))("files of %s", (version) => {
     const { stdout } = await run("show", "plan.json", "--format", "calls");
     expect(stdout).toMatch(/^PUT /);
     expect(await run("plan", "--max-revoke", "100%", "--format", "calls")).toMatchObject({ code: 0, stdout });
+  });
+
+  test("the manifest with every key, and its tables, still ask for the same access", async () => {
+    const { portal } = await restored();
+    const folder = join(STORED, version, "all-keys");
+    const files = Object.fromEntries(readdirSync(folder).map((name) => [name, readFileSync(join(folder, name))]));
+    files["access.yaml"] = String(files["access.yaml"]).replace("127.0.0.1:8400", new URL(portal.url).host);
+    const { changes, violations } = await plan({ connection: connectionTo(portal), paths: [folderWith(files)] });
+    const words = ({ holder, after: { scope, values, edit }, origins: [{ expires, reason }] }) =>
+      [holder.name, values.map(({ name }) => name).join("+") || scope, edit && "edit", expires?.slice(0, 4), reason]
+        .filter(Boolean)
+        .join(", ");
+    expect(changes.map(words)).toEqual([
+      "Product Team, Berlin+Mexico City+Munich+Paris+Vienna",
+      "anna.schmidt, 007, 2999, Budget",
+      "ben.carter, all, HR roster",
+      "DACH Sales, Services+Training",
+      "john.powers, Services+Training, edit, 2999",
+    ]);
+    expect(violations.map(({ rule }) => rule)).toContain("Direct edit access is temporary");
+  });
+
+  test("the snapshot opens, and shows the access that its portal gives", async () => {
+    const { portal } = await restored();
+    const stored = parseSnapshot("snapshot.jsonl", readFileSync(join(STORED, version, "snapshot.jsonl"), "utf8"));
+    expect(diffSnapshots(stored, await snapshotOf(portal)).changes).toEqual([]);
+    portal.change((data) => data.mappings.splice(0));
+    expect(diffSnapshots(stored, await snapshotOf(portal)).changed).toBe(true);
   });
 
   test("the plan applies, and the journal of that run rolls it back", async () => {

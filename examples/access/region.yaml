@@ -15,6 +15,9 @@ dimensions:
         values: [EMEA]
       - users: [test.user]
         values: [APAC]
+      - users: [carl.foster]
+        values: [North America]
+        reason: Runs the data migration
       - users: [john.powers]
         values: [LATAM]
         expires: 2025-03-31

@@ -6,11 +6,17 @@ import { run } from "./run.js";
 /** The errors that it expects show that the types are not `any`. */
 const CONSUMER = `
 import { type ApplyResult, apply, DimsyncError, type Plan, plan, startSandbox } from "dimsync";
+import { adopt, diff, snapshot, tidy } from "dimsync";
 
 const connection = await startSandbox({ signal: AbortSignal.timeout(1) });
 const made: Plan = await plan({ connection, onProgress: (progress) => progress.phase });
 export const result: ApplyResult = await apply({ connection, plan: made });
 export const isStale = (error: unknown): boolean => error instanceof DimsyncError && error.code === "stale-plan";
+const { file } = await snapshot({ connection, out: "now.jsonl" });
+export const changed: boolean = (await diff({ before: file, connection })).changed;
+export const patches: string[] = [await tidy({ connection }), await adopt({ connection, dryRun: true })].flatMap(
+  ({ files }) => files.map(({ patch }) => patch),
+);
 // @ts-expect-error
 await plan({});
 // @ts-expect-error

@@ -5,6 +5,7 @@ import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { createInterface } from "node:readline";
 import { pathToFileURL } from "node:url";
+import { workbookOf } from "../../test/manifest/tables/workbooks.js";
 import { environment, run } from "./run.js";
 
 const MANIFEST = `version: 1
@@ -13,7 +14,17 @@ dimensions:
     grants:
       - users: [anna.schmidt]
         values: [APAC]
+      - { table: more.csv, columns: { user: Login, value: Region } }
+      - { table: more.xlsx, columns: { user: Login, value: Region } }
 `;
+
+const TABLES = {
+  "more.csv": "Login,Region\nben.carter,APAC\n",
+  "more.xlsx": workbookOf([
+    ["Login", "Region"],
+    ["mia.rossi", "APAC"],
+  ]),
+};
 
 /** Runs the installed command as a shell would, in a new folder under `parent`, against its own sandbox. */
 export async function checkMainJob(node, command, parent) {
@@ -29,11 +40,15 @@ export async function checkMainJob(node, command, parent) {
     dimsync("import");
     checkSchemaLine(join(folder, "access/region.yaml"));
     writeFileSync(join(folder, "access/more.yaml"), MANIFEST);
+    for (const [name, content] of Object.entries(TABLES)) writeFileSync(join(folder, "access", name), content);
     dimsync("validate");
+    dimsync("snapshot --out before.jsonl");
     assert.match(dimsync("drift", 2), /anna\.schmidt/);
     assert.match(dimsync("plan --format diff --out plan.json"), /^\+.*anna\.schmidt/m);
     dimsync("apply --plan plan.json");
     dimsync("plan --detailed-exitcode");
+    assert.match(dimsync("diff before.jsonl"), /ben\.carter.*mia\.rossi/s);
+    dimsync("tidy");
     // With the flags above, these load every package that is not built in.
     assert.match(dimsync("report --format csv"), /anna\.schmidt/);
     assert.match(dimsync("completion zsh"), /#compdef dimsync/);

@@ -2,7 +2,8 @@ import { spawnSync } from "node:child_process";
 import { delimiter } from "node:path";
 
 /** What `npm run` adds would point a child at the checkout, and the shell may be set up for a real portal. */
-const INHERITED = /^(?:DIMSYNC_|GIT_(?:DIR|WORK_TREE|INDEX_FILE)|npm_(?:package_|lifecycle_|config_local_prefix))/;
+const INHERITED =
+  /^(?:DIMSYNC_|GIT_(?:DIR|WORK_TREE|INDEX_FILE)|npm_(?:package_|lifecycle_|config_(?:local_prefix|loglevel)))/;
 
 export function environment(more = {}) {
   const kept = Object.entries(process.env).filter(([name]) => !INHERITED.test(name));

@@ -11,6 +11,7 @@ const NEEDED = [
   "schema/manifest.schema.json",
   "schema/plan.schema.json",
   "schema/journal.schema.json",
+  "schema/snapshot.schema.json",
 ];
 const ALSO = /^(?:README\.md|dist\/parts\/[\w-]+\.js|dist\/types\/[\w/-]+\.d\.ts)$/;
 

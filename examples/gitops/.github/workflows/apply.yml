@@ -3,69 +3,35 @@ name: Apply
 on:
   push:
     branches: [main]
-  schedule:
-    - cron: "17 0 * * *" # a grant with a date expires at 00:00 UTC, and stays live until an apply
+  pull_request_target: # a commit message can skip the push event, but not this one
+    branches: [main]
+    types: [closed]
   workflow_dispatch:
 
 permissions: {}
 
-concurrency:
-  group: apply
-  cancel-in-progress: false
-
-defaults:
-  run:
-    shell: bash
-
 jobs:
   apply:
+    if: github.event_name != 'pull_request_target' || github.event.pull_request.merged
     runs-on: ubuntu-latest
     timeout-minutes: 60
     environment: portal
-    permissions:
-      contents: read
-      pull-requests: write # to take the label off
+    concurrency: portal
+    permissions: { contents: read, issues: write, pull-requests: write }
     steps:
+      # The newest commit. With the event's own, a queued or repeated run would bring back revoked access.
       - uses: actions/checkout@v6
-        with:
-          # The newest commit. With the event's own, a queued or repeated run would bring back revoked access.
-          ref: refs/heads/main
-          persist-credentials: false
+        with: { ref: refs/heads/main, persist-credentials: false }
       - uses: actions/setup-node@v6
-        with:
-          node-version: 22
-          package-manager-cache: false
-      - name: Install dimsync
-        run: npm ci --ignore-scripts
-      - name: Use the label
-        id: label
-        if: github.event_name != 'schedule'
-        env:
-          GH_TOKEN: ${{ github.token }}
-        run: |
-          lifted=$(node ci/use-label.js)
-          echo "lifted=$lifted" >> "$GITHUB_OUTPUT"
-      - name: Plan
+        with: { node-version: 22, package-manager-cache: false }
+      - run: npm ci --ignore-scripts
+      - run: exec node_modules/.bin/dimsync ci apply # with exec, the signal of a cancelled run reaches dimsync
         env:
           DIMSYNC_PORTAL: ${{ secrets.DIMSYNC_PORTAL }}
-          LIFTED: ${{ steps.label.outputs.lifted }}
-          # A user who was deleted from the portal must not keep other people's grants from expiring.
-          SCHEDULED: ${{ github.event_name == 'schedule' && 'yes' || '' }}
-        run: bash ci/with-portal.sh plan --out plan.json ${LIFTED:+--max-revoke 100%} ${SCHEDULED:+--skip-missing}
-      - name: Apply
-        env:
-          DIMSYNC_PORTAL: ${{ secrets.DIMSYNC_PORTAL }}
-        # With exec, the signal of a cancelled run reaches dimsync.
-        run: |
-          DIMSYNC_COMMIT=$(git rev-parse HEAD)
-          export DIMSYNC_COMMIT
-          exec bash ci/with-portal.sh apply --plan plan.json --journal journal.jsonl
-      - name: Keep the plan and the journal
-        if: always()
+          GITHUB_TOKEN: ${{ github.token }}
+      - if: always()
         uses: actions/upload-artifact@v6
         with:
           name: journal-${{ github.run_attempt }}
-          path: |
-            plan.json
-            journal.jsonl
+          path: journal
           if-no-files-found: ignore

@@ -23,16 +23,19 @@ export async function listen(handle) {
 }
 
 /** Serves routes such as "GET /issues/:", whose functions get the query or body, then each `:` of the path. */
-export function serveRoutes(routes) {
+export function serveRoutes(routes, records) {
   return listen(({ method, url, body }, headers) => {
-    if (headers.authorization?.split(" ")[1] !== SERVICE_TOKEN) return [401, {}];
+    if (headers.authorization?.split(" ")[1] !== SERVICE_TOKEN) return [401, { message: "Bad credentials" }];
+    const status = records.intercept(`${method} ${url}`);
+    if (status) return [status, { message: `Refused for ${headers.authorization}` }];
     const { pathname, searchParams } = new URL(url, "http://127.0.0.1");
     const fields = body ? JSON.parse(body) : Object.fromEntries(searchParams);
-    if ((fields.body ?? "").length > 65_536) return [422, {}];
+    if ((fields.body ?? fields.description ?? "").length > 65_536) return [422, {}];
     for (const [route, answer] of Object.entries(routes)) {
       const match = new RegExp(`^${route.replaceAll(":", "([^/]+)")}$`).exec(`${method} ${pathname}`);
       if (!match) continue;
       const value = answer(fields, ...match.slice(1));
+      if (value === undefined) break;
       const { page = 1, per_page: size = 20 } = fields;
       return [200, Array.isArray(value) ? value.slice((page - 1) * size, page * size) : value];
     }
@@ -45,6 +48,9 @@ export class Records {
   requests = [];
   comments = [];
   issues = [];
+  checks = [];
+  /** Sees each call first, as "GET /path". It may return a status to fail it with. */
+  intercept = () => {};
 
   constructor(repository) {
     this.repository = repository;
@@ -52,7 +58,24 @@ export class Records {
 
   open(branch, changes, more = {}) {
     this.repository.commit(branch, changes);
-    return add(this.requests, { branch, labels: [], ...more });
+    return this.request(branch, more);
+  }
+
+  request(branch, more) {
+    return add(this.requests, { branch, labels: [], approvers: [], ...more });
+  }
+
+  openFrom(branch) {
+    return this.requests.filter((request) => request.branch === branch && !request.merged && !request.closed);
+  }
+
+  editRequest(id, body, closed) {
+    const request = this.requests[id - 1];
+    return Object.assign(request, { body: body ?? request.body, closed });
+  }
+
+  check(commit, state, description, more) {
+    return add(this.checks, { commit, state, description, ...more });
   }
 
   merge(request) {
@@ -78,6 +101,10 @@ export class Records {
     return add(this.comments, { on: Number(on), body, author });
   }
 
+  deleteComment(id) {
+    return Object.assign(this.comments[id - 1], { on: null });
+  }
+
   commentsOn(id) {
     return this.comments.filter(({ on }) => on === Number(id));
   }
@@ -86,9 +113,9 @@ export class Records {
     return add(this.issues, { title, body, author, open: true });
   }
 
-  editIssue(id, body, close) {
+  editIssue(id, title, body, close) {
     const issue = this.issues[id - 1];
-    return Object.assign(issue, { body: body ?? issue.body, open: issue.open && !close });
+    return Object.assign(issue, { title: title ?? issue.title, body: body ?? issue.body, open: issue.open && !close });
   }
 }
 

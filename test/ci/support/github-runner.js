@@ -1,13 +1,13 @@
-// As much of GitHub's runner as the example's workflows use. It throws on the rest.
+// As much of GitHub's runner as the examples' workflows use. It throws on the rest.
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { parse } from "yaml";
 import { folderWith } from "../../support/folder.js";
-import { EXAMPLE, git } from "./repository.js";
+import { git } from "./repository.js";
 import { filesIn } from "./shell.js";
 
-export function readWorkflow(name) {
-  return parse(readFileSync(join(EXAMPLE, ".github/workflows", `${name}.yml`), "utf8"));
+function readWorkflow(folder, name) {
+  return parse(readFileSync(join(folder, ".github/workflows", `${name}.yml`), "utf8"));
 }
 
 /** These expressions are JavaScript too, but for the `*` filter. */
@@ -41,13 +41,14 @@ const ACTIONS = {
 
 export async function runWorkflow(name, setting) {
   const { github, secrets, shell, env } = setting;
-  const workflow = readWorkflow(name);
+  const workflow = readWorkflow(setting.repository.folder, name);
   const job = workflow.jobs[name];
   if (!(github.event_name in workflow.on)) throw new Error(`${name} does not run on ${github.event_name}`);
   const steps = Object.fromEntries(job.steps.map(({ id }) => [id, { outputs: {} }]));
   const context = { github, steps, secrets: secrets[job.environment] ?? {} };
   const flags = workflow.defaults?.run.shell === "bash" ? ["-eo", "pipefail"] : ["-e"];
   const run = { ok: true, log: "", artifacts: {} };
+  if (!isDue(job, true, context)) return { ...run, skipped: true };
   for (const step of job.steps) {
     if (!isDue(step, run.ok, context)) continue;
     if (step.uses) {

@@ -6,7 +6,7 @@ const options = { method: { type: "string" }, input: { type: "string" } };
 const { values, positionals } = parseArgs({ options, allowPositionals: true });
 if (positionals[0] !== "api" || positionals.length !== 2) throw new Error(`No stand-in for gh ${positionals}`);
 
-const reply = await fetch(`${process.env.STAND_IN_URL}/${positionals[1]}`, {
+const reply = await fetch(`${process.env.GITHUB_API_URL}/${positionals[1]}`, {
   method: values.method,
   headers: { authorization: `token ${process.env.GH_TOKEN}` },
   body: values.input === "-" ? readFileSync(0) : undefined,

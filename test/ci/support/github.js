@@ -1,0 +1,88 @@
+import { join } from "node:path";
+import { folderWith } from "../../support/folder.js";
+import { runWorkflow } from "./github-runner.js";
+import { SERVICE_TOKEN, serveRoutes } from "./records.js";
+
+const NAME = "example/access";
+const SERVER = "https://github.example.com";
+/** Where Enterprise Server has its API. */
+const API = "/api/v3";
+
+function wire(records, request) {
+  return {
+    number: request.id,
+    html_url: `${SERVER}/${NAME}/pull/${request.id}`,
+    state: request.merged || request.closed ? "closed" : "open",
+    merged: Boolean(request.merged),
+    merged_at: request.merged ? "2026-01-05T10:00:00Z" : null,
+    base: { ref: "main" },
+    head: { sha: records.headOf(request), repo: { full_name: request.fork ? "someone/access" : NAME } },
+    labels: request.labels.map((name) => ({ name })),
+  };
+}
+
+function routesFor(records) {
+  const login = ({ author }) => (author === "bot" ? "github-actions[bot]" : author);
+  const review = (state) => (name) => ({ state, user: { login: name } });
+  const at = `${API}/repos/${NAME}`;
+  const request = (one) => wire(records, one);
+  return {
+    [`GET ${at}/pulls`]: ({ head }) => records.openFrom(head.replace("example:", "")).map(request),
+    [`POST ${at}/pulls`]: ({ head, title, body }) => request(records.request(head, { title, body })),
+    [`GET ${at}/pulls/:`]: (_, id) => request(records.requests[id - 1]),
+    [`PATCH ${at}/pulls/:`]: ({ body, state }, id) => records.editRequest(id, body, state === "closed"),
+    [`GET ${at}/pulls/:/reviews`]: (_, id) => [
+      ...["changed.mind", ...records.requests[id - 1].approvers].map(review("APPROVED")),
+      review("CHANGES_REQUESTED")("changed.mind"),
+      ...records.requests[id - 1].approvers.map(review("COMMENTED")),
+    ],
+    [`GET ${at}/commits/:/pulls`]: (_, commit) => records.mergedAs(commit).map(request),
+    [`POST ${at}/statuses/:`]: ({ state, description, context }, commit) =>
+      records.check(commit, { pending: "running", success: "passed", failure: "failed" }[state], description, {
+        name: context,
+      }),
+    [`GET ${at}/branches/:`]: (_, name) => {
+      const date = records.repository.timeOf(name);
+      return date && { commit: { commit: { committer: { date } } } };
+    },
+    [`DELETE ${at}/issues/:/labels/:`]: (_, id, label) => records.unlabel(id, label),
+    [`GET ${at}/issues/:/comments`]: (_, id) =>
+      records.commentsOn(id).map((one) => ({ id: one.id, body: one.body, user: { login: login(one) } })),
+    [`POST ${at}/issues/:/comments`]: ({ body }, id) => records.comment(id, body),
+    [`PATCH ${at}/issues/comments/:`]: ({ body }, id) => Object.assign(records.comments[id - 1], { body }),
+    [`DELETE ${at}/issues/comments/:`]: (_, id) => records.deleteComment(id),
+    [`GET ${at}/issues`]: ({ creator }) =>
+      records.issues
+        .filter((issue) => issue.open && (!creator || login(issue) === creator))
+        .map(({ id, body }) => ({ number: id, body })),
+    [`POST ${at}/issues`]: ({ title, body }) => records.issue(title, body),
+    [`PATCH ${at}/issues/:`]: ({ title, body, state }, id) => records.editIssue(id, title, body, state === "closed"),
+  };
+}
+
+/** A stand-in for GitHub Enterprise Server. */
+export async function onGithub({ portal, repository, records, shell }) {
+  const server = await serveRoutes(routesFor(records), records);
+  const secrets = { portal: { DIMSYNC_PORTAL: `${portal.url}\r\n${portal.token}\n` } };
+  const eventOf = (request) => (request ? { pull_request: wire(records, request) } : {});
+  const runnerVariables = (request) => ({
+    GITHUB_ACTIONS: "true",
+    GITHUB_ACTOR: "merger",
+    GITHUB_API_URL: server.url + API,
+    GITHUB_EVENT_PATH: join(folderWith({ event: JSON.stringify(eventOf(request)) }), "event"),
+    GITHUB_REPOSITORY: NAME,
+    GITHUB_RUN_ID: "7",
+    GITHUB_SERVER_URL: SERVER,
+  });
+  return {
+    secrets,
+    variables: (request, token = SERVICE_TOKEN) => ({ ...runnerVariables(request), GITHUB_TOKEN: token }),
+    /** Runs the repository's own workflow, as the runner would for this event. */
+    workflow(name, event_name, { request, sha = repository.tip("main") } = {}) {
+      const event = eventOf(request);
+      const github = { event_name, event, sha, repository: NAME, token: SERVICE_TOKEN, run_attempt: 1 };
+      const env = { ...runnerVariables(request), GITHUB_SHA: sha };
+      return runWorkflow(name, { github, secrets, repository, shell: shell(), env });
+    },
+  };
+}
