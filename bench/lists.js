@@ -9,3 +9,6 @@ export const LISTS = [
   "/api/user_dimension",
   "/api/user_dimension_value",
 ];
+
+/** To name the people behind a change takes this one too. */
+export const MEMBERS = "/api/user_group_member";

@@ -1,12 +1,15 @@
 // The sandbox's own process. All large data stays here, because on Linux a child's peak memory starts at its parent's.
 import { createHash } from "node:crypto";
+import { largeCompany } from "../test/support/large-company.js";
+import { EVENTS } from "./company-events.js";
 import { grantsOf, portalData, wanted } from "./estate.js";
-import { LISTS } from "./lists.js";
+import { LISTS, MEMBERS } from "./lists.js";
 import { writeManifests } from "./write-manifests.js";
 
-const [sandboxUrl, rows, latencyMs] = process.argv.slice(2);
+const [sandboxUrl, estate, latencyMs] = process.argv.slice(2);
+const { rows, scale, switches } = JSON.parse(estate);
 const { startPortal } = await import(sandboxUrl);
-const live = grantsOf(Number(rows));
+const live = rows && grantsOf(rows);
 let portal;
 let mark;
 
@@ -22,10 +25,10 @@ const jobs = {
   /** A portal in its first state. The sandbox keeps each long list that it has served once, so they are read here. */
   async reset() {
     await portal?.close();
-    const data = portalData(Number(rows), live);
-    portal = await startPortal({ data, latencyMs: Number(latencyMs), record: true });
+    const data = rows ? portalData(rows, live) : largeCompany({ scale });
+    portal = await startPortal({ data, switches, latencyMs: Number(latencyMs), record: true });
     const headers = { accept: "application/json", authorization: `Bearer ${portal.token}` };
-    for (const path of [...LISTS, "/api/user_group_member"]) await (await fetch(portal.url + path, { headers })).blob();
+    for (const path of [...LISTS, MEMBERS]) await (await fetch(portal.url + path, { headers })).blob();
     globalThis.gc();
     return { DIMSYNC_URL: portal.url, DIMSYNC_TOKEN: portal.token };
   },
@@ -36,7 +39,9 @@ const jobs = {
     writeManifests(folder, grants, form);
   },
 
-  matches: (form) => accessIn(portal.snapshot()) === accessIn(portalData(Number(rows), wanted(live, form))),
+  change: (event) => portal.change(EVENTS[event]),
+
+  matches: (form) => accessIn(portal.snapshot()) === accessIn(portalData(rows, wanted(live, form))),
 
   begin() {
     portal.requests.length = 0;

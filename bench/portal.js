@@ -9,13 +9,13 @@ export const LATENCY_MS = 20;
 
 const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 
-/** Runs `work` against a sandbox of that many rows in another process. */
-export async function withPortal(scratch, rows, work) {
+/** Runs `work` against a sandbox in another process: of so many `rows`, or the large company at some `scale`. */
+export async function withPortal(scratch, estate, work) {
   // The library's sandbox neither records requests nor takes data without keeping a file current.
   const outfile = join(scratch, "sandbox.mjs");
   const entryPoints = [here("../src/sandbox/start-portal.ts")];
   buildSync({ entryPoints, outfile, bundle: true, format: "esm", platform: "node" });
-  const child = fork(here("portal-process.js"), [pathToFileURL(outfile).href, rows, LATENCY_MS], {
+  const child = fork(here("portal-process.js"), [pathToFileURL(outfile).href, JSON.stringify(estate), LATENCY_MS], {
     env: {},
     execArgv: ["--expose-gc"],
   });
@@ -26,7 +26,8 @@ export async function withPortal(scratch, rows, work) {
     return message.result;
   };
   const portal = {
-    rows,
+    ...estate,
+    scratch,
     env: {},
     ask(job, input) {
       child.send({ job, input });

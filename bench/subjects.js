@@ -3,37 +3,44 @@ import assert from "node:assert/strict";
 import { mkdtempSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { LISTS } from "./lists.js";
+import { LISTS, MEMBERS } from "./lists.js";
 import { node, runOnce } from "./measure.js";
 
-const here = (path) => fileURLToPath(new URL(path, import.meta.url));
+export const here = (path) => fileURLToPath(new URL(path, import.meta.url));
 const CLI = here("../dist/cli.js");
-const dimsync = (...args) => node(CLI, ...args);
-const prints = (pattern) => (result) => assert.match(result.output, pattern);
+export const dimsync = (...args) => node(CLI, ...args);
+export const prints = (pattern) => (result) => assert.match(result.output, pattern);
 const figure = (count) => count.toLocaleString("en-US");
+const NO_CHANGES = /^No changes/m;
 
 export const emptyNode = { command: node("-e", "0") };
 export const validate = { command: dimsync("validate", here("../examples/access")), check: prints(/^Valid/) };
 
-export function planAndFloor(portal, folder) {
-  const reading = (pattern) => (result) => {
-    assert.match(result.output, pattern);
-    assert.deepEqual(result.seen.reads, LISTS.toSorted());
-  };
+/** The run must have read just these. */
+const reading = (paths, pattern) => (result) => {
+  assert.match(result.output, pattern);
+  assert.deepEqual(result.seen.reads, paths.toSorted());
+};
+
+export function unchangedPlan(portal, folder, cli = CLI) {
+  return { portal, command: node(cli, "plan", folder, "--detailed-exitcode"), check: reading(LISTS, NO_CHANGES) };
+}
+
+export function floor(portal, folder) {
   const counts = new RegExp(`^${portal.rows} desired, ${portal.rows} live`);
-  return [
-    { portal, command: dimsync("plan", folder, "--detailed-exitcode"), check: reading(/^No changes/) },
-    { portal, command: node(here("baselines/floor.js"), folder), check: reading(counts) },
-  ];
+  return { portal, command: node(here("baselines/floor.js"), folder), check: reading(LISTS, counts) };
+}
+
+export function listsAlone(portal, paths = LISTS) {
+  const check = reading(paths, new RegExp(`^${paths.length} lists`));
+  return { portal, command: node(here("baselines/lists.js"), ...paths), check };
 }
 
 export function narrowedPlan(portal, folder) {
-  const check = ({ output, seen }) => {
-    assert.match(output, /^No changes/);
-    const unfiltered = seen.reads.filter((path) => !path.endsWith("?dimension=5"));
-    assert.deepEqual(unfiltered, ["/api/dimension", "/api/user", "/api/user_group"]);
-  };
-  return { portal, command: dimsync("plan", folder, "--detailed-exitcode", "--dimension", "Dimension 5"), check };
+  const whole = ["/api/dimension", "/api/user", "/api/user_group"];
+  const paths = LISTS.map((path) => (whole.includes(path) ? path : `${path}?dimension=5`));
+  const command = dimsync("plan", folder, "--detailed-exitcode", "--dimension", "Dimension 5");
+  return { result: { portal, command, check: reading(paths, NO_CHANGES) }, lists: listsAlone(portal, paths) };
 }
 
 /** Every value row goes and another comes, and each of the 200 mappings that have no values is updated. */
@@ -60,13 +67,24 @@ export function importing(portal) {
   return { portal, command: dimsync("import", "--format", "json"), check };
 }
 
-export async function report(portal) {
+/** A review that lacks anything says so on stderr. */
+export function report(portal, folder) {
+  const check = ({ output, seen }) => {
+    assert.match(output, /<\/html>\s*$/);
+    assert.ok(seen.reads.includes(MEMBERS), "The review has no membership");
+  };
+  return { portal, command: dimsync("report", folder), check };
+}
+
+/** With the hierarchy unknown it asks the portal what people inherit, and may reach its limit. */
+export async function askingReport(portal) {
   const stderr = /^(?:The review is incomplete:\n {2}The inherited values of .*\n)?$/;
-  return { portal, command: dimsync("report", await portal.manifests()), stderr, check: prints(/<\/html>\s*$/) };
+  return { ...report(portal, await portal.manifests()), stderr };
 }
 
 /** An apply and its two baselines. Each must send the very same writes, and leave the portal as the manifests say. */
-export async function writers(scratch, portal, change, count) {
+export async function writers(portal, change, count) {
+  const { scratch } = portal;
   const folder = await portal.manifests(change);
   const flags = [folder, "--max-revoke", "100%"];
   const [json, lines] = ["calls.json", "calls.txt"].map((name) => join(mkdtempSync(join(scratch, "calls-")), name));

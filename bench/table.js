@@ -1,4 +1,19 @@
-const COLUMNS = ["Work", "Time", "Baseline", "Ratio", "Peak memory", "Requests", "Sandbox busy", "Target", "Met"];
+const COLUMNS = [
+  "Work",
+  "Time",
+  "Baseline",
+  "Ratio",
+  "Lists alone",
+  "Growth",
+  "Peak memory",
+  "Requests",
+  "Sandbox busy",
+  "Target",
+  "Met",
+];
+
+/** Of time and of memory, for ten times the input. */
+const MOST_GROWTH = 10;
 
 const figure = (value) => Math.round(value).toLocaleString("en-US");
 const time = (ms) => (ms < 1000 ? `${figure(ms)} ms` : `${(ms / 1000).toFixed(2)} s`);
@@ -12,21 +27,33 @@ export function table(rows) {
   return [COLUMNS, widths.map((width) => "-".repeat(width)), ...body].map(line).join("\n");
 }
 
-/** What the table leaves out, for judging how quiet the machine was. */
-export function spread({ work, result, baseline }) {
-  const words = ({ range, cpuMs }) => `${range.map(time).join(" to ")}${cpuMs ? `, ${time(cpuMs)} of CPU` : ""}`;
-  return `  ${work}: ${words(result)}${baseline ? `; baseline ${words(baseline)}` : ""}`;
+/** Told as each case ends. The range and the CPU time show how quiet the machine was. */
+export function spread({ work, result, baseline, tenth, lists }) {
+  const words = ({ range, cpuMs, bytes, requests }) =>
+    [
+      range.map(time).join(" to "),
+      cpuMs && `${time(cpuMs)} of CPU`,
+      bytes && megabytes(bytes),
+      requests && `${figure(requests)} requests`,
+    ]
+      .filter(Boolean)
+      .join(", ");
+  const others = Object.entries({ baseline, "a tenth": tenth, lists }).filter(([, other]) => other);
+  return [`  ${work}: ${words(result)}`, ...others.map(([name, other]) => `${name} ${words(other)}`)].join("; ");
 }
 
 function cellsOf(row) {
-  const { work, result, against, baseline } = row;
+  const { work, result, against, baseline, lists, tenth } = row;
   const ratio = result.ms / baseline?.ms;
-  const targets = targetsOf(row, ratio);
+  const growth = tenth && [result.ms / tenth.ms, result.bytes / tenth.bytes];
+  const targets = targetsOf(row, growth);
   return [
     work,
     time(result.ms),
     baseline && `${against}: ${time(baseline.ms)}`,
     baseline && (against === "curl" ? `${(1 / ratio).toFixed(2)} × faster` : `${ratio.toFixed(2)} ×`),
+    lists && `${time(lists.ms)}: ${(result.ms / lists.ms).toFixed(1)} ×`,
+    growth?.map((factor) => `${factor.toFixed(1)} ×`).join(", "),
     megabytes(result.bytes),
     result.requests && figure(result.requests),
     result.requests && time(result.busyMs),
@@ -35,10 +62,13 @@ function cellsOf(row) {
   ].map((cell) => cell || "");
 }
 
-function targetsOf({ result, mostRatio, leastSpeedUp, mostBytes, mostRequests }, ratio) {
+function targetsOf({ result, baseline, mostRatio, leastSpeedUp, allowedMs = 0, mostBytes, mostRequests }, growth) {
+  const ratio = (result.ms - allowedMs) / baseline?.ms;
+  const allowance = allowedMs ? ` but for ${allowedMs} ms` : "";
   return [
-    mostRatio && [`≤ ${mostRatio} ×`, ratio <= mostRatio],
-    leastSpeedUp && [`≥ ${leastSpeedUp} × faster`, 1 / ratio >= leastSpeedUp],
+    mostRatio && [`≤ ${mostRatio} ×${allowance}`, ratio <= mostRatio],
+    leastSpeedUp && [`≥ ${leastSpeedUp} × faster${allowance}`, 1 / ratio >= leastSpeedUp],
+    growth && [`growth ≤ ${MOST_GROWTH} ×`, Math.max(...growth) <= MOST_GROWTH],
     mostBytes && [`< ${megabytes(mostBytes)}`, result.bytes < mostBytes],
     mostRequests && [`≤ ${mostRequests} requests`, result.requests <= mostRequests],
   ].filter(Boolean);
