@@ -12,8 +12,8 @@ test("docs/diagnostics.md explains every code, and no other", () => {
   expect(captured(page("diagnostics"), /^\| `([^`]+)` +\| \S.* \| \S.* \|$/gm).sort()).toEqual(CODES.toSorted());
 });
 
-test("every manifest in docs/manifest.md is valid", () => {
-  const manifests = captured(page("manifest"), /^```yaml\n(.*?)^```/gms);
+test.each(["manifest", "tables"])("every manifest in docs/%s.md is valid", (name) => {
+  const manifests = captured(page(name), /^```yaml\n(.*?)^```/gms);
   expect(manifests).not.toEqual([]);
   for (const text of manifests) expect(resolved(text, { offline: true }).found, text).toEqual([]);
 });

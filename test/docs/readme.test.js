@@ -15,10 +15,15 @@ const read = (page) => readFileSync(join(ROOT, page), "utf8");
 const captured = (text, pattern) => [...text.matchAll(pattern)].map(([, part]) => part);
 const blocks = (page, language) => captured(read(page), new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"));
 
-test("the README's plan is what its manifest gives", async () => {
-  const cwd = folderWith({ "access/region.yaml": blocks("README.md", "yaml")[0] });
-  const { stdout, stderr } = await dimsync(["plan"], { cwd, env: variablesFor(await openSandbox()) });
-  expect(stdout + stderr).toBe(blocks("README.md", "text")[0]);
+test("the README's plan is what its manifest and its rule give", async () => {
+  const [manifest, rule] = blocks("README.md", "yaml");
+  const rules = read("examples/access/rules.yaml");
+  expect(rules).toContain(rule);
+  const portal = await openSandbox();
+  const cwd = folderWith({ "access/region.yaml": manifest, "access/rules.yaml": rules });
+  const { code, stdout, stderr } = await dimsync(["plan", "--dimension", "Region"], { cwd, env: variablesFor(portal) });
+  expect((stdout + stderr).replace(new URL(portal.url).host, "bi.example.com")).toBe(blocks("README.md", "text")[0]);
+  expect(code).toBe(3);
 });
 
 test("the README's commands work in their order, and end with no drift", async () => {
@@ -42,7 +47,12 @@ test("every manifest in the docs is valid", async () => {
   const manifests = PAGES.flatMap((page) => blocks(page, "yaml")).filter((text) => /^ *dimensions:/m.test(text));
   expect(manifests.length).toBeGreaterThan(1);
   for (const text of manifests) {
-    expect((await validate({ paths: [folderWith({ "a.yaml": text })] })).diagnostics, text).toEqual([]);
+    const { diagnostics } = await validate({ paths: [folderWith({ "a.yaml": text })] });
+    // The docs name tables that are not here.
+    const faults = diagnostics.filter(
+      ({ code, excerpt }) => code !== "unreadable-file" || !/table: $/.test(excerpt.before),
+    );
+    expect(faults, text).toEqual([]);
   }
 });
 
