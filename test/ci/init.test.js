@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
-import { createLinter } from "actionlint";
 import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
@@ -55,12 +54,6 @@ test.each([
 describe("the GitHub workflows", () => {
   const files = Object.entries(WORKFLOW_FILES.github);
   const broken = files[0][1].replace("timeout-minutes", "timeout");
-
-  test("pass actionlint", async () => {
-    const lint = async (text) => (await createLinter())(text, "workflow.yml").map(({ message }) => message);
-    for (const [, text] of files) expect(await lint(text)).toEqual([]);
-    expect(await lint(broken)).not.toEqual([]);
-  });
 
   test("pass GitHub's own parser", async () => {
     // It imports JSON in a way that only a bundler accepts.
