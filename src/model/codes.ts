@@ -91,6 +91,7 @@ export const CODES = [
   "bad-lock",
   "bad-snapshot",
   "no-snapshot",
+  "newer-grants",
   // The portal
   "bad-connection",
   "sign-in-failed",

@@ -1,11 +1,13 @@
 import { ManifestDrafts } from "../edit/manifest-drafts.js";
 import type { Terms } from "../edit/rewrite-grants.js";
 import { parseExpiry } from "../manifest/parse-expiry.js";
-import { failure } from "../model/diagnostic.js";
+import { isNothing, surplus } from "../model/access.js";
+import { type DesiredState, desiredAccess } from "../model/desired-state.js";
+import { type Diagnostic, failure } from "../model/diagnostic.js";
 import type { Directory } from "../model/directory.js";
 import type { AdoptResult } from "../model/edit-result.js";
 import { type Holder, perKind } from "../model/holder.js";
-import { quoted, shortTime } from "../model/words.js";
+import { counted, quoted, shortTime } from "../model/words.js";
 import { findNamed } from "../resolve/find-named.js";
 import { adoptAccess } from "./steps/adopt-access.js";
 import { checkFilters, checkFlags } from "./steps/check-options.js";
@@ -53,11 +55,29 @@ export async function adopt(options: AdoptOptions): Promise<AdoptResult> {
       files,
       edits,
       left,
-      warnings: [...ruleWarnings, ...diagnostics],
+      warnings: [
+        ...ruleWarnings,
+        ...(options.snapshot ? warnOfNewerGrants(read.desired, after.desired) : []),
+        ...diagnostics,
+      ],
       omittedWarnings: omitted,
       ...snapshotTimeOf(options),
     };
   });
+}
+
+/** A snapshot cannot know of the grants that were written after it. */
+function warnOfNewerGrants(before: DesiredState, after: DesiredState): Diagnostic[] {
+  const losing = before.flatMap(({ dimension, holders }) => {
+    const now = after.find((each) => each.dimension.id === dimension.id)?.holders;
+    return [...holders].filter(([key, { grants }]) => {
+      return !isNothing(surplus(desiredAccess(grants), desiredAccess(now?.get(key)?.grants ?? [])));
+    });
+  });
+  if (losing.length === 0) return [];
+  const message = `This takes access from ${counted(losing.length, "holder")} because the snapshot lacks it, but it may have been approved since`;
+  const hint = "Read the patch. To keep later grants, run this on a branch from the commit of that time, and merge it.";
+  return [{ severity: "warning", code: "newer-grants", message, hint }];
 }
 
 function termsOf({ reason, expires }: AdoptOptions): Terms {
