@@ -1,6 +1,6 @@
 import { CHECK_NAME } from "../model/ci.js";
 import { Api, type Http } from "./api.js";
-import type { Host, HostSetting, PullRequest } from "./host.js";
+import type { Host, HostSetting, Post, PullRequest } from "./host.js";
 
 interface WireRequest {
   number: number;
@@ -41,6 +41,11 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
   const addComment = (number: number, body: string): Promise<void> =>
     api.write("POST", `${at}/issues/${number}/comments`, { body });
 
+  const ownComments = async (number: number): Promise<Post[]> => {
+    const comments = await api.list<WirePost>(`${at}/issues/${number}/comments`);
+    return comments.filter(({ user }) => user?.login === SELF).map(({ id, body }) => ({ id, body: body ?? "" }));
+  };
+
   return {
     plansOwnRequests: false,
 
@@ -75,10 +80,7 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
     editRequest: (number, body) => api.write("PATCH", `${at}/pulls/${number}`, { body }),
     closeRequest: (number) => api.write("PATCH", `${at}/pulls/${number}`, { state: "closed" }),
 
-    async ownComments(number) {
-      const comments = await api.list<WirePost>(`${at}/issues/${number}/comments`);
-      return comments.filter(({ user }) => user?.login === SELF).map(({ id, body }) => ({ id, body: body ?? "" }));
-    },
+    ownComments,
     addComment,
     editComment: (_, id, body) => api.write("PATCH", `${at}/issues/comments/${id}`, { body }),
     deleteComment: (_, id) => api.delete(`${at}/issues/comments/${id}`),
@@ -89,6 +91,7 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
     },
     openIssue: (title, body) => api.write("POST", `${at}/issues`, { title, body }),
     editIssue: (id, title, body) => api.write("PATCH", `${at}/issues/${id}`, { title, body }),
+    ownIssueComments: ownComments,
     commentOnIssue: addComment,
     closeIssue: (id) => api.write("PATCH", `${at}/issues/${id}`, { state: "closed" }),
 

@@ -1,6 +1,6 @@
 import { CHECK_NAME } from "../model/ci.js";
 import { Api, type Http } from "./api.js";
-import type { Host, HostSetting, PullRequest } from "./host.js";
+import type { Host, HostSetting, Post, PullRequest } from "./host.js";
 
 interface WireRequest {
   iid: number;
@@ -22,6 +22,13 @@ export function gitlab(setting: HostSetting, projectId: string, http: Http): Hos
   const api = new Api("GitLab", setting, http);
   const at = `/projects/${projectId}`;
   const requests = `${at}/merge_requests`;
+
+  const ownNotes = async (on: string): Promise<Post[]> => {
+    const self = await api.get<{ id: number }>("/user");
+    type Note = { id: number; body: string; author: { id: number } };
+    const notes = await api.list<Note>(`${on}/notes`, { order_by: "created_at", sort: "asc" });
+    return notes.filter(({ author }) => author.id === self.id).map(({ id, body }) => ({ id, body }));
+  };
 
   return {
     plansOwnRequests: true,
@@ -56,12 +63,7 @@ export function gitlab(setting: HostSetting, projectId: string, http: Http): Hos
     editRequest: (number, description) => api.write("PUT", `${requests}/${number}`, { description }),
     closeRequest: (number) => api.write("PUT", `${requests}/${number}`, { state_event: "close" }),
 
-    async ownComments(number) {
-      const self = await api.get<{ id: number }>("/user");
-      type Note = { id: number; body: string; author: { id: number } };
-      const notes = await api.list<Note>(`${requests}/${number}/notes`, { order_by: "created_at", sort: "asc" });
-      return notes.filter(({ author }) => author.id === self.id).map(({ id, body }) => ({ id, body }));
-    },
+    ownComments: (number) => ownNotes(`${requests}/${number}`),
     addComment: (number, body) => api.write("POST", `${requests}/${number}/notes`, { body }),
     editComment: (number, id, body) => api.write("PUT", `${requests}/${number}/notes/${id}`, { body }),
     deleteComment: (number, id) => api.delete(`${requests}/${number}/notes/${id}`),
@@ -73,6 +75,7 @@ export function gitlab(setting: HostSetting, projectId: string, http: Http): Hos
     },
     openIssue: (title, description) => api.write("POST", `${at}/issues`, { title, description }),
     editIssue: (id, title, description) => api.write("PUT", `${at}/issues/${id}`, { title, description }),
+    ownIssueComments: (id) => ownNotes(`${at}/issues/${id}`),
     commentOnIssue: (id, body) => api.write("POST", `${at}/issues/${id}/notes`, { body }),
     closeIssue: (id) => api.write("PUT", `${at}/issues/${id}`, { state_event: "close" }),
 

@@ -68,6 +68,7 @@ export interface Host {
   ownOpenIssues(): Promise<Post[]>;
   openIssue(title: string, body: string): Promise<void>;
   editIssue(id: number, title: string, body: string): Promise<void>;
+  ownIssueComments(id: number): Promise<Post[]>;
   commentOnIssue(id: number, body: string): Promise<void>;
   closeIssue(id: number): Promise<void>;
 

@@ -6,6 +6,9 @@ export type CiHost = (typeof CI_HOSTS)[number];
 /** All that a pull request may bring to a job. */
 export const ACCESS_FOLDER = "access";
 
+/** The command, as `npm ci` installs it there. */
+export const INSTALLED = "node_modules/.bin/dimsync";
+
 /** Lifts the revocation guard for one pull request. */
 export const LABEL = "allow-mass-revocation";
 

@@ -139,7 +139,8 @@ export class PortalNames implements Names {
     const owner = subject === "value" && dimension ? label(dimension) : PORTAL;
     const search = { subject, owner, catalog, criteria: reference, inTable: isInTable(reference) };
     const { code, message, hint: usual } = explainFault(search, fault);
-    const hint = (): string => [fault.fault === "unknown" && doubt.likely?.(), usual()].filter(Boolean).join(" ");
+    const left = code === "unknown-user" && "If they have left, take the name out.";
+    const hint = (): string => [fault.fault === "unknown" && doubt.likely?.(), usual(), left].filter(Boolean).join(" ");
     const mayBeMissing = effect === "exempts" || (effect !== "restricts" && this.#naming.skipMissing);
     if (mayBeMissing && (code === "unknown-user" || code === "unknown-value")) {
       this.#problems.warn(code, reference, message, hint);

@@ -1,8 +1,8 @@
 import { headCommit } from "../files/ci-checkout.js";
 import type { MergedRequest } from "../hosting/host.js";
 import { LABEL } from "../model/ci.js";
-import type { Diagnostics } from "../model/diagnostic.js";
-import { failedApply } from "../render/ci/issue-texts.js";
+import type { DimsyncError } from "../model/diagnostic.js";
+import { failedApply, guardAdvice } from "../render/ci/issue-texts.js";
 import {
   asFailure,
   type CiOptions,
@@ -30,6 +30,7 @@ export function ciApply(options: CiOptions): Promise<CiOutcome> {
     } catch (thrown) {
       const problems = asFailure(thrown);
       job.log.problems(problems);
+      for (const advice of guardAdvice(problems)) job.log.say(advice);
       await optional(job, report(job, problems), "The failure is not in the issue.");
       return problems.refused ? "refused" : "failed";
     }
@@ -45,11 +46,12 @@ async function useLabel(job: Job, request: MergedRequest | null): Promise<boolea
   return true;
 }
 
-async function report(job: Job, problems: Diagnostics): Promise<void> {
+async function report(job: Job, problems: DimsyncError): Promise<void> {
   const commit = await headCommit();
   const { title, body, cause } = failedApply(problems, commit, job.setting.runUrl);
   const issue = await ownIssue(job);
-  if (!issue) await job.host.openIssue(title, body);
+  if (!issue) return job.host.openIssue(title, body);
   // A merge starts two runs, and the second need not repeat the first.
-  else if (!issue.body.includes(cause)) await job.host.commentOnIssue(issue.id, body);
+  const said = [issue, ...(await job.host.ownIssueComments(issue.id))];
+  if (!said.some((post) => post.body.includes(cause))) await job.host.commentOnIssue(issue.id, body);
 }

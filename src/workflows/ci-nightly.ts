@@ -1,12 +1,20 @@
 import { diffSnapshots } from "../effective/diff.js";
-import { addToSummary, commitManifests, describeCommit, withManifestsRestored } from "../files/ci-checkout.js";
+import {
+  addToSummary,
+  commitManifests,
+  describeCommit,
+  headCommit,
+  withManifestsRestored,
+} from "../files/ci-checkout.js";
 import { commitSnapshot, HISTORY_BRANCH, historyFile, snapshotIn } from "../files/history-branch.js";
 import { ACCESS_FOLDER, TIDY_BRANCH } from "../model/ci.js";
-import { failure } from "../model/diagnostic.js";
+import { type Diagnostic, type Diagnostics, failure } from "../model/diagnostic.js";
+import type { Drift } from "../model/drift.js";
 import type { Snapshot } from "../model/snapshot.js";
-import { closingComment, type Night, nightlyIssue } from "../render/ci/issue-texts.js";
+import { closingComment, guardAdvice, keepingComment, type Night, nightlyIssue } from "../render/ci/issue-texts.js";
 import { TIDY_TITLE, tidyDescription } from "../render/ci/request-texts.js";
 import { drift } from "./drift.js";
+import { plan } from "./plan.js";
 import { asFailure, type CiOptions, type CiOutcome, type Job, optional, ownIssue, withJob } from "./steps/ci-job.js";
 import { publishReview, reviewRequest } from "./steps/ci-review.js";
 import { applyManifests, endExpiredGrants, mergedRequest } from "./steps/ci-write.js";
@@ -18,7 +26,7 @@ const paths = [ACCESS_FOLDER];
 /** Snapshot, report, expiry, apply and tidy, in that order. A step that fails stops only what it makes unsafe. */
 export function ciNightly(options: CiOptions): Promise<CiOutcome> {
   return withJob(options, async (job) => {
-    const night: Night = { saved: null, since: null, drift: null, applied: false, failures: [] };
+    const night: Night = { saved: null, since: null, drift: null, unknownNames: null, applied: false, failures: [] };
     let onlyRefusals = true;
     let stopped = false;
     const step = async (name: string, work: () => Promise<void>): Promise<boolean> => {
@@ -30,6 +38,7 @@ export function ciNightly(options: CiOptions): Promise<CiOutcome> {
       } catch (thrown) {
         const problems = asFailure(thrown);
         job.log.problems(problems);
+        for (const advice of guardAdvice(problems)) job.log.say(advice);
         night.failures.push({ step: name, problems });
         onlyRefusals &&= problems.refused;
         // Each step would send the proxy its wrong password again, which can lock the account.
@@ -49,10 +58,14 @@ export function ciNightly(options: CiOptions): Promise<CiOutcome> {
       // A user who was deleted from the portal must not hold up everyone else's access.
       await applyManifests(job, await mergedRequest(job), { skipMissing: true });
     });
+    const refused = !night.applied && night.failures.at(-1)?.problems.refused;
     await step("The tidying", () => proposeTidying(job));
 
     await addToSummary(job.env.GITHUB_STEP_SUMMARY, nightlyIssue(night, job.setting.runUrl).body);
-    await (night.failures.length > 0 || night.drift?.drifted ? saveIssue(job, night) : closeIssue(job));
+    const isQuiet = night.failures.length === 0 && !night.drift?.drifted && !night.unknownNames;
+    await (isQuiet ? closeIssue(job) : saveIssue(job, night));
+    // A refused apply has undone nothing, so the next night's report has it all again.
+    if (!refused) await optional(job, recordUndone(job, night), "The next night's report will replace this one.");
     return night.failures.length === 0 ? "done" : onlyRefusals ? "refused" : "failed";
   });
 }
@@ -62,7 +75,7 @@ async function saveSnapshot(job: Job, night: Night): Promise<void> {
   const tip = await job.remote.fetchTip(HISTORY_BRANCH);
   const commit = await commitSnapshot(now, tip);
   await job.remote.push(commit, HISTORY_BRANCH);
-  night.saved = { time: now.time, object: `${commit}:${historyFile(now.portal)}` };
+  night.saved = { time: now.time, object: `${commit}:${historyFile(now.portal)}`, manifests: await headCommit() };
   job.log.say(`Saved to the branch ${HISTORY_BRANCH}.`);
   if (tip) night.since = await optional(job, changesSince(tip, now), "The report cannot say who gained access.");
 }
@@ -76,6 +89,27 @@ async function reportDrift(job: Job, night: Night): Promise<void> {
   night.drift = await drift({ connection: await job.connection(), paths, skipMissing: true, signal: job.signal });
   job.log.drift(night.drift);
   if (night.drift.drifted) await saveIssue(job, night);
+  night.unknownNames = await unknownNames(job, night.drift);
+}
+
+/** Not every unknown name stops a merge: a waived user's does not. A plan that skips nothing tells which. */
+async function unknownNames(job: Job, { warnings, omittedWarnings }: Drift): Promise<Diagnostics | null> {
+  const isUnknown = ({ code }: Diagnostic): boolean => code === "unknown-user" || code === "unknown-value";
+  if (omittedWarnings === 0 && !warnings.some(isUnknown)) return null;
+  try {
+    await plan({ connection: await job.connection(), paths, signal: job.signal });
+    return null;
+  } catch (thrown) {
+    const problems = asFailure(thrown);
+    if (problems.diagnostics.some(isUnknown)) return problems;
+    throw problems;
+  }
+}
+
+async function recordUndone(job: Job, night: Night): Promise<void> {
+  const body = keepingComment(night, job.setting.runUrl);
+  const issue = body && (await ownIssue(job));
+  if (issue) await job.host.commentOnIssue(issue.id, body);
 }
 
 async function saveIssue(job: Job, night: Night): Promise<void> {

@@ -35,6 +35,16 @@ describe.each(HOSTS)("on %s", (_, onHost) => {
       pullRequest: { number: 1, url: expect.stringMatching(/example\/access\/.*\/1$/), approvedBy: ["alice", "bob"] },
     });
   });
+
+  test("the two runs of a refused merge add one comment to an open issue", async () => {
+    const { records, apply } = await openCompany(onHost);
+    records.issue("Drift", "<!-- dimsync drift -->");
+    const request = records.open("revoke", EMPTY_REGION);
+    records.merge(request);
+    await fails(apply(), `put the label ${LABEL}`);
+    await fails(apply({ request }), "mass-revocation");
+    expect(records.comments).toMatchObject([{ body: expect.stringContaining(`put the label ${LABEL}`) }]);
+  });
 });
 
 test("with an expired or missing token, a merge is applied, and the guard stays on", async () => {

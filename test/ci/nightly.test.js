@@ -44,6 +44,10 @@ describe.each(HOSTS)("on %s", (name, onHost) => {
 
     await passes(nightly());
     expect(records.issues).toMatchObject([forged, { open: false }]);
+    expect(records.commentsOn(2).map(({ body }) => body)).toEqual([
+      expect.stringMatching(/git show .*Cost Center \| group Contractors \| has all.*adopt --snapshot/s),
+      expect.stringContaining("found no drift"),
+    ]);
     expect(git(repository.folder, "rev-list", "--count", "dimsync-history")).toBe("3");
   });
 
@@ -53,6 +57,7 @@ describe.each(HOSTS)("on %s", (name, onHost) => {
     await passes(nightly());
     const [request] = records.requests;
     const first = records.headOf(request);
+    expect(request.body).toMatch(/access\/city\.yaml.*dimsync\.lock.*The lock records/s);
     expect(request).toMatchObject({ branch: "dimsync-tidy", body: expect.stringContaining("DACH Team") });
     expect(git(repository.folder, "show", "dimsync-tidy:access/city.yaml")).toContain("DACH Team");
     // GitHub starts no job for it, so the nightly job plans it.
@@ -92,9 +97,11 @@ test("the issue's command brings back a revoked grant, and holds no name that a 
   portal.change(({ groups, mappings }) => {
     groups.push({ id: 99, name: "R&D $(date) `x`" });
     mappings.push({ kind: "group", holder: 99, dimension: 210, scope: "all", edit: false });
+    mappings.push({ kind: "user", holder: 98765, dimension: 210, scope: "all", edit: false });
   });
   await passes(nightly());
-  const commands = Array.from(records.issues[0].body.matchAll(/^- `dimsync (adopt .*)`$/gm), ([, words]) => words);
+  const listed = records.issues[0].body.matchAll(/^- `node_modules\/\.bin\/dimsync (adopt .*)`$/gm);
+  const commands = Array.from(listed, ([, words]) => words);
   expect(commands.map((words) => words.replace(/ \d{4}-\d\d-\d\d /, " DAY "))).toEqual([
     'adopt --snapshot DAY --dimension "Cost Center" --group Contractors',
     'adopt --snapshot DAY --dimension "Cost Center" --group id:99',
@@ -110,6 +117,51 @@ test("the issue's command brings back a revoked grant, and holds no name that a 
   repository.commit("main", {});
   await passes(apply());
   expect(contractorsSee(portal)).toHaveLength(5);
+});
+
+test("followed as printed, the issue's steps keep a grant that was merged after that night", async () => {
+  const { portal, repository, records, apply, nightly } = await openCompany();
+  const { folder } = repository;
+  portal.change(({ mappings }) => {
+    mappings.push({ kind: "group", holder: 64, dimension: 210, scope: "specific", edit: true });
+  });
+  await passes(nightly());
+  repository.commit("main", contractorsGet("100"));
+  const [{ body }] = records.comments;
+  const args = /dimsync (adopt .*)`/.exec(body)[1].match(/"[^"]+"|\S+/g);
+  const adopt = (...more) => {
+    const words = args.map((word) => word.replaceAll('"', ""));
+    return dimsync([...words, ...more], { cwd: folder, env: { DIMSYNC_URL: variablesFor(portal).DIMSYNC_URL } });
+  };
+  expect((await adopt("--dry-run")).stderr).toContain("warning newer-grants: This takes access from 1 holder");
+
+  git(folder, .../^git (switch .*)$/m.exec(body)[1].split(" "));
+  expect(await adopt("--reason", "Audit")).toMatchObject({ code: 0, stderr: "" });
+  repository.commit("keep-access", {});
+  repository.merge("keep-access");
+  await passes(apply());
+  expect(contractorsSee(portal)).toEqual(["100"]);
+  expect(portal.snapshot().mappings).toContainEqual(
+    expect.objectContaining({ holder: 64, dimension: 210, edit: true }),
+  );
+});
+
+test("the issue stays open while a name that the nightly job skips stops every merge", async () => {
+  const { repository, records, apply, nightly } = await openCompany();
+  const manifest = "version: 1\ndimensions: [{ name: Cost Center, grants: [{ users: [ex.employee], scope: all }] }]\n";
+  repository.commit("main", { "access/extra.yaml": manifest });
+  await fails(apply(), "If they have left");
+  await passes(nightly());
+  await passes(nightly());
+  expect(records.issues).toMatchObject([{ open: true, title: "An unknown name stops every merge" }]);
+  expect(records.issues[0].body).toMatch(/no merge is applied.*extra\.yaml:2.*error unknown-user/s);
+
+  const rule =
+    "{ name: No EMEA, people: { groups: [Contractors] }, except: { users: [ex.employee] }, never: { dimension: Region, values: [EMEA] } }";
+  repository.commit("main", { "access/extra.yaml": `version: 1\nrules: [${rule}]\n` });
+  await passes(apply());
+  await passes(nightly());
+  expect(records.issues).toMatchObject([{ open: false }]);
 });
 
 describe("an expired grant ends", () => {
@@ -131,6 +183,8 @@ describe("an expired grant ends", () => {
     expect(Object.keys(artifacts)).toEqual(["expired.jsonl", "plan.json"]);
     expect(records.issues).toMatchObject([{ title: "The nightly job failed" }]);
     expect(records.issues[0].body).toMatch(/### The apply failed\n\n {4}.*mass-revocation/);
+    for (const text of [log, records.issues[0].body]) expect(text).toContain(`put the label ${LABEL}`);
+    expect(records.comments.filter(({ body }) => body.includes("adopt"))).toEqual([]);
     expect(records.openFrom("dimsync-tidy")).toHaveLength(1);
   });
 

@@ -3,7 +3,7 @@ import { ACCESS_FOLDER, LABEL } from "../../model/ci.js";
 import type { Diagnostic, Diagnostics } from "../../model/diagnostic.js";
 import type { EditNote, TidyResult } from "../../model/edit-result.js";
 import type { Plan } from "../../model/plan.js";
-import { counted, figure } from "../../model/words.js";
+import { figure, firstFew } from "../../model/words.js";
 import { comment, type Section, section } from "../markdown/comment.js";
 import { markdownText } from "../markdown/markdown-text.js";
 import { totals } from "../plan/change-words.js";
@@ -72,16 +72,21 @@ function notesOn({ weakened, changesOtherFiles, lifted, warnings, outcome }: Rev
     changesOtherFiles &&
       `**Files outside \`${ACCESS_FOLDER}/\` change too.** The plan ignores them. Once merged, they can reach the token.`,
     lifted && `**The label \`${LABEL}\` lifts the revocation guard.**`,
-    trips("mass-revocation") && `If these revocations are meant, add the label \`${LABEL}\`.`,
+    trips("mass-revocation") &&
+      `If these revocations are meant, add the label \`${LABEL}\`. A job takes no \`--max-revoke\`.`,
     ...warnings.map(({ message, hint = "" }) => `**${markdownText(message, 300)}.** ${markdownText(hint, 300)}`),
   ];
   return notes.filter((note) => note !== false);
 }
 
+const WHY_THE_LOCK =
+  "The lock records who each name is today. Until it does, a rename or a leaver among the new names stops every merge, so merge this soon.";
+
 /** The description of the nightly job's pull request. */
 export function tidyDescription({ files, edits, left }: TidyResult, runUrl: string): string {
   const head = [
-    `\`dimsync tidy\` brought ${counted(files.length, "file")} up to date with the portal, in [this run](${runUrl}).`,
+    `\`dimsync tidy\` brought ${firstFew(files, 5, ({ file }) => markdownText(file, 200))} up to date with the portal, in [this run](${runUrl}).`,
+    ...(files.some(({ kind }) => kind === "lock") ? [WHY_THE_LOCK] : []),
     "The nightly job rewrites this branch, until someone else adds a commit to it.",
   ];
   const sections = [noteSection("Changed", edits), noteSection("Left to a person", left)];

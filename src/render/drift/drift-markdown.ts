@@ -1,5 +1,5 @@
 import { accessWords } from "../../model/access-words.js";
-import { DRIFT_KINDS, type Drift } from "../../model/drift.js";
+import { DRIFT_KINDS, type Drift, type Finding } from "../../model/drift.js";
 import type { Section } from "../markdown/comment.js";
 import { type Additions, comment } from "../markdown/comment.js";
 import {
@@ -22,12 +22,11 @@ import {
   violationGroups,
 } from "./drift-words.js";
 
-/** The body of an issue. */
-export function driftMarkdown(drift: Drift, additions?: Additions): string {
+/** The body of an issue. `more` goes right after the findings. */
+export function driftMarkdown(drift: Drift, additions?: Additions, more: readonly Section[] = []): string {
   const findings = DRIFT_KINDS.map((kind) => {
     const ofKind = shownFindings(drift).filter((finding) => finding.kind === kind);
-    const table = holderTable(KIND_TITLES[kind], "In the portal", ofKind, (one) => findingWords(one, MOST_IN_CELL));
-    return { ...table, bulk: kind === "missing" || kind === "dormant" };
+    return { ...findingTable(KIND_TITLES[kind], ofKind), bulk: kind === "missing" || kind === "dormant" };
   });
   const expiring = drift.expiring.map((grant) => ({ ...grant, origins: [grant.origin] }));
   const violations = (wanted: boolean): Section[] =>
@@ -38,6 +37,7 @@ export function driftMarkdown(drift: Drift, additions?: Additions): string {
     ...violations(true),
     noteSection(withheldNote(drift.withheld)),
     ...findings,
+    ...more,
     peopleSection(PEOPLE_TITLE, drift.people),
     holderTable(EXPIRING_TITLE, "Access", expiring, ({ access }) => accessWords(access, MOST_IN_CELL)),
     ...violations(false),
@@ -46,4 +46,8 @@ export function driftMarkdown(drift: Drift, additions?: Additions): string {
   ];
   const head = [`### dimsync drift: ${driftTotals(drift)}`, portalMarkdown(drift), ...missingPeopleNote(drift.people)];
   return comment(head, sections, "`dimsync drift` prints every finding.", additions);
+}
+
+export function findingTable(title: string, findings: readonly Finding[]): Section {
+  return holderTable(title, "In the portal", findings, (one) => findingWords(one, MOST_IN_CELL));
 }

@@ -33,8 +33,6 @@ const MOST_UNFOLDED = 20;
 export interface Additions {
   /** Paragraphs of Markdown for right under the headline. */
   lead?: readonly string[];
-  /** Sections for before the comment's own. */
-  more?: readonly Section[];
   /** The most bytes that rows and paragraphs may take. */
   room?: number;
 }
@@ -45,12 +43,12 @@ export interface Additions {
  */
 export function comment(
   [headline = "", ...notes]: readonly string[],
-  own: readonly Section[],
+  wanted: readonly Section[],
   elsewhere: string,
-  { lead = [], more = [], room: whole = ROOM }: Additions = {},
+  { lead = [], room: whole = ROOM }: Additions = {},
 ): string {
   const head = [headline, ...lead, ...notes];
-  const sections = [...more, ...own].filter(({ count }) => count > 0).map((one) => ({ ...one, rows: [] as string[] }));
+  const sections = wanted.filter(({ count }) => count > 0).map((one) => ({ ...one, rows: [] as string[] }));
   let room = whole - Buffer.byteLength(head.join());
   for (const share of [room / 2 / sections.length, room]) {
     for (const { rows, count, row } of sections) {

@@ -46,7 +46,7 @@ export function planMarkdown(plan: Plan, additions?: Additions): string {
     ),
     {
       ...violationSection(
-        "Violations that exist today and stay",
+        "Violations that exist today and stay, by their routes after the apply",
         violations.filter((violation) => !violation.new),
       ),
       bulk: true,

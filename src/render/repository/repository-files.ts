@@ -1,4 +1,4 @@
-import { type CiHost, LABEL } from "../../model/ci.js";
+import { type CiHost, INSTALLED, LABEL } from "../../model/ci.js";
 import { WORKFLOW_FILES } from "./workflow-files.js";
 
 const README = `# Portal access
@@ -13,12 +13,14 @@ match it.
 3. If it trips the revocation guard and the revocations are meant, add the label \`${LABEL}\`.
 4. Get an approval and merge. The merge is applied.
 
-A change made by hand in the portal is reported in an issue at night, and undone. The issue has the command that keeps
-it. To check your change before you push it:
+A change made by hand in the portal is reported in an issue at night, and undone. For access that was granted by hand,
+the issue has the command that keeps it. Access that was taken away by hand comes back, so take it out here too.
+
+To check your change before you push it, run dimsync as below, and never with \`npx\`:
 
 \`\`\`sh
 npm ci --ignore-scripts
-node_modules/.bin/dimsync validate
+${INSTALLED} validate
 \`\`\`
 
 ## Who can see and do what

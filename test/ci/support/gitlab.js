@@ -25,6 +25,7 @@ function routesFor(records) {
       head_pipeline: { id: 500 + request.id, sha, ref: `refs/merge-requests/${request.id}/head`, ...request.pipeline },
     };
   };
+  const notesOn = (on) => records.commentsOn(on).map(({ id, body, author }) => ({ id, body, author: { id: author } }));
   return {
     "GET /api/v4/user": () => ({ id: "bot" }),
     [`GET ${at}/merge_requests`]: ({ source_branch }) => records.openFrom(source_branch).map(wire),
@@ -45,8 +46,7 @@ function routesFor(records) {
       const committed_date = records.repository.timeOf(name);
       return committed_date && { commit: { committed_date } };
     },
-    [`GET ${at}/merge_requests/:/notes`]: (_, on) =>
-      records.commentsOn(on).map(({ id, body, author }) => ({ id, body, author: { id: author } })),
+    [`GET ${at}/merge_requests/:/notes`]: (_, on) => notesOn(on),
     [`POST ${at}/merge_requests/:/notes`]: ({ body }, id) => records.comment(id, body),
     [`PUT ${at}/merge_requests/:/notes/:`]: ({ body }, _, id) => Object.assign(records.comments[id - 1], { body }),
     [`DELETE ${at}/merge_requests/:/notes/:`]: (_fields, _on, id) => records.deleteComment(id),
@@ -57,6 +57,7 @@ function routesFor(records) {
     [`POST ${at}/issues`]: ({ title, description }) => records.issue(title, description),
     [`PUT ${at}/issues/:`]: ({ title, description, state_event }, id) =>
       records.editIssue(id, title, description, state_event === "close"),
+    [`GET ${at}/issues/:/notes`]: (_, on) => notesOn(on),
     [`POST ${at}/issues/:/notes`]: ({ body }, id) => records.comment(id, body),
   };
 }
