@@ -74,6 +74,7 @@ export const CODES = [
   "lookup-refused",
   "unnamed-holder",
   "no-parent",
+  "user-map",
   "edit-for-regular-user",
   "sees-everything",
   "disabled-user",

@@ -10,7 +10,7 @@ const DETAIL_FIELD = /map.*(?:col(?:umn)?|wild_?card|time|date)/i;
 /** A dataset with no map says "user has access to all rows". */
 const SAYS_OPEN = /access to all|all (?:rows|values|users)|everyone|unrestricted/i;
 const SAYS_NONE =
-  /^$|^-+\d*$|^n\/?a$|(?:^|[ _-])(?:no|not|none|null|without|off|false|disabled|unused|manual(?:ly)?)(?:$|[ _.,-])|n't/i;
+  /^$|^-+\d*$|^n\/?a$|(?:^|[ _-])(?:no|not|none|null|without|off|false|disabled|inactive|unused|manual(?:ly)?)(?:$|[ _.,-])|n't/i;
 
 /**
  * Whether a user map feeds a dimension, or undefined where its row does not say. How the portal shows that is unknown,

@@ -1,22 +1,49 @@
-import type { DesiredHolder, DesiredState } from "../model/desired-state.js";
+import type { DesiredDimension, DesiredHolder, DesiredState } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
 import { holderLabel } from "../model/holder.js";
-import { label } from "../model/named.js";
+import { holdingsOn, type LiveState } from "../model/live-state.js";
+import { label, type Named } from "../model/named.js";
+import { matchesEveryone } from "../model/ownership.js";
 import type { Problems } from "../model/problems.js";
 
 /** Finds the grants that, by the portal's own word, cannot mean what they say. */
-export function checkMeaning(desired: DesiredState, directory: Directory, problems: Problems): void {
-  for (const { dimension, holders } of desired) {
-    const { parent, userMap } = directory.dimension.get(dimension.id) ?? {};
-    const why = parent === null ? "has no parent dimension to inherit from" : "uses a user map, and so cannot inherit";
-    for (const holder of holders.values()) {
+export function checkMeaning(desired: DesiredState, directory: Directory, live: LiveState, problems: Problems): void {
+  for (const on of desired) {
+    if (directory.dimension.get(on.dimension.id)?.userMap) checkLeftToMap(on, problems);
+    const fault = whyNotInherited(on.dimension, directory, live);
+    for (const holder of on.holders.values()) {
       checkHolder(holder, directory, problems);
-      for (const { scope, expired, place } of parent === null || userMap ? holder.grants : []) {
-        if (scope !== "inherited" || expired) continue;
-        problems.error("no-parent", place, `${label(dimension)} ${why}`, "Use scope: all, or list the values.");
+      for (const { scope, expired, place } of holder.grants) {
+        if (fault && scope === "inherited" && !expired) problems.error("no-parent", place, fault.message, fault.hint);
       }
     }
   }
+}
+
+function whyNotInherited(
+  dimension: Named,
+  directory: Directory,
+  live: LiveState,
+): { message: string; hint: string } | null {
+  const { parent, userMap } = directory.dimension.get(dimension.id) ?? {};
+  const hint = "List the values, or write scope: all if every one is meant.";
+  if (parent === null) return { message: `${label(dimension)} has no parent dimension to inherit from`, hint };
+  // That there is a map is a guess, and a mapping that inherits there today counts for more.
+  if (!userMap || [...holdingsOn(live, dimension.id).values()].some(({ mapping }) => mapping?.scope === "inherited"))
+    return null;
+  return {
+    message: `${label(dimension)} uses a user map, and so cannot inherit`,
+    hint: `${hint} If it has no map, make the first inherited grant by hand in the portal.`,
+  };
+}
+
+function checkLeftToMap(
+  { dimension, ownership: { manage, ignore }, place }: DesiredDimension,
+  problems: Problems,
+): void {
+  if (manage === "listed" || ignore.user.some((entry) => typeof entry === "string" && matchesEveryone(entry))) return;
+  const message = `A user map seems to feed ${label(dimension)}, and an apply revokes what the map grants`;
+  problems.warn("user-map", place, message, 'Check that in the portal. If so, add ignore: { users: ["*"] }.');
 }
 
 function checkHolder(holder: DesiredHolder, directory: Directory, problems: Problems): void {

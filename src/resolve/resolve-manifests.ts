@@ -36,7 +36,7 @@ export function resolveManifests(
   const names = new PortalNames(snapshot, { ...terms, placedByLock: placedByLock(disputed, snapshot) }, problems);
   const resolved = resolve(manifests.entries, { names, now: snapshot.time, problems, only: terms.only });
   const desired = resolved.filter(({ conflicts }) => !(conflicts && terms.lenient));
-  checkMeaning(desired, listedOnly(snapshot.directory), problems);
+  checkMeaning(desired, listedOnly(snapshot.directory), snapshot.live, problems);
   warnOfRepeats(desired, problems);
 
   const all = desired.map((dimension) => new Targets(dimension, snapshot));

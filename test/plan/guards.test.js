@@ -200,3 +200,10 @@ test.each([
   );
   await expect(plan()).rejects.toMatchObject({ code: "no-parent", message: expect.stringContaining(words) });
 });
+
+test("where someone inherits today, a user map only warns that its grants are managed", async () => {
+  const grants = { "sales/Country": "inherited" };
+  const { portal, plan } = await scene(grants, grants, { switches: { userMapFlag: "shown" } });
+  portal.change(({ dimensions }) => Object.assign(dimensions[1], { userMap: true }));
+  expect(await plan()).toMatchObject({ calls: [], warnings: [{ code: "user-map" }] });
+});

@@ -15,6 +15,7 @@ test.each([
   [{ has_access_map_ind: "No Access Map" }, false],
   [{ has_access_map_ind: "user has access to all rows" }, false],
   [{ has_access_map_ind: "user has access to only specific rows" }, true],
+  [{ access_map_status: "inactive" }, false],
   [{ security_type: "user map" }, true],
   [{ security_type: "manual" }, undefined],
   [{ user_map_id: null, user_map_column: "login" }, false],
