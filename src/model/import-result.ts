@@ -13,6 +13,12 @@ export interface ImportResult {
   refusedLists: string[];
   /** Dimensions with so many direct grants that a user map may feed them, although the portal does not say so. */
   manyUsers: { dimension: Named; users: number }[];
+  /** Dimensions that a user map seems to feed, and how many users' grants are left to it. */
+  userMaps: { dimension: Named; users: number }[];
+  /** The deleted values and holders that still have access rows. A new manifest names them by id. */
+  deleted: number;
+  /** A sentence for each dimension that is left out because one of its rows cannot be read. */
+  leftOut: string[];
   /** The manifests that were there and have changed. */
   edited: EditedFile[];
   /** What was left as it is in them. */

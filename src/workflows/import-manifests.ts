@@ -10,6 +10,7 @@ import type { ImportResult } from "../model/import-result.js";
 import { byName } from "../model/named.js";
 import { Problems } from "../model/problems.js";
 import type { Snapshot } from "../model/snapshot.js";
+import { MalformedRows } from "../portal/malformed-rows.js";
 import { type PortalReader, Refusal } from "../portal/reader.js";
 import { BOM, csv } from "../render/csv.js";
 import { meantId } from "../resolve/name-states.js";
@@ -19,6 +20,7 @@ import { type NewFile, namesIn, newManifest } from "./steps/import-new.js";
 import { type ImportedOver, importOver } from "./steps/import-over.js";
 import { importedFiles, observations } from "./steps/import-result.js";
 import { checkEdited } from "./steps/judge-rules.js";
+import { malformedInUse } from "./steps/malformed-in-use.js";
 import type { PortalOptions } from "./steps/options.js";
 import { readDesired } from "./steps/read-desired.js";
 import { dimensionIds } from "./steps/read-lists.js";
@@ -58,10 +60,13 @@ interface Found {
 export async function importManifests(options: ImportOptions): Promise<ImportResult> {
   checkPortalOptions(options);
   const { out = "access", force = false, tables = false } = options;
-  const found = await withReader(options, (reader) => find(reader, out, options));
+  const malformed = new MalformedRows();
+  const found = await withReader(options, (reader) => find(reader, out, malformed, options));
   const { snapshot, only, manifests, locks, over } = found;
   const kept = over?.after.desired ?? [];
-  const granted = [...snapshot.live].filter(([, holdings]) => [...holdings.values()].some(({ mapping }) => mapping));
+  const granted = [...snapshot.live].filter(
+    ([id, holdings]) => !malformed.errors.has(id) && [...holdings.values()].some(({ mapping }) => mapping),
+  );
   const fresh = Array.from(only ?? granted.map(([id]) => id), snapshot.directory.dimension.named)
     .filter(({ id }) => !kept.some(({ dimension }) => dimension.id === id))
     .sort(byName);
@@ -126,21 +131,34 @@ export async function importManifests(options: ImportOptions): Promise<ImportRes
     otherFiles: (await manifestNamesIn(out)).filter((file) => !mine.has(resolve(file))),
     ...observations(
       written.map(({ dimension }) => dimension),
+      made,
       snapshot,
     ),
+    leftOut: malformed.leftOut(snapshot.directory.dimension).map(({ message }) => `${message}.`),
     edited: patchesOf(over?.edits ?? []),
     left: over?.left ?? [],
   };
 }
 
-async function find(reader: PortalReader, out: string, options: ImportOptions): Promise<Found> {
+async function find(
+  reader: PortalReader,
+  out: string,
+  malformed: MalformedRows,
+  options: ImportOptions,
+): Promise<Found> {
   const problems = new Problems();
   const locks = readLocks([out], problems);
   problems.throwIfErrors();
   const manifests = await readManifests([out], problems, options.signal);
   const source = portalSource(reader);
-  const lists = await source.read({ only: options.dimensions, needed: (list) => readableDimensions(list, reader) });
+  const lists = await source.read({
+    only: options.dimensions,
+    needed: (list) => readableDimensions(list, reader),
+    malformed,
+  });
   const only = options.dimensions && new Set(dimensionIds(options.dimensions, lists.directory.dimension));
+  const inUse = manifests.files.length > 0 ? await malformedInUse(malformed, lists, { paths: [out] }) : [];
+  malformed.throwIfAny((id) => only?.has(id) || inUse.includes(id));
   await source.confirm(lists, [...(only ?? [])]);
   const states = statesOf({ snapshot: lists, locks });
   const paths = readableFiles(manifests);

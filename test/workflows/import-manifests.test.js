@@ -41,11 +41,27 @@ test("it overwrites nothing without force, and with it follows no link out of th
 test("--dimension writes that one alone, and a user map's grants are left to it", async () => {
   const portal = await openSandbox({ switches: { userMapFlag: "shown" } });
   const out = folderWith();
-  await importManifests({ connection: connectionTo(portal), out, dimensions: ["sales territory"] });
+  const result = await importManifests({ connection: connectionTo(portal), out, dimensions: ["sales territory"] });
+  expect(importText(result, out, PLAIN)).toMatch(/seems to feed Sales Territory \([1-9]\d* users\)/);
   expect(readdirSync(out)).toEqual(["dimsync.lock", "dimsync.schema.json", "sales-territory.yaml"]);
   expect(read(out, "sales-territory.yaml")).toContain('users: ["*"]');
   expect(read(out, "sales-territory.yaml")).not.toContain("ben.carter");
-  expect((await plan({ connection: connectionTo(portal), paths: [out] })).calls).toEqual([]);
+  expect(await plan({ connection: connectionTo(portal), paths: [out] })).toMatchObject({ calls: [], warnings: [] });
+});
+
+test("a dimension with a malformed row is left out whole, unless it is asked for or has a manifest", async () => {
+  const faults = [{ kind: "malformed-row", path: "/api/user_dimension_value", dimension: 53, times: 0 }];
+  const connection = connectionTo(await openSandbox({ faults }));
+  const out = folderWith();
+  const { files, leftOut } = await importManifests({ connection, out });
+  expect(leftOut).toEqual([expect.stringContaining("so Region is left out")]);
+  expect(files.map(({ dimension }) => dimension.name)).toContain("Country");
+  expect(readdirSync(out)).not.toContain("region.yaml");
+
+  const stops = { code: "bad-reply" };
+  await expect(importManifests({ connection, out, dimensions: ["Region"] })).rejects.toMatchObject(stops);
+  writeFileSync(join(out, "region.yaml"), "version: 1\ndimensions: [{ name: Region, grants: [] }]\n");
+  await expect(importManifests({ connection, out, force: true })).rejects.toMatchObject(stops);
 });
 
 test("it writes the lock, so that tidy has nothing to add", async () => {
@@ -142,7 +158,7 @@ test.each([
 test("a bare id has its cause beside it", async () => {
   const here = await editing({ "ann/Region": "EMEA" }, manifest("City", ""));
   here.remove("EMEA");
-  await importing(here);
+  expect(importText(await importing(here), "access", PLAIN)).toContain("1 deleted value or holder still had rows");
   expect(here.text("region.yaml")).toContain("- { id: 101 } # not in the portal's list");
 });
 

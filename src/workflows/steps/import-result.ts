@@ -1,8 +1,11 @@
 /** What an `import` tells of the files and of the portal. */
+
+import { holderKey } from "../../model/holder.js";
 import type { ImportResult } from "../../model/import-result.js";
-import { dormantRows, type Holding, holdingsOn } from "../../model/live-state.js";
+import { accessOf, dormantRows, type Holding, holdingsOn } from "../../model/live-state.js";
 import { byName, type Named } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
+import { isHolderGone, isValueGone } from "../../plan/gone.js";
 import type { NewFile } from "./import-new.js";
 import type { ImportedOver } from "./import-over.js";
 
@@ -35,8 +38,9 @@ export function importedFiles(made: readonly NewFile[], over: ImportedOver | nul
 
 export function observations(
   dimensions: Named[],
+  made: readonly NewFile[],
   { directory, live }: Snapshot,
-): Pick<ImportResult, "dormantRows" | "refusedLists" | "manyUsers"> {
+): Pick<ImportResult, "dormantRows" | "refusedLists" | "manyUsers" | "userMaps" | "deleted"> {
   const imported = ({ id }: Named): Holding[] =>
     [...holdingsOn(live, id).values()].filter(({ kind }) => kind !== "user" || !directory.dimension.get(id)?.userMap);
   const lists = [
@@ -45,12 +49,31 @@ export function observations(
     directory.user,
     ...dimensions.slice(0, 1).map(({ id }) => directory.values(id)),
   ];
-  const direct = dimensions.map((dimension) => {
-    return { dimension, users: imported(dimension).filter(({ kind, mapping }) => kind === "user" && mapping).length };
-  });
+  const direct = (dimension: Named): { dimension: Named; users: number } => {
+    const holdings = [...holdingsOn(live, dimension.id).values()];
+    return { dimension, users: holdings.filter(({ kind, mapping }) => kind === "user" && mapping).length };
+  };
+  const isMapped = ({ id }: Named): boolean => directory.dimension.get(id)?.userMap === true;
+  const fresh = made.map(({ dimension }) => dimension);
+  const deleted = fresh.flatMap((dimension) =>
+    imported(dimension).flatMap((holding) => {
+      const access = accessOf(holding);
+      if (!access) return [];
+      const values = [...access.values].filter((value) => isValueGone(directory, dimension.id, value));
+      return [
+        ...values.map((value) => `value ${value}`),
+        ...(isHolderGone(directory, holding) ? [holderKey(holding)] : []),
+      ];
+    }),
+  );
   return {
     dormantRows: dimensions.flatMap(imported).reduce((count, holding) => count + dormantRows(holding).length, 0),
     refusedLists: lists.flatMap(({ refusal }) => refusal ?? []),
-    manyUsers: direct.filter(({ users }) => users >= MANY_USERS),
+    manyUsers: dimensions
+      .filter((one) => !isMapped(one))
+      .map(direct)
+      .filter(({ users }) => users >= MANY_USERS),
+    userMaps: fresh.filter(isMapped).map(direct),
+    deleted: new Set(deleted).size,
   };
 }
