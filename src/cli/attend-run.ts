@@ -67,7 +67,12 @@ export async function attendRun(
   if (flags.format === "json") await printInPieces(jsonPieces(result));
   else print(applyText(result, screenOf(process.stdout)));
   if (result.stopped) tellProblems({ diagnostics: [result.stopped], omitted: 0 });
-  else if (!result.ok && !result.errors) tell("Fix the cause and run again: the next run does only what is left.\n");
+  else if (!result.ok && !result.errors) {
+    const mayLag = result.calls.every(({ outcome }) => outcome === "done");
+    if (mayLag)
+      tell("The portal accepted every call. If it is slow to show writes, dimsync plan will soon find no change.\n");
+    tell("Fix the cause and run again: the next run does only what is left.\n");
+  }
   if (result.errors) tellProblems({ diagnostics: result.errors, omitted: 0 });
   process.exitCode = result.ok ? EXIT.done : EXIT.error;
   return result;

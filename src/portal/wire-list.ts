@@ -8,9 +8,12 @@ export type WireRow = Record<string, unknown>;
 const TOTALS = ["amount", "total", "count", "total_count", "totalCount"];
 const MORE = ["next", "next_page", "has_more", "hasMore"];
 
+const DOUBTFUL = "Nothing is planned from a doubtful read. Run again; if it stays, dimsync doctor shows what differs.";
+const PAGED =
+  "Nothing is planned from part of a list. Run again. If it stays, the portal or a gateway splits lists into pages, which dimsync cannot read: have that turned off, or report it.";
+
 /** No message quotes the reply, which may hold personal data or echo a secret. */
-export function badReply(path: string, what: string): DimsyncError {
-  const hint = "Nothing is planned from a doubtful read. Run again; if it stays, dimsync doctor shows what differs.";
+export function badReply(path: string, what: string, hint = DOUBTFUL): DimsyncError {
   return failure("bad-reply", `The reply to GET ${path} ${what}`, hint);
 }
 
@@ -23,9 +26,9 @@ export function listIn({ data, headers }: Success, path: string, envelope: strin
   const paging = [fields, fields.meta, fields.pagination, fields.links].filter(isRecord);
   const totals = [headers["x-total-count"], ...paging.flatMap((part) => TOTALS.map((key) => part[key]))];
   const total = totals.map(Number).find((announced) => announced > rows.length);
-  if (total) throw badReply(path, `announces ${counted(total, "row")} and holds ${figure(rows.length)}`);
+  if (total) throw badReply(path, `announces ${counted(total, "row")} and holds ${figure(rows.length)}`, PAGED);
   if (/rel="?next/.test(String(headers.link)) || paging.some((part) => MORE.some((key) => part[key]))) {
-    throw badReply(path, "is only one page of a longer list");
+    throw badReply(path, "is only one page of a longer list", PAGED);
   }
   return recordsIn(rows, path);
 }

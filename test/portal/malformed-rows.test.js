@@ -25,8 +25,10 @@ describe.each(["/api/user_dimension", "/api/dimension_value"])("a malformed row 
     expect((await plan()).warnings).toContainEqual(expect.objectContaining({ code: "malformed-row" }));
     expect((await apply()).ok).toBe(true);
     const answers = [report(reading), explain({ ...reading, user: "ann" }), snapshot({ ...reading, out })];
+    // A fault on the users' lists spoils the answers to all=Y too.
+    const gaps = ["so Country is left out", ...(path === "/api/user_dimension" ? ["not checked against"] : [])];
     for (const { missing } of await Promise.all(answers)) {
-      expect(missing).toEqual([expect.stringContaining("so Country is left out")]);
+      expect(missing).toEqual(gaps.map((gap) => expect.stringContaining(gap)));
     }
     // A snapshot must not say that nobody has Country.
     const saved = { snapshot: await loadSnapshot(out), paths: reading.paths, dimensions: ["Country"] };

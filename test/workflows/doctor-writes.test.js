@@ -131,11 +131,17 @@ describe("it fails, and leaves nothing,", () => {
     const { code, stdout } = await ended;
     expect([code, stdout]).toEqual([
       1,
-      expect.stringMatching(/failed; interrupted.*clean-up: ok.*recorded in \.dimsync/s),
+      expect.stringMatching(/failed; interrupted.*clean-up: ok.*recorded in \.dimsync.*nothing had failed/s),
     ]);
     expect(readFileSync(join(folder, /recorded in (.*)/.exec(stdout)[1]), "utf8")).toContain('"actor":"maria"');
     isAsBefore();
   });
+});
+
+test("a clean-up that fails says where rows are left, and why", async () => {
+  const { portal, journal } = await trial({ faults: [{ kind: "status", status: 403, method: "DELETE", times: 0 }] });
+  const { checks } = await doctor({ connection: connectionTo(portal), tryWrites: "Trial", journal });
+  expect(checks.at(-1).advice).toMatch(/^Delete group Trial.* It still has rows on \w.*DELETE.*403/);
 });
 
 describe("nothing is written", () => {

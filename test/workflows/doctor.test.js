@@ -42,6 +42,12 @@ test.each([
     { user_group_member: "warning", "all=Y": "warning" },
   ],
   [
+    "a refused all=Y",
+    { faults: [{ kind: "status", status: 403, path: "all=Y", times: 0 }] },
+    connectionTo,
+    { "all=Y": "warning" },
+  ],
+  [
     "a cut list",
     { faults: [{ kind: "short-list", path: "user_dimension_value" }] },
     connectionTo,
@@ -140,6 +146,17 @@ test("a gateway's page fails the sign-in, and a clock that is off is a warning",
   expect(clock).toMatchObject({ status: "warning", summary: "60 minutes ahead" });
 });
 
+test("a sign-in is not confirmed by refusals alone", async () => {
+  const portal = await openSandbox();
+  const checks = await checksOf(portal, { url: await gatewayTo(portal, () => ({ status: 403, body: "{}" })) });
+  expect(checks["sign-in"]).toMatchObject({ status: "warning", advice: expect.stringContaining("DIMSYNC_HEADERS") });
+});
+
+test("a portal that pages its lists is told so", async () => {
+  const { user } = await checksOf(await openSandbox({ switches: { pageSize: 5 } }));
+  expect(user).toMatchObject({ status: "failed", advice: expect.stringContaining("splits lists into pages") });
+});
+
 describe("all=Y is compared with the grants, and tells", () => {
   /** Ann's group inherits countries and has EMEA. She has APAC herself. */
   const LIVE = { "managers/Region": "EMEA", "managers/Country": "inherited", "ann/Region": "APAC" };
@@ -164,6 +181,12 @@ describe("all=Y is compared with the grants, and tells", () => {
   ])("whether a declared hierarchy holds: %j", async (values, status, words) => {
     const manifest = JSON.stringify({ version: 1, hierarchy: [{ dimension: "Country", parent: "Region", values }] });
     expect(await computed(LIVE, {}, manifest)).toMatchObject({ status, summary: expect.stringContaining(words) });
+  });
+
+  test("nothing of how groups inherit, where a cascade hides it", async () => {
+    const live = { ...LIVE, "cy/Region": "EMEA" };
+    const { summary } = await computed(live, { valueParent: "shown", inheritFrom: "holder", cascade: "values" });
+    expect(summary).toContain("nobody's access shows how groups inherit");
   });
 
   test("of access that no grant explains", async () => {

@@ -41,7 +41,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const onProgress = ({ phase }: Progress): void => {
     if (phase !== "writing") return;
     tell("Trying writes. This takes a few seconds, or longer where the portal is slow to show them.\n");
-    const stopping = "Stopping, once the group's rows are removed. Interrupt again to leave them behind.\n";
+    const stopping =
+      "Stopping, once the group's rows are removed. If you interrupt again, delete the group in the portal.\n";
     signal?.addEventListener("abort", () => tell(stopping));
   };
   const connection = await connectionFrom(flags);

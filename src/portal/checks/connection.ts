@@ -23,7 +23,7 @@ export function checkSettings(portal: string, connection: Connection): Check {
   return passed("settings", parts.filter(Boolean).join(", "), proxy ? noProxyNotes(url, process.env) : []);
 }
 
-/** Any answer from the API other than "who are you?" shows that the sign-in works. */
+/** A Power User may be refused the first list. Where the values are refused too, nothing shows who has answered. */
 export function checkSignIn(reader: PortalReader, { token }: Connection): Promise<Check> {
   return attempt("sign-in", async () => {
     const reply = await reader.read("/api/group_dimension");
@@ -33,7 +33,10 @@ export function checkSignIn(reader: PortalReader, { token }: Connection): Promis
       return passed("sign-in", `${method}${coding ? "; compressed replies" : ""}${cookies ? "; cookies" : ""}`);
     }
     if (reply.error.code !== "portal-refused" || reply.status === 404) throw reply.error;
-    return passed("sign-in", method);
+    if (!((await reader.read("/api/dimension_value")) instanceof Refusal)) return passed("sign-in", method);
+    const advice =
+      "Both lists that were tried are refused, so the requests may never reach the portal. Behind a gateway, see DIMSYNC_HEADERS. Otherwise check the account's rights.";
+    return warned("sign-in", `${method}; not confirmed`, advice);
   });
 }
 

@@ -17,9 +17,10 @@ export function checkupText({ ok, checks, journal }: Checkup, about: string, scr
     journal === null
       ? "Writes were not tried: dimsync doctor --try-writes GROUP does that, on an empty group."
       : "Next: dimsync import";
-  const verdict = ok
-    ? `dimsync can work with this portal${caveat}. ${next}`
+  const trouble = checks.every(({ status, summary }) => status !== "failed" || summary === "interrupted")
+    ? "The run was interrupted, and nothing had failed until then. Run it again to try the rest."
     : `${counted(count("failed"), "check")} failed. Fix that before you apply anything.`;
+  const verdict = ok ? `dimsync can work with this portal${caveat}. ${next}` : trouble;
   const summaries = checks.map(({ name, status, summary }) => `  ${name}: ${status}; ${terminalText(summary)}`);
   return page([
     results,

@@ -29,7 +29,14 @@ const MOST_QUESTIONS = 2000;
 const FIRST_QUESTIONS = 8;
 
 const UNCHECKED = "so what is said of people was not checked against the portal's own answers";
-const ADMINS_ONLY = "The portal tells only an Admin which values someone inherits, so those are not listed.";
+const UNANSWERED = "The portal refuses all=Y, or answers it with stored rows";
+
+/** Only an Admin may list users, so for whoever has that list the cause is another. */
+function inheritedGap({ directory }: Snapshot): string {
+  return directory.user.refusal === null
+    ? `${UNANSWERED}, so the values that someone inherits are not listed.`
+    : "The portal tells only an Admin which values someone inherits, so those are not listed.";
+}
 
 /** Adds membership, and the portal's answers for a sample of people, by which the hierarchy is then checked. */
 export async function addPeople(
@@ -53,7 +60,8 @@ export async function addPeople(
     problems?.warn(code, null, `${message}, ${UNCHECKED}`, "Run again. If it stays, run dimsync doctor.");
     return noting(snapshot, `${message}, ${UNCHECKED}.`);
   }
-  if (!answers) return snapshot;
+  if (!answers)
+    return snapshot.directory.user.refusal === null ? noting(snapshot, `${UNANSWERED}, ${UNCHECKED}.`) : snapshot;
   return withChecks({ ...snapshot, answers: new Map([...snapshot.answers, ...answers]) }, problems);
 }
 
@@ -96,7 +104,9 @@ export async function addAnswers(reader: PortalReader, snapshot: Snapshot, quest
   const answers = await ask(reader, snapshot, [user]);
   if (!answers) {
     const doubted = allGranted(access.person(user)).map(({ dimension }) => access.sees(user, dimension));
-    return doubted.some(({ sure, possible }) => sure !== possible) ? noting(snapshot, ADMINS_ONLY) : snapshot;
+    return doubted.some(({ sure, possible }) => sure !== possible)
+      ? noting(snapshot, inheritedGap(snapshot))
+      : snapshot;
   }
   const answered = { ...snapshot, answers: new Map([...snapshot.answers, ...answers]) };
   // Where users are not listed, this one may be an Admin.
@@ -109,7 +119,7 @@ async function settle(reader: PortalReader, snapshot: Snapshot, sets: InDoubt[])
   const open = sets.filter((set) => !answerFor(set)).map(({ users }) => users[0] as number);
   for (const users of [open.slice(0, FIRST_QUESTIONS), open.slice(FIRST_QUESTIONS, MOST_QUESTIONS)]) {
     const answers = await ask(reader, { ...snapshot, answers: known }, users);
-    if (!answers) return noting(snapshot, ADMINS_ONLY);
+    if (!answers) return noting(snapshot, inheritedGap(snapshot));
     for (const [user, answer] of answers) known.set(user, answer);
   }
   const answers = new Map(snapshot.answers);
@@ -138,5 +148,5 @@ async function ask(reader: PortalReader, snapshot: Snapshot, users: number[]): P
 }
 
 function noting(snapshot: Snapshot, gap: string): Snapshot {
-  return { ...snapshot, missing: [...snapshot.missing, gap] };
+  return { ...snapshot, missing: [...new Set([...snapshot.missing, gap])] };
 }

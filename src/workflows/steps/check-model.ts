@@ -75,16 +75,20 @@ async function checkComputed(reader: PortalReader, listed: Snapshot, options: Ma
     const advice = `It takes ${needs} to check who sees what against the portal's own answers.`;
     return { ...warned(name, `not computed; ${known}`, advice), notes: [...notes, ...missing] };
   }
+  if (answers.size === 0 && missing.length > 0)
+    return { ...warned(name, `not computed; ${known}`, missing.join(" ")), notes };
 
-  const inheritance = INHERITANCE[hierarchy.groupsInherit ?? "unknown"];
   const kinds = [...hierarchy.unexplained.values()];
   const cascading = kinds.filter((kind) => kind === "cascade").length;
+  // A cascade shows each member just what the wider reading would.
+  const reading = cascading > 0 && hierarchy.groupsInherit === "member" ? null : hierarchy.groupsInherit;
+  const inheritance = INHERITANCE[reading ?? "unknown"];
   const unexplained =
     kinds.length === 0
       ? "no unexplained access"
-      : `access that no grant explains on ${counted(kinds.length, "dimension")}, ${cascading} of them by cascade from a parent`;
+      : `access that no grant explains on ${counted(kinds.length, "dimension")}${cascading > 0 ? `, ${cascading} of them by cascade from a parent` : ""}`;
   const summary = `compared for ${counted(answers.size, "person", "people")}; ${known}; ${inheritance}; ${unexplained}`;
-  const all = hierarchy.groupsInherit ? [...notes, `On this portal, ${inheritance}.`] : notes;
+  const all = reading ? [...notes, `On this portal, ${inheritance}.`] : notes;
   return missing.length === 0
     ? passed(name, summary, all)
     : { ...warned(name, summary, missing.join(" ")), notes: all };

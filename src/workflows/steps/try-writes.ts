@@ -72,7 +72,7 @@ export async function tryWrites(
     try {
       for await (const check of probe(trial, ground, signal)) checks.push(check);
     } finally {
-      checks.push(await cleanUp(trial, group));
+      checks.push(await cleanUp(trial, group, snapshot));
     }
     const ending = await attempt("journal", async () => {
       journal.write({ type: "end", ok: checks.every(({ status }) => status !== "failed") });
@@ -104,11 +104,13 @@ async function* probe(trial: WriteTrial, ground: Ground, signal: AbortSignal | u
   yield passed("write lag", lag === 0 ? "none" : `up to ${figure(lag)} ms`);
 }
 
-async function cleanUp(trial: WriteTrial, group: Holder): Promise<Check> {
+async function cleanUp(trial: WriteTrial, group: Holder, { directory }: Snapshot): Promise<Check> {
   const name = "clean-up";
   const check = await attempt(name, async () => {
     if (await trial.cleanUp()) return passed(name, "the group has no rows");
-    return failed(name, "not confirmed", "No read showed that its rows are gone.");
+    const left = firstFew(trial.dimensions, 5, (id) => label(directory.dimension.named(id)));
+    const seen = left ? `It still has rows on ${left}.` : "No read showed that its rows are gone.";
+    return failed(name, "not confirmed", `${seen} ${trial.removalFailure ?? ""}`.trim());
   });
   if (check.status === "ok") return check;
   return { ...check, advice: `Delete ${holderLabel(group)} in the portal, and add nobody to it. ${check.advice}` };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Journal } from "../../apply/journal.js";
 import type { JournalFile } from "../../files/journal-file.js";
-import { failure } from "../../model/diagnostic.js";
+import { diagnosticOf, failure } from "../../model/diagnostic.js";
 import { type Holder, holderKey } from "../../model/holder.js";
 import { NOTHING_STORED, type Stored } from "../../model/live-state.js";
 import type { Change } from "../../model/plan.js";
@@ -58,6 +58,8 @@ export class WriteTrial {
   lagMs = 0;
   /** Dimensions on which the group got rows while it was being granted another. */
   readonly spreadTo = new Set<number>();
+  /** Why the last removal that failed did so, as a sentence. */
+  removalFailure: string | null = null;
   readonly #setup: Setup;
   #rows: GroupRows = new Map();
   #calls = 0;
@@ -69,6 +71,11 @@ export class WriteTrial {
 
   constructor(setup: Setup) {
     this.#setup = setup;
+  }
+
+  /** Those on which the last read showed rows. */
+  get dimensions(): number[] {
+    return [...this.#rows.keys()];
   }
 
   /** As last read. */
@@ -110,11 +117,14 @@ export class WriteTrial {
   /** Removes every row of the group, and says whether a read has confirmed it. */
   async removeAll(): Promise<boolean> {
     const sent = new Set<string>();
+    const noteFailure = (error: unknown): void => {
+      this.removalFailure = `${diagnosticOf(error).message}.`;
+    };
     const remove = async (removals: Removal[]): Promise<void> => {
       for (const { dimension, operation, stored } of removals) {
         const { path } = callOf(this.#step(dimension, operation, stored));
         // A row may be gone already, and the read tells.
-        if (!sent.has(path)) await this.#persist(dimension, operation, stored).catch(() => {});
+        if (!sent.has(path)) await this.#persist(dimension, operation, stored).catch(noteFailure);
         sent.add(path);
       }
     };
