@@ -1,4 +1,4 @@
-import { groupBy, isRecord } from "../model/collections.js";
+import { groupBy, isRecord, jsonIn } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
 import type { Change } from "../model/plan.js";
 import { firstFew, quoted } from "../model/words.js";
@@ -79,7 +79,7 @@ function recordsOf(file: string, text: string): { records: JournalRecord[]; tail
   let torn: { number: number; line: string } | null = null;
   for (const [index, line] of text.split("\n").entries()) {
     if (line.trim() === "") continue;
-    const data = parsed(line);
+    const data = jsonIn(line);
     if (data === undefined) {
       torn = { number: index + 1, line };
       continue;
@@ -93,14 +93,6 @@ function recordsOf(file: string, text: string): { records: JournalRecord[]; tail
     records.push(record);
   }
   return { records, tail: torn?.line.trim() ?? "" };
-}
-
-function parsed(line: string): unknown {
-  try {
-    return JSON.parse(line);
-  } catch {
-    return undefined;
-  }
 }
 
 function badJournal(file: string, why: string): DimsyncError {

@@ -3,7 +3,7 @@ import { readText } from "../files/read-text.js";
 import { failure } from "../model/diagnostic.js";
 import { safeJson } from "../render/json.js";
 import type { CompareOptions } from "../workflows/steps/options.js";
-import type { CompareFlags, PortalFlags } from "./flags.js";
+import type { PortalFlags } from "./flags.js";
 
 type Connection = CompareOptions["connection"];
 
@@ -22,15 +22,6 @@ export async function connectionFrom(flags: PortalFlags): Promise<Connection> {
     allowHttp: flags.allowHttp,
     timeoutMs: flags.timeout && flags.timeout * 1000,
     logger: flags.logLevel === undefined ? undefined : await logger(flags.logLevel),
-  };
-}
-
-export async function compareOptions(paths: string[], flags: CompareFlags): Promise<CompareOptions> {
-  return {
-    connection: await connectionFrom(flags),
-    paths,
-    dimensions: flags.dimension,
-    skipMissing: flags.skipMissing,
   };
 }
 

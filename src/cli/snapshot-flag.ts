@@ -1,8 +1,8 @@
 import { Option } from "commander";
 import { snapshotWords } from "../render/history/snapshot-words.js";
 import { terminalText } from "../render/terminal/terminal-text.js";
-import type { SourceOptions } from "../workflows/steps/options.js";
-import type { PortalFlags } from "./flags.js";
+import type { CompareOptions, SourceOptions } from "../workflows/steps/options.js";
+import type { CompareFlags, PortalFlags } from "./flags.js";
 import { tell } from "./terminal.js";
 
 export interface SnapshotFlags extends PortalFlags {
@@ -25,4 +25,8 @@ export async function sourceFrom(flags: SnapshotFlags): Promise<Pick<SourceOptio
   if (flags.url) requireSamePortal(snapshot, flags.snapshot, flags.url);
   if (!DATED_FORMATS.includes(flags.format ?? "")) tell(`${terminalText(snapshotWords(snapshot))}\n`);
   return { connection: { url: snapshot.portal }, snapshot };
+}
+
+export async function compareOptions(paths: string[], flags: CompareFlags & SnapshotFlags): Promise<CompareOptions> {
+  return { ...(await sourceFrom(flags)), paths, dimensions: flags.dimension, skipMissing: flags.skipMissing };
 }

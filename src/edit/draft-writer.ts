@@ -2,8 +2,10 @@
  * Writes the new parts of a draft. Each is written like a model: the node that it was copied from, or a neighbour.
  * Where there is none, the document's habits count, and then the layout that `import` uses.
  */
+
 import { childOf, type Node } from "../manifest/node.js";
 import { escaped, scalar, WIDTH } from "../manifest/write-manifest.js";
+import { codeEscape } from "../model/words.js";
 import {
   type AliasTargets,
   type Draft,
@@ -115,8 +117,7 @@ export class DraftWriter {
 
   #writable(text: string): string {
     const { unwritable } = this.#around;
-    const code = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-    return unwritable ? text.replace(unwritable, (run) => run.split("").map(code).join("")) : text;
+    return unwritable ? text.replace(unwritable, (run) => run.split("").map(codeEscape).join("")) : text;
   }
 
   #list(draft: DraftList, model: Node | undefined, inBrackets: boolean): Written {

@@ -3,7 +3,9 @@
  * so a change to one use of an anchor touches no other. Each part remembers the node that it came from, and
  * `reconcile.ts` later finds the least change to the text that makes it mean the draft.
  */
-import type { Node, Pair } from "../manifest/node.js";
+
+import type { Node } from "../manifest/node.js";
+import { isMerge, mergedNodes } from "../manifest/node.js";
 
 export type Draft = DraftText | DraftList | DraftKeys;
 
@@ -55,15 +57,6 @@ export function aliasTargets(root: Node): AliasTargets {
   };
   visit(root);
   return targets;
-}
-
-export function isMerge({ key }: Pair): boolean {
-  return key.plain && key.text === "<<";
-}
-
-/** What a merge key takes its keys from, the strongest first. */
-export function mergedNodes({ value }: Pair): Node[] {
-  return value.kind === "list" ? value.items : [value];
 }
 
 /** A node as a draft. `instead` may give another draft for any node on the way. */

@@ -8,7 +8,9 @@
  * - What stands under an `x-` key has no meaning of its own. It changes where all its uses change alike.
  * - Where an anchor's node goes, or changes in a way that no alias wants, the anchor moves to its first alias.
  */
+
 import type { Keys, Node } from "../manifest/node.js";
+import { isMerge, mergedNodes } from "../manifest/node.js";
 import { groupBy } from "../model/collections.js";
 import {
   type AliasTargets,
@@ -17,8 +19,6 @@ import {
   type DraftList,
   type DraftPair,
   expand,
-  isMerge,
-  mergedNodes,
   partsOf,
   same,
   withMerged,

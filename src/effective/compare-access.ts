@@ -3,6 +3,7 @@ import { listsEveryValue } from "../model/directory.js";
 import { mayBeAbove } from "../model/hierarchy.js";
 import { holderKey } from "../model/holder.js";
 import type { Holding } from "../model/live-state.js";
+import type { Named } from "../model/named.js";
 import { type Change, plainAccess } from "../model/plan.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { NONE, type ValueSet, valueIndexes } from "./value-set.js";
@@ -153,4 +154,8 @@ function hasMoreInputs(sight: Sight, other: Sight): boolean {
     if (had === undefined || (set & ~had) !== NONE) return true;
   }
   return false;
+}
+
+export function latestName({ before, after }: Comparison, list: "user" | "group" | "dimension", id: number): Named {
+  return (after.snapshot.directory[list].get(id) ? after : before).snapshot.directory[list].named(id);
 }

@@ -1,13 +1,16 @@
 // Why someone gained or lost something. A gain and a loss are one question: there is a side with `more` and a side with
 // `less`. Each route by which the one gives a value is held against the other, and what breaks it there is a cause. A
 // route that inherits, and is itself unchanged, is followed up the hierarchy.
+
 import { memoize } from "../model/collections.js";
 import type { Cause } from "../model/diff.js";
+import { isHolderGone } from "../model/directory.js";
 import { type GroupInheritance, mayBeAbove } from "../model/hierarchy.js";
 import { type HolderId, holderKey } from "../model/holder.js";
 import { holdingsOn } from "../model/live-state.js";
 import type { Named } from "../model/named.js";
 import type { Comparison } from "./compare-access.js";
+import { latestName } from "./compare-access.js";
 import { NONE, type ValueSet } from "./value-set.js";
 import { type Granted, grantedOn, type Viewer } from "./viewers.js";
 import { READINGS, type Sight, type WhoSeesWhat } from "./who-sees-what.js";
@@ -173,7 +176,7 @@ export class Causes {
   #ofMembership(user: number, { kind, id }: HolderId): Cause | undefined {
     const { membership, directory } = this.#less.snapshot;
     if (kind === "user" || membership.groupsOf(user).has(id)) return undefined;
-    const deleted = directory.group.refusal === null && !directory.group.get(id);
+    const deleted = isHolderGone(directory, { kind: "group", id });
     return { kind: this.#pick("joined", deleted ? "group-deleted" : "left"), group: this.#named("group", id) };
   }
 
@@ -212,10 +215,6 @@ export class Causes {
   #pick<const A, const B>(ofGain: A, ofLoss: B): A | B {
     return this.#isGain ? ofGain : ofLoss;
   }
-}
-
-export function latestName({ before, after }: Comparison, list: "user" | "group" | "dimension", id: number): Named {
-  return (after.snapshot.directory[list].get(id) ? after : before).snapshot.directory[list].named(id);
 }
 
 export function typeIn({ snapshot }: WhoSeesWhat, user: number): string | undefined {

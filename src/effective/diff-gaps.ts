@@ -1,8 +1,9 @@
 // Two snapshots may have been taken with different rights. What one of them was not shown must not pass for a change,
 // so there it is taken to be as in the other, and a sentence says so.
+
 import { Catalog, type Entry } from "../model/catalog.js";
 import { memoize } from "../model/collections.js";
-import { callerMayBeAdmin, type Directory } from "../model/directory.js";
+import { type Directory, mayListEveryValue } from "../model/directory.js";
 import { Membership } from "../model/membership.js";
 import type { Snapshot } from "../model/snapshot.js";
 
@@ -14,7 +15,7 @@ export function withGapsFilled(snapshot: Snapshot, other: Snapshot): Snapshot {
     dimension: filled(own.dimension, theirs.dimension),
     group: filled(own.group, theirs.group),
     user: filled(own.user, theirs.user),
-    values: memoize((id: number) => filled(own.values(id), theirs.values(id), !listsEveryValue(own, id))),
+    values: memoize((id: number) => filled(own.values(id), theirs.values(id), !mayListEveryValue(own, id))),
   };
   return { ...snapshot, directory, membership: membersFilled(snapshot, other) };
 }
@@ -28,10 +29,6 @@ function membersFilled({ members, membership, live }: Snapshot, other: Snapshot)
     users.get(user)?.type === "admin" || [...other.membership.groupsOf(user)].some((id) => groups.get(id)?.allAccess);
   const hidden = [...other.membership.all()].filter(({ user, group }) => !hasGrant(group) || seesEverything(user));
   return new Membership([...membership.all(), ...hidden]);
-}
-
-function listsEveryValue(directory: Directory, dimension: number): boolean {
-  return directory.values(dimension).refusal === null && callerMayBeAdmin(directory);
 }
 
 /** A sentence for each kind of change that cannot show between two snapshots. */
@@ -59,7 +56,7 @@ export function gapsBetween(earlier: Snapshot, later: Snapshot, dimensions: read
       "it does not show which became an All Access group",
     ),
     lacking(
-      ({ directory }) => dimensions.some((id) => !listsEveryValue(directory, id)),
+      ({ directory }) => dimensions.some((id) => !mayListEveryValue(directory, id)),
       "a whole list of values",
       "new and deleted values may not show",
     ),

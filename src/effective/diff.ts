@@ -9,9 +9,10 @@ import {
   compareOn,
   compareSnapshots,
   type AccessChange as Difference,
+  latestName,
   moves,
 } from "./compare-access.js";
-import { Causes, latestName, type Reason, typeIn } from "./diff-causes.js";
+import { Causes, type Reason, typeIn } from "./diff-causes.js";
 import { gapsBetween, withGapsFilled } from "./diff-gaps.js";
 import { effectsOf } from "./people-effects.js";
 import { NONE, setKey, UNLISTED, type ValueSet } from "./value-set.js";

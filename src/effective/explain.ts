@@ -1,3 +1,4 @@
+import { isHolderGone } from "../model/directory.js";
 import type { HolderId } from "../model/holder.js";
 import { byName, type Named } from "../model/named.js";
 import type { Route } from "../model/route.js";
@@ -67,7 +68,7 @@ export function explainGroup(routes: Routes, id: number, dimensions: readonly Na
     const values = access.index(dimension.id).valuesIn(access.sight(access.group(id), dimension.id, "own").sure);
     return reachOf(routes, group, { dimension, values, routes: routes.ofGroup(id, dimension.id) });
   });
-  const exists = (user: number): boolean => directory.user.refusal !== null || directory.user.get(user) !== undefined;
+  const exists = (user: number): boolean => !isHolderGone(directory, { kind: "user", id: user });
   const members = [...membership.peopleIn(group)].filter(exists).map((user) => accountOf(directory, user));
   return { ...answerOf(routes), group: directory.group.named(id), members: members.sort(byName), dimensions: reaches };
 }

@@ -1,4 +1,5 @@
 /** The difference between two answers to who sees what, as a plan tells it: who gains, loses and keeps what. */
+
 import { ascending, entryOf, groupBy, memoize } from "../model/collections.js";
 import { mayBeAbove } from "../model/hierarchy.js";
 import { Membership } from "../model/membership.js";
@@ -7,7 +8,14 @@ import type { DimensionEffects, Effect, KnockOn, People } from "../model/people.
 import type { Change } from "../model/plan.js";
 import { hasRowsOf, type Snapshot } from "../model/snapshot.js";
 import { firstFew } from "../model/words.js";
-import { type AccessChange, type Comparison, compareOn, compareWithChanges, moves } from "./compare-access.js";
+import {
+  type AccessChange,
+  type Comparison,
+  compareOn,
+  compareWithChanges,
+  latestName,
+  moves,
+} from "./compare-access.js";
 import { byWeight, type Draft, type EffectKind, EffectList, namesIn } from "./effect-list.js";
 import { type Direction, Following } from "./following.js";
 import { keptAccess } from "./kept-access.js";
@@ -62,7 +70,7 @@ class EffectCollector {
     this.#comparison = comparison;
     this.#changed = changed;
     this.#following = new Following(comparison);
-    const named = comparison.people.flat().map((id) => this.#named("user", id));
+    const named = comparison.people.flat().map((id) => latestName(this.#comparison, "user", id));
     this.#names = named.sort(byName).map(label);
     const places = new Map(named.map(({ id }, at) => [id, at]));
     this.#everyone = comparison.people.map((users) => ({
@@ -74,7 +82,7 @@ class EffectCollector {
 
   people(): People {
     const { snapshot } = this.#comparison.after;
-    const all = this.#comparison.dimensions.map((id) => this.#named("dimension", id)).sort(byName);
+    const all = this.#comparison.dimensions.map((id) => latestName(this.#comparison, "dimension", id)).sort(byName);
     const drafts = new Map<Named, Draft[] | null>();
     let room = MOST_NAMES;
     for (const dimension of all.filter(({ id }) => hasRowsOf(snapshot, id))) {
@@ -189,7 +197,7 @@ class EffectCollector {
     const { index } = this.#comparison.after;
     const under = entryOf(this.#knockOns, upper, () => new Map());
     const found = entryOf(under, `${lower} ${setKey(values)}`, () => ({
-      dimension: lower === null ? null : this.#named("dimension", lower),
+      dimension: lower === null ? null : latestName(this.#comparison, "dimension", lower),
       people: new Set<number>(),
       ...(lower !== null && values !== NONE && { values: index(lower).valuesIn(values) }),
     }));
@@ -216,11 +224,6 @@ class EffectCollector {
       ...(follows && { follows }),
       ...(withIt.length > 0 && { withIt }),
     }));
-  }
-
-  #named(list: "user" | "dimension", id: number): Named {
-    const { before, after } = this.#comparison;
-    return (after.snapshot.directory[list].get(id) ? after : before).snapshot.directory[list].named(id);
   }
 
   #namesOf(people: ArrayLike<number>): string[] {

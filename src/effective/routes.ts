@@ -1,5 +1,6 @@
 import { entryOf, memoize } from "../model/collections.js";
 import type { DesiredState } from "../model/desired-state.js";
+import { isHolderGone } from "../model/directory.js";
 import { byHolder, type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import { holdingsOn } from "../model/live-state.js";
 import { byName, type Named } from "../model/named.js";
@@ -34,9 +35,7 @@ export class Routes {
 
   readonly groupsOf = memoize((user: number): Named[] => {
     const { membership, directory } = this.#snapshot;
-    const ids = [...membership.groupsOf(user)].filter(
-      (id) => directory.group.refusal !== null || directory.group.get(id),
-    );
+    const ids = [...membership.groupsOf(user)].filter((id) => !isHolderGone(directory, { kind: "group", id }));
     return ids.map(directory.group.named).sort(byName);
   });
 

@@ -1,9 +1,9 @@
 import type { Scope } from "../model/access.js";
 import { ascending, entryOf, memoize } from "../model/collections.js";
-import { callerMayBeAdmin, listsEveryValue } from "../model/directory.js";
+import { listsEveryValue, mayListEveryValue } from "../model/directory.js";
 import { type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import type { Holding, LiveState } from "../model/live-state.js";
-import { hasRowsOf, type Snapshot } from "../model/snapshot.js";
+import { hasRowsOf, knownDimensions, type Snapshot } from "../model/snapshot.js";
 import { NONE, UNLISTED, type ValueIndex, type ValueSet, valueIndexes, valuesOf } from "./value-set.js";
 
 /** What one holder's mapping gives on one dimension, before any inheritance. */
@@ -76,8 +76,7 @@ export class Viewers {
   private constructor(snapshot: Snapshot, index: Viewers["index"]) {
     this.#snapshot = snapshot;
     this.index = index;
-    const listed = Array.from(snapshot.directory.dimension.all(), ({ id }) => id);
-    this.dimensions = [...new Set([...listed, ...snapshot.live.keys()])].sort(ascending);
+    this.dimensions = knownDimensions(snapshot).sort(ascending);
     for (const [dimension, holdings] of snapshot.live) {
       for (const [key, holding] of holdings) {
         if (holding.mapping) entryOf(this.#holdings, key, () => []).push({ dimension, holding });
@@ -104,7 +103,7 @@ export class Viewers {
 
   readonly every = memoize((dimension: number): ValueSet => {
     const { directory } = this.#snapshot;
-    const whole = directory.values(dimension).refusal === null && callerMayBeAdmin(directory);
+    const whole = mayListEveryValue(directory, dimension);
     const unlisted = whole && hasRowsOf(this.#snapshot, dimension) ? NONE : UNLISTED;
     return this.index(dimension).setOf(valuesOf(this.#snapshot, dimension)) | unlisted;
   });

@@ -1,11 +1,11 @@
 /** What a CI job does with Git. The working directory is its own checkout of the main branch. */
+
 import { appendFile, cp, rm } from "node:fs/promises";
 import { ACCESS_FOLDER } from "../model/ci.js";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
-import { askGit, git } from "./git.js";
+import { AUTHOR, askGit, commitTree, git } from "./git.js";
 
 const MAIN_COPY = `.dimsync/main/${ACCESS_FOLDER}`;
-const AUTHOR = { name: "dimsync", email: "dimsync@localhost" };
 const LINK_OR_SUBMODULE = /^(?:120000|160000) /m;
 
 /** The repository on the host, which the job's token signs in to. */
@@ -113,8 +113,7 @@ export async function commitManifests(message: string): Promise<string | null> {
   await stageManifests();
   const tree = await git(["write-tree"]);
   if (tree === (await git(["rev-parse", "HEAD^{tree}"]))) return null;
-  const author = ["-c", `user.name=${AUTHOR.name}`, "-c", `user.email=${AUTHOR.email}`];
-  return git([...author, "commit-tree", "--no-gpg-sign", "-p", "HEAD", "-m", message, tree]);
+  return commitTree(tree, "HEAD", message);
 }
 
 /** `content` is equal for two commits that make the same change to the same parent. */

@@ -80,3 +80,12 @@ function run(args: readonly string[], { cwd, input, env, alsoFine }: GitOptions)
 function textOf(output: Buffer): string {
   return output.toString().replace(/\r?\n$/, "");
 }
+
+export const AUTHOR = { name: "dimsync", email: "dimsync@localhost" };
+
+/** A commit by dimsync itself, on no branch. */
+export function commitTree(tree: string, parent: string | null, message: string, cwd?: string): Promise<string> {
+  const author = ["-c", `user.name=${AUTHOR.name}`, "-c", `user.email=${AUTHOR.email}`];
+  const parents = parent === null ? [] : ["-p", parent];
+  return git([...author, "commit-tree", "--no-gpg-sign", ...parents, "-m", message, tree], { cwd });
+}

@@ -1,6 +1,7 @@
 // The branch holds one file for each portal, and a commit for each snapshot. Nothing here checks it out.
+
 import type { Snapshot } from "../model/snapshot.js";
-import { git } from "./git.js";
+import { commitTree, git } from "./git.js";
 import { originOf, parseSnapshot } from "./parse-snapshot.js";
 import { snapshotText } from "./snapshot-text.js";
 
@@ -70,9 +71,7 @@ export async function commitSnapshot(snapshot: Snapshot, parent: string | null, 
   const entries = [...others, `100644 blob ${blob}\t${file}`];
   const tree = await git(["mktree", "-z"], { cwd, input: `${entries.join("\0")}\0` });
   const message = `Snapshot of ${snapshot.portal} at ${new Date(snapshot.time).toISOString()}`;
-  const author = ["-c", "user.name=dimsync", "-c", "user.email=dimsync@localhost"];
-  const parents = parent === null ? [] : ["-p", parent];
-  return git([...author, "commit-tree", "--no-gpg-sign", ...parents, "-m", message, tree], { cwd });
+  return commitTree(tree, parent, message, cwd);
 }
 
 /** Such as bi.example.com.jsonl, or bi.example.com_8443+staging.jsonl with a port and a path. */

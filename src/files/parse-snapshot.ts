@@ -1,5 +1,5 @@
 import { Catalog } from "../model/catalog.js";
-import { entryOf, groupBy, isRecord, memoize } from "../model/collections.js";
+import { entryOf, groupBy, isRecord, jsonIn, memoize } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
 import type { Directory } from "../model/directory.js";
 import type { Hierarchy } from "../model/hierarchy.js";
@@ -75,12 +75,8 @@ function checkedRecords(file: string, text: string): RecordLists {
 }
 
 function objectIn(line: string): Record<string, unknown> | null {
-  try {
-    const parsed: unknown = JSON.parse(line);
-    return isRecord(parsed) ? parsed : null;
-  } catch {
-    return null;
-  }
+  const parsed = jsonIn(line);
+  return isRecord(parsed) ? parsed : null;
 }
 
 function badSnapshot(file: string, why: string): DimsyncError {

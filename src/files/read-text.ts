@@ -12,10 +12,6 @@ export async function readText(file: string, what = file): Promise<string> {
   }
 }
 
-export async function exists(path: string): Promise<boolean> {
-  return (await stat(path).catch(() => null)) !== null;
-}
-
 /** Now, where the file does not tell. */
 export async function modifiedAt(file: string): Promise<Date> {
   const stats = await stat(file).catch(() => null);

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { isRecord } from "../model/collections.js";
+import { isRecord, jsonIn } from "../model/collections.js";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
 import type { HostSetting } from "./host.js";
 
@@ -107,13 +107,5 @@ export class Api {
 
   #failure(what: string, hint = "Run the job again."): DimsyncError {
     return failure("host-failed", `${this.#name} ${what}`, hint);
-  }
-}
-
-function jsonIn(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
   }
 }

@@ -1,4 +1,4 @@
-import { isRecord } from "../model/collections.js";
+import { isRecord, jsonIn } from "../model/collections.js";
 import { failure } from "../model/diagnostic.js";
 import type { Http } from "./api.js";
 import { github } from "./github.js";
@@ -64,12 +64,8 @@ function eventOf(number: unknown, merged: boolean): HostSetting["event"] {
 }
 
 function parsePayload(text: string, name: string): Record<string, unknown> {
-  try {
-    const payload: unknown = JSON.parse(text);
-    if (isRecord(payload)) return payload;
-  } catch {
-    // Reported below, like any other content that is no event.
-  }
+  const payload = jsonIn(text);
+  if (isRecord(payload)) return payload;
   throw failure("usage", `The file in ${name} does not hold an event`);
 }
 

@@ -2,6 +2,7 @@ import { LIMITS } from "../model/limits.js";
 import { lineOf } from "../model/place.js";
 import { figure, quoted } from "../model/words.js";
 import type { Keys, Node, Pair, Text } from "./node.js";
+import { isMerge, mergedNodes } from "./node.js";
 import type { Reporter } from "./reporter.js";
 
 /** An anchored node, with what one more use of it adds. */
@@ -70,10 +71,6 @@ function markShared(node: Node): void {
   }
 }
 
-function isMerge({ key }: Pair): boolean {
-  return key.plain && key.text === "<<";
-}
-
 function checkDuplicates({ pairs }: Keys, reporter: Reporter): void {
   const seen = new Map<string, Text>();
   for (const { key } of pairs) {
@@ -98,7 +95,7 @@ function duplicateHint({ text }: Text): string {
 function merged({ pairs }: Keys, reporter: Reporter): Pair[] {
   const result = new Map(pairs.filter((pair) => !isMerge(pair)).map((pair) => [pair.key.text, pair]));
   for (const { key, value } of pairs.filter(isMerge)) {
-    for (const other of value.kind === "list" ? value.items : [value]) {
+    for (const other of mergedNodes({ key, value })) {
       if (other.kind === "keys") {
         for (const pair of other.pairs) if (!result.has(pair.key.text)) result.set(pair.key.text, pair);
       } else if (other.kind !== "alias") {

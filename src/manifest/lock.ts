@@ -2,7 +2,9 @@
  * The lock: for each portal, the id that each name in the manifests had. It is sorted text with one name a line, so
  * that Git merges it. Values and patterns are filed under the id of their dimension, which a rename does not change.
  */
+
 import { compareText } from "../model/named.js";
+import { codeEscape } from "../model/words.js";
 import type { Reference } from "./manifest.js";
 
 export const LOCK_NAME = "dimsync.lock";
@@ -77,6 +79,7 @@ const PLAIN = /^[ !#-[\]-~]*$/;
 /** A JSON string, in which nothing is invisible or ends the line. */
 function inQuotes(text: string): string {
   if (PLAIN.test(text)) return `"${text}"`;
-  const escaped = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) => char.split("").map(escaped).join(""));
+  return JSON.stringify(text).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (char) =>
+    char.split("").map(codeEscape).join(""),
+  );
 }

@@ -150,3 +150,13 @@ export interface Manifests extends Declarations {
 }
 
 export const NO_VALUES_LISTED: ValueList = { values: [], patterns: [] };
+
+export function hasUnder({ patterns, except }: GrantEntry): boolean {
+  const isUnder = ({ kind }: ValuePattern): boolean => kind === "under";
+  return patterns.some(isUnder) || except.patterns.some(isUnder);
+}
+
+export function targetsIn(rule: RuleTest): TargetEntry[] {
+  if (rule.kind === "require") return [];
+  return rule.kind === "apart" ? rule.targets : [rule.target];
+}

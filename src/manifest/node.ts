@@ -56,3 +56,12 @@ export function textOf(node: Node | undefined): string | undefined {
 export function itemsOf(node: Node | undefined): readonly Node[] {
   return node?.kind === "list" ? node.items : [];
 }
+
+export function isMerge({ key }: Pair): boolean {
+  return key.plain && key.text === "<<";
+}
+
+/** What a merge key takes its keys from, the strongest first. */
+export function mergedNodes({ value }: Pair): Node[] {
+  return value.kind === "list" ? value.items : [value];
+}

@@ -1,3 +1,4 @@
+import { dayOf } from "../model/words.js";
 import { monthNamed } from "./month-named.js";
 
 const WEEKDAYS = ["sun", "mon", "tue", "wed", "thu", "fri", "sat"];
@@ -26,7 +27,7 @@ export function parseExpiry(written: string): Expiry {
   const [day] = days;
   if (day === undefined) return { fault: "unreadable" };
   if (days.length > 1) {
-    return { fault: "ambiguous", readings: days.map((time) => new Date(time).toISOString().slice(0, 10)) };
+    return { fault: "ambiguous", readings: days.map(dayOf) };
   }
   const weekday = WEEKDAY.exec(whole)?.[1];
   if (weekday && weekday !== WEEKDAYS[new Date(day).getUTCDay()]) return { fault: "unreadable" };
@@ -41,20 +42,20 @@ function readings(date: string): Day[] {
   const parts = spaced.split(/[-\u2010-\u2015/.,年月日년월일\s]+/).filter((part) => !["", "of", "de"].includes(part));
   const [first = "", second = "", third = ""] = parts;
   if (parts.length !== 3) return [];
-  if (/^\d{4}$/.test(first)) return [[Number(first), monthOf(second), dayOf(third)]];
+  if (/^\d{4}$/.test(first)) return [[Number(first), monthOf(second), dayNumber(third)]];
   if (!/^\d{4}$/.test(third)) return [];
   return [
-    [Number(third), monthOf(second), dayOf(first)],
-    [Number(third), monthOf(first), dayOf(second)],
+    [Number(third), monthOf(second), dayNumber(first)],
+    [Number(third), monthOf(first), dayNumber(second)],
   ];
 }
 
-function dayOf(part: string): number {
+function dayNumber(part: string): number {
   return /^\d\d?$/.test(part) ? Number(part) : 0;
 }
 
 function monthOf(part: string): number {
-  return part.length < 3 ? dayOf(part) : monthNamed(part);
+  return part.length < 3 ? dayNumber(part) : monthNamed(part);
 }
 
 function startOf([year, month, day]: Day): number[] {

@@ -1,6 +1,7 @@
 import { foldName } from "../model/fold-name.js";
 import type { Named } from "../model/named.js";
-import type { DimensionEntry, GrantEntry, UnreadFile } from "./manifest.js";
+import type { DimensionEntry, UnreadFile } from "./manifest.js";
+import { hasUnder } from "./manifest.js";
 
 /** Those of the portal's dimensions on which a file with an error may grant something. In doubt it is all of them. */
 export function dimensionsConcerned<T extends Named>(unread: UnreadFile, all: readonly T[]): readonly T[] {
@@ -13,9 +14,7 @@ export function dimensionsConcerned<T extends Named>(unread: UnreadFile, all: re
 
 /** A file that holds a part of the hierarchy also concerns each dimension whose grants use `under`. */
 export function withUnder(unread: UnreadFile, entries: readonly DimensionEntry[]): UnreadFile {
-  const usesUnder = ({ patterns, except }: GrantEntry): boolean =>
-    [...patterns, ...except.patterns].some(({ kind }) => kind === "under");
-  const more = entries.filter(({ grants }) => grants.some(usesUnder)).map(({ reference }) => reference);
+  const more = entries.filter(({ grants }) => grants.some(hasUnder)).map(({ reference }) => reference);
   if (more.length === 0) return unread;
   return { file: unread.file, dimensions: unread.dimensions && [...unread.dimensions, ...more], text: null };
 }

@@ -57,3 +57,21 @@ export function listsEveryValue({ user, values }: Directory, dimension: number):
 export function callerMayBeAdmin({ user }: Directory): boolean {
   return user.refusal === null || user.refusal.includes("User Management");
 }
+
+/** Only a whole list shows that something is gone. */
+export function isHolderGone(directory: Directory, { kind, id }: HolderId): boolean {
+  return directory[kind].refusal === null && !directory[kind].get(id);
+}
+
+/** Anyone but an Admin is shown only the values that they see. */
+export function mayListEveryValue(directory: Directory, dimension: number): boolean {
+  return directory.values(dimension).refusal === null && callerMayBeAdmin(directory);
+}
+
+export function isValueGone(directory: Directory, dimension: number, value: number): boolean {
+  return mayListEveryValue(directory, dimension) && !directory.values(dimension).get(value);
+}
+
+export function isDimensionGone({ dimension }: Directory, id: number): boolean {
+  return dimension.refusal === null && !dimension.get(id);
+}

@@ -38,3 +38,8 @@ export function wholeMembership({ members, membership }: Snapshot): Membership |
 export function hasRowsOf({ rowsRead }: Pick<Snapshot, "rowsRead">, dimension: number): boolean {
   return rowsRead?.has(dimension) ?? true;
 }
+
+/** Those that the portal lists, then those that only its rows tell of. */
+export function knownDimensions({ directory, live }: Pick<Snapshot, "directory" | "live">): number[] {
+  return [...new Set([...Array.from(directory.dimension.all(), ({ id }) => id), ...live.keys()])];
+}

@@ -38,3 +38,12 @@ export function shortTime(time: string | number): string {
   const iso = typeof time === "string" ? time : new Date(time).toISOString();
   return iso.replace(".000Z", "Z").replace("T00:00:00Z", "");
 }
+
+/** The day in UTC, as 2027-03-31. */
+export function dayOf(time: string | number): string {
+  return new Date(time).toISOString().slice(0, 10);
+}
+
+export function codeEscape(char: string): string {
+  return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}

@@ -2,9 +2,10 @@
  * A rollback gives back what a run took, and what that amounts to depends on the holder's other grants and on who is
  * in it. Both can change after the run, so its journal records them for everyone who lost something.
  */
+
 import { type Scope, surplus } from "../model/access.js";
 import { entryOf } from "../model/collections.js";
-import { holderOf } from "../model/directory.js";
+import { holderOf, isHolderGone } from "../model/directory.js";
 import { mayBeAbove } from "../model/hierarchy.js";
 import { type Holder, type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import { accessOf, type Holding, holdingsOn, storedFor } from "../model/live-state.js";
@@ -12,7 +13,6 @@ import { Membership } from "../model/membership.js";
 import { type Change, givesSomething, type ManagedDimension, takesSomething } from "../model/plan.js";
 import { hasRowsOf, type Snapshot } from "../model/snapshot.js";
 import { changeKey } from "./change.js";
-import { isHolderGone } from "./gone.js";
 import { managedHoldings, summarize } from "./managed.js";
 
 export interface AccessBefore {

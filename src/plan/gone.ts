@@ -1,27 +1,13 @@
 /** The portal may keep the rows of a value or a holder that is deleted. They give nobody anything. */
+
 import { sameAccess } from "../model/access.js";
 import { entryOf } from "../model/collections.js";
 import type { DesiredDimension } from "../model/desired-state.js";
-import { callerMayBeAdmin, type Directory } from "../model/directory.js";
+import { type Directory, isHolderGone, isValueGone } from "../model/directory.js";
 import type { GoneRows } from "../model/drift.js";
-import { type HolderId, holderKey } from "../model/holder.js";
+import { holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import { type Change, type Gone, plainAccess } from "../model/plan.js";
-
-/** Only a whole list shows that something is gone. */
-export function isHolderGone(directory: Directory, { kind, id }: HolderId): boolean {
-  return directory[kind].refusal === null && !directory[kind].get(id);
-}
-
-/** Anyone but an Admin is shown only the values that they see. */
-export function isValueGone(directory: Directory, dimension: number, value: number): boolean {
-  const values = directory.values(dimension);
-  return values.refusal === null && callerMayBeAdmin(directory) && !values.get(value);
-}
-
-export function isDimensionGone({ dimension }: Directory, id: number): boolean {
-  return dimension.refusal === null && !dimension.get(id);
-}
 
 /** What is gone among the rows that a change deletes. */
 export function goneIn(change: Change, directory: Directory, locked?: DesiredDimension["gone"]): Gone | null {

@@ -1,14 +1,13 @@
 import { createHash } from "node:crypto";
 import { ascending } from "../model/collections.js";
 import { failure } from "../model/diagnostic.js";
-import { type Directory, holderOf } from "../model/directory.js";
+import { type Directory, holderOf, isHolderGone } from "../model/directory.js";
 import { type HolderId, type HolderKey, holderKey, holderLabel } from "../model/holder.js";
 import { accessOf, type Holding, holdingsOn, type LiveState, storedFor } from "../model/live-state.js";
 import { label } from "../model/named.js";
 import { managementUnder } from "../model/ownership.js";
 import { type Change, type ManagedDimension, type Plan, plainAccess } from "../model/plan.js";
 import { changeOf } from "./change.js";
-import { isHolderGone } from "./gone.js";
 
 export type Owned = Pick<ManagedDimension, "dimension" | "ownership">;
 

@@ -1,5 +1,6 @@
 import { groupBy } from "../model/collections.js";
 import { type Diagnostic, errorOf, failure } from "../model/diagnostic.js";
+import { DAY_MS } from "../model/expiry-window.js";
 import { label } from "../model/named.js";
 import { type Change, takesSomething } from "../model/plan.js";
 import { counted, figure, quoted } from "../model/words.js";
@@ -33,7 +34,7 @@ export function massRevocations(difference: Difference, maxRevoke: string | null
   const losses = difference.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesSomething);
   const byDimension = groupBy(losses, (change) => change.dimension.id);
   return difference.dimensions.flatMap(({ dimension, ownership, holders: managed }) => {
-    const since = ownership.manage === "all" ? now - EXCUSING_DAYS * 24 * 60 * 60 * 1000 : -Infinity;
+    const since = ownership.manage === "all" ? now - EXCUSING_DAYS * DAY_MS : -Infinity;
     const counting = (byDimension.get(dimension.id) ?? []).filter((change) => !hasExpiredSince(change, since));
     const losing = counting.length;
     // An older saved plan may not have counted every holder that it changes.

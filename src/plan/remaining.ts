@@ -3,6 +3,7 @@ import type { Catalog } from "../model/catalog.js";
 import { groupBy } from "../model/collections.js";
 import { type Diagnostic, DimsyncError, errorOf } from "../model/diagnostic.js";
 import type { Directory } from "../model/directory.js";
+import { isDimensionGone, isHolderGone, isValueGone } from "../model/directory.js";
 import { type LiveState, type Mapping, type Stored, storedFor } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
 import type { AccessItem, People } from "../model/people.js";
@@ -10,7 +11,6 @@ import { type Change, type NamedAccess, type Plan, plainAccess } from "../model/
 import type { Snapshot } from "../model/snapshot.js";
 import { firstFew, shortTime } from "../model/words.js";
 import { changeKey } from "./change.js";
-import { isDimensionGone, isHolderGone, isValueGone } from "./gone.js";
 import { managedHoldings, summarize } from "./managed.js";
 import { type Operation, order, type Stage, type Step, stepsOf } from "./order.js";
 import { holderOnDimension } from "./step.js";

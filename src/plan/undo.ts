@@ -1,6 +1,6 @@
 import { type Access, sameAccess } from "../model/access.js";
 import { failure } from "../model/diagnostic.js";
-import { type Directory, holderOf } from "../model/directory.js";
+import { type Directory, holderOf, isDimensionGone, isHolderGone, isValueGone } from "../model/directory.js";
 import { holderLabel } from "../model/holder.js";
 import { accessOf, type Stored, storedFor } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
@@ -10,7 +10,7 @@ import type { Snapshot } from "../model/snapshot.js";
 import { firstFew } from "../model/words.js";
 import { changeKey, changeOf, valueNames } from "./change.js";
 import type { Difference } from "./diff.js";
-import { goneIn, isDimensionGone, isHolderGone, isValueGone } from "./gone.js";
+import { goneIn } from "./gone.js";
 import { managedHoldings, type Owned, summarize } from "./managed.js";
 import { isSetTo, type Touched } from "./remaining.js";
 import { holderOnDimension } from "./step.js";

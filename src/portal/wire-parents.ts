@@ -2,10 +2,12 @@
  * The portal's hierarchy, by shape. The names of its fields are unknown, so any field with "parent" in its name is
  * taken if what it holds fits: ids of dimensions, or ids or keys of the values of one other dimension.
  */
+
 import { memoize } from "../model/collections.js";
 import type { Directory, ValueEntry } from "../model/directory.js";
 import type { Level } from "../model/hierarchy.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
+import { knownDimensions } from "../model/snapshot.js";
 import { asId, asText, type WireRow } from "./wire-list.js";
 
 /** A flag's 1 would pass for the id 1. */
@@ -58,7 +60,7 @@ function agreed<K, V>([first, ...rest]: ReadonlyMap<K, V>[]): Map<K, V> | undefi
 
 /** What the lists of dimensions and values tell of the hierarchy. */
 export function levelsIn(directory: Directory, live: LiveState): Map<number, Level> {
-  const ids = [...new Set([...Array.from(directory.dimension.all(), ({ id }) => id), ...live.keys()])];
+  const ids = knownDimensions({ directory, live });
   const levels = new Map<number, Level>();
   for (const id of ids) {
     const listed = directory.dimension.get(id)?.parent;

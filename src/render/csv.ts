@@ -1,5 +1,6 @@
 import { stringify } from "csv-stringify/sync";
-import { codeEscape, UNPRINTABLE } from "./terminal/terminal-text.js";
+import { codeEscape } from "../model/words.js";
+import { UNPRINTABLE } from "./terminal/terminal-text.js";
 
 /** Without it, Excel reads the file in the computer's legacy code page. */
 export const BOM = "\ufeff";

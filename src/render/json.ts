@@ -1,5 +1,5 @@
 import { isRecord } from "../model/collections.js";
-import { codeEscape } from "./terminal/terminal-text.js";
+import { codeEscape } from "../model/words.js";
 
 /** What JSON leaves raw and a terminal or a CI runner would act on. Escaped, it parses to the same text. */
 const ACTIVE = /[\x7f-\x9f\u061c\u200e\u200f\u2028\u2029\u202a-\u202e\u2066-\u2069]|#(?=#(?:vso)?\[)/gi;

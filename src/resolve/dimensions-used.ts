@@ -1,5 +1,6 @@
 import type { Lock } from "../manifest/lock.js";
 import type { Declarations, Reference, RuleEntry } from "../manifest/manifest.js";
+import { hasUnder, targetsIn } from "../manifest/manifest.js";
 import { Catalog } from "../model/catalog.js";
 import { meantId, NameStates } from "./name-states.js";
 
@@ -34,14 +35,10 @@ function dimensionStates(portal: string, dimension: Catalog, lock: Lock): NameSt
 }
 
 function dimensionsIn(rule: RuleEntry): Reference[] {
-  if (rule.kind === "require") return [];
-  return (rule.kind === "apart" ? rule.targets : [rule.target]).map(({ dimension }) => dimension);
+  return targetsIn(rule).map(({ dimension }) => dimension);
 }
 
 /** Whether a grant needs the hierarchy. */
 export function usesUnder({ entries }: Declarations): boolean {
-  const lists = entries.flatMap(({ grants }) =>
-    grants.filter(({ patterns, except }) => patterns.length + except.patterns.length > 0),
-  );
-  return lists.some(({ patterns, except }) => [...patterns, ...except.patterns].some(({ kind }) => kind === "under"));
+  return entries.some(({ grants }) => grants.some(hasUnder));
 }

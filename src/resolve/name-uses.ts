@@ -7,10 +7,10 @@ import type {
   HolderReferences,
   Reference,
   RuleEntry,
-  TargetEntry,
   ValueList,
   ValuePattern,
 } from "../manifest/manifest.js";
+import { targetsIn } from "../manifest/manifest.js";
 import type { Hierarchy } from "../model/hierarchy.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import { meantId, type NameState, type NameStates } from "./name-states.js";
@@ -101,8 +101,7 @@ class Walk {
       if (rule.grants.dimension) this.#name("dimension", rule.grants.dimension, "restricts", owner);
       return;
     }
-    const targets: TargetEntry[] = rule.kind === "apart" ? rule.targets : [rule.target];
-    for (const target of targets) {
+    for (const target of targetsIn(rule)) {
       this.#values(this.#name("dimension", target.dimension, "restricts", owner), target, "restricts", owner);
     }
   }

@@ -1,5 +1,6 @@
 import type { Subject } from "../manifest/lock.js";
 import type { HierarchyEntry, HolderReferences, Reference, RuleEntry, TargetEntry } from "../manifest/manifest.js";
+import { targetsIn } from "../manifest/manifest.js";
 import { ascending } from "../model/collections.js";
 import { originOf } from "../model/desired-state.js";
 import { HOLDER_KINDS, type HolderKind, perKind } from "../model/holder.js";
@@ -30,8 +31,7 @@ export function resolveRules(
       for (const pattern of entry.people?.[kind].filter(isHolderPattern) ?? []) names.restrictingPattern(kind, pattern);
     }
     if (entry.kind === "require") return requireRule(entry, names, snapshot.time);
-    const targets = entry.kind === "apart" ? entry.targets : [entry.target];
-    const sides = targets.map((target) => targetsOf(target, names, snapshot, below));
+    const sides = targetsIn(entry).map((target) => targetsOf(target, names, snapshot, below));
     return { ...common(entry, names, snapshot.time), kind: entry.kind, sides };
   });
 }

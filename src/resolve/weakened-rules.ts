@@ -1,4 +1,5 @@
 /** Whoever edits the manifests can edit their rules too. This tells a reviewer where that lets more through. */
+
 import type {
   Declarations,
   HierarchyEntry,
@@ -7,6 +8,7 @@ import type {
   RuleEntry,
   TargetEntry,
 } from "../manifest/manifest.js";
+import { targetsIn } from "../manifest/manifest.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import { firstFew, quoted, shortTime } from "../model/words.js";
 
@@ -76,7 +78,7 @@ function newWaivers(old: RuleEntry | null, rule: RuleEntry): string[] {
 
 function demandsOf(rule: RuleEntry): string[] {
   if (rule.kind === "require") return ["require", ...(rule.reason ? ["require a reason"] : [])];
-  const targets = rule.kind === "apart" ? rule.targets : [rule.target];
+  const targets = targetsIn(rule);
   if (rule.kind !== "apart") return targets.flatMap(partsOf).map((part) => `${rule.kind} ${part}`);
   const pairs = targets.flatMap((one, at) => targets.slice(at + 1).map((other) => [one, other] as const));
   return pairs.flatMap(([one, other]) =>

@@ -1,8 +1,10 @@
 /** The rules on how grants are written. They need no portal, but to tell who is in a group. */
+
 import { groupBy, memoize } from "../model/collections.js";
 import { type DesiredHolder, type DesiredState, type Grant, originOf } from "../model/desired-state.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import { holderOf } from "../model/directory.js";
+import { DAY_MS } from "../model/expiry-window.js";
 import { type Holder, holderKey } from "../model/holder.js";
 import { byName, type Named } from "../model/named.js";
 import type { Change } from "../model/plan.js";
@@ -13,8 +15,6 @@ import { counted, quoted, shortTime } from "../model/words.js";
 import { type BlindSpot, NO_MEMBERS } from "./blind-spots.js";
 import { movedBy } from "./moving-changes.js";
 import { isAmong, peopleAmong, runningWaivers } from "./rule-scope.js";
-
-const DAY_MS = 24 * 60 * 60 * 1000;
 
 /** One grant to one holder that lacks what a rule asks for. */
 interface Unmet {

@@ -2,12 +2,12 @@ import { headCommit } from "../files/ci-checkout.js";
 import type { MergedRequest } from "../hosting/host.js";
 import { LABEL } from "../model/ci.js";
 import type { DimsyncError } from "../model/diagnostic.js";
-import { failedApply, guardAdvice } from "../render/ci/issue-texts.js";
+import { failedApply } from "../render/ci/issue-texts.js";
 import {
-  asFailure,
   type CiOptions,
   type CiOutcome,
   type Job,
+  logFailure,
   optional,
   ownIssue,
   warnIfNightlyIsLate,
@@ -28,9 +28,7 @@ export function ciApply(options: CiOptions): Promise<CiOutcome> {
       await warnIfNightlyIsLate(job);
       return "done";
     } catch (thrown) {
-      const problems = asFailure(thrown);
-      job.log.problems(problems);
-      for (const advice of guardAdvice(problems)) job.log.say(advice);
+      const problems = logFailure(job, thrown);
       await optional(job, report(job, problems), "The failure is not in the issue.");
       return problems.refused ? "refused" : "failed";
     }

@@ -11,11 +11,20 @@ import { ACCESS_FOLDER, TIDY_BRANCH } from "../model/ci.js";
 import { type Diagnostic, type Diagnostics, failure } from "../model/diagnostic.js";
 import type { Drift } from "../model/drift.js";
 import type { Snapshot } from "../model/snapshot.js";
-import { closingComment, guardAdvice, keepingComment, type Night, nightlyIssue } from "../render/ci/issue-texts.js";
+import { closingComment, keepingComment, type Night, nightlyIssue } from "../render/ci/issue-texts.js";
 import { TIDY_TITLE, tidyDescription } from "../render/ci/request-texts.js";
 import { drift } from "./drift.js";
 import { plan } from "./plan.js";
-import { asFailure, type CiOptions, type CiOutcome, type Job, optional, ownIssue, withJob } from "./steps/ci-job.js";
+import {
+  asFailure,
+  type CiOptions,
+  type CiOutcome,
+  type Job,
+  logFailure,
+  optional,
+  ownIssue,
+  withJob,
+} from "./steps/ci-job.js";
 import { publishReview, reviewRequest } from "./steps/ci-review.js";
 import { applyManifests, endExpiredGrants, mergedRequest } from "./steps/ci-write.js";
 import { takeSnapshot } from "./steps/take-snapshot.js";
@@ -27,7 +36,6 @@ const paths = [ACCESS_FOLDER];
 export function ciNightly(options: CiOptions): Promise<CiOutcome> {
   return withJob(options, async (job) => {
     const night: Night = { saved: null, since: null, drift: null, unknownNames: null, applied: false, failures: [] };
-    let onlyRefusals = true;
     let stopped = false;
     const step = async (name: string, work: () => Promise<void>): Promise<boolean> => {
       if (stopped) return false;
@@ -36,11 +44,8 @@ export function ciNightly(options: CiOptions): Promise<CiOutcome> {
         await work();
         return true;
       } catch (thrown) {
-        const problems = asFailure(thrown);
-        job.log.problems(problems);
-        for (const advice of guardAdvice(problems)) job.log.say(advice);
+        const problems = logFailure(job, thrown);
         night.failures.push({ step: name, problems });
-        onlyRefusals &&= problems.refused;
         // Each step would send the proxy its wrong password again, which can lock the account.
         stopped = job.signal?.aborted || problems.code === "proxy-refused";
         return false;
@@ -66,7 +71,8 @@ export function ciNightly(options: CiOptions): Promise<CiOutcome> {
     await (isQuiet ? closeIssue(job) : saveIssue(job, night));
     // A refused apply has undone nothing, so the next night's report has it all again.
     if (!refused) await optional(job, recordUndone(job, night), "The next night's report will replace this one.");
-    return night.failures.length === 0 ? "done" : onlyRefusals ? "refused" : "failed";
+    if (night.failures.length === 0) return "done";
+    return night.failures.every(({ problems }) => problems.refused) ? "refused" : "failed";
   });
 }
 

@@ -4,8 +4,9 @@ import { expiringSoon, findingsOf, ignoredEditors, unmanaged } from "../plan/dri
 import { goneRows } from "../plan/gone.js";
 import { compare } from "./steps/compare.js";
 import { judgeDrift } from "./steps/judge-rules.js";
-import { checkSourceOptions, snapshotTimeOf } from "./steps/make-plan.js";
+import { checkSourceOptions } from "./steps/make-plan.js";
 import type { CompareOptions } from "./steps/options.js";
+import { snapshotTimeOf } from "./steps/options.js";
 import { withSource } from "./steps/snapshot-source.js";
 
 export type DriftOptions = CompareOptions;

@@ -5,6 +5,7 @@ import { label, type Named } from "../model/named.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { findNamed } from "../resolve/find-named.js";
 import type { Question } from "./steps/ask-portal.js";
+import { snapshotTimeOf } from "./steps/options.js";
 import { type AccessOptions, readAccess } from "./steps/read-access.js";
 import { withSource } from "./steps/snapshot-source.js";
 
@@ -38,7 +39,7 @@ export async function explain(options: ExplainOptions): Promise<Explanation> {
   );
 
   const routes = new Routes(snapshot, desired);
-  const dated = options.snapshot && { snapshotTime: new Date(snapshot.time).toISOString() };
+  const dated = snapshotTimeOf(options);
   if (user !== undefined) return { ...explainUser(routes, userIn(snapshot, user), dimensions), ...dated };
   if (group !== undefined) {
     return { ...explainGroup(routes, findNamed("group", snapshot.directory.group, group), dimensions), ...dated };

@@ -4,8 +4,9 @@ import { unmanaged } from "../plan/drift.js";
 import { revokeLimit } from "../plan/mass-revocation.js";
 import { compare } from "./steps/compare.js";
 import { both, judgeByOthers, judged, savedRules, withVerdict } from "./steps/judge-rules.js";
-import { checkSourceOptions, makePlan, snapshotTimeOf } from "./steps/make-plan.js";
+import { checkSourceOptions, makePlan } from "./steps/make-plan.js";
 import type { CompareOptions } from "./steps/options.js";
+import { snapshotTimeOf } from "./steps/options.js";
 import type { Ready } from "./steps/resume.js";
 import { type SnapshotSource, withSource } from "./steps/snapshot-source.js";
 

@@ -10,6 +10,7 @@ import {
   withPortalFlags,
   withWriteFlags,
 } from "../flags.js";
+import { compareOptions } from "../snapshot-flag.js";
 
 interface Flags extends CompareFlags, WriteFlags {
   format: string;
@@ -42,7 +43,6 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { apply } = await import("../../workflows/apply.js");
   const { readPlanToApply } = await import("../../workflows/steps/read-plan.js");
   const { attendRun } = await import("../attend-run.js");
-  const { compareOptions } = await import("../connect.js");
   const plan = flags.plan === undefined ? undefined : await readPlanToApply(flags.plan);
   const options = {
     ...(await compareOptions(paths, flags)),

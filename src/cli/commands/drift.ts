@@ -12,7 +12,7 @@ import {
   skipMissingOption,
   withPortalFlags,
 } from "../flags.js";
-import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
+import { compareOptions, type SnapshotFlags, snapshotOption } from "../snapshot-flag.js";
 import { stopSignal } from "../stop-signal.js";
 import { tellProblems, tellWarnings } from "../tell-problems.js";
 import { print, printInPieces, screenOf } from "../terminal.js";
@@ -50,13 +50,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const started = Date.now();
   let found: Drift;
   try {
-    found = await drift({
-      ...(await sourceFrom(flags)),
-      paths,
-      dimensions: flags.dimension,
-      skipMissing: flags.skipMissing,
-      signal: stopSignal(),
-    });
+    found = await drift({ ...(await compareOptions(paths, flags)), signal: stopSignal() });
   } catch (error) {
     // The first failure is the one that sets the exit code.
     await saveMetrics(flags.metrics, null, started).catch(tellProblems);

@@ -14,7 +14,7 @@ import {
   skipMissingOption,
   withPortalFlags,
 } from "../flags.js";
-import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
+import { compareOptions, type SnapshotFlags, snapshotOption } from "../snapshot-flag.js";
 
 interface Flags extends CompareFlags, SnapshotFlags {
   format: PlanFormat;
@@ -53,13 +53,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { plan } = await import("../../workflows/plan.js");
   const { writeAtomically } = await import("../../files/write-atomically.js");
   const { printPlan } = await import("../print-plan.js");
-  const made = await plan({
-    ...(await sourceFrom(flags)),
-    paths,
-    dimensions: flags.dimension,
-    skipMissing: flags.skipMissing,
-    maxRevoke: flags.maxRevoke,
-  });
+  const made = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
   if (flags.out !== undefined) {
     made.savedAt = new Date().toISOString();
     await writeAtomically(flags.out, jsonPieces(made));

@@ -1,6 +1,6 @@
 import type { Catalog } from "../../model/catalog.js";
 import type { Check } from "../../model/checkup.js";
-import { callerMayBeAdmin, type Directory, holderOf } from "../../model/directory.js";
+import { type Directory, holderOf, isHolderGone, isValueGone } from "../../model/directory.js";
 import { HOLDER_KINDS, type HolderId, holderKey, holderLabel } from "../../model/holder.js";
 import { accessOf, dormantRows, type Holdings, holdingsOn, type LiveState } from "../../model/live-state.js";
 import { label } from "../../model/named.js";
@@ -60,15 +60,10 @@ export function checkFilters(reader: PortalReader, live: LiveState): Promise<Che
 export function checkDeleted({ live, directory }: Snapshot): Check {
   let total = 0;
   const notes = [...live].flatMap(([id, holdings]) => {
-    const values = directory.values(id);
-    // Anyone but an Admin is shown only the values that they see.
-    const judgesValues = values.refusal === null && callerMayBeAdmin(directory);
     const found = [...holdings.values()].flatMap((holding) => {
       const holder = holderLabel(holderOf(directory, holding));
-      const names = directory[holding.kind];
-      if (names.refusal === null && !names.get(holding.id))
-        return `a deleted ${holding.kind} (id ${holding.id}) has a grant`;
-      const gone = judgesValues ? holding.rows.filter(({ value }) => !values.get(value)) : [];
+      if (isHolderGone(directory, holding)) return `a deleted ${holding.kind} (id ${holding.id}) has a grant`;
+      const gone = holding.rows.filter(({ value }) => isValueGone(directory, id, value));
       return gone.map(({ value }) => `${holder} has a deleted value (id ${value})`);
     });
     total += found.length;

@@ -1,9 +1,11 @@
 /** The one issue in which the jobs report drift and their own failures. */
+
 import { INSTALLED, LABEL } from "../../model/ci.js";
 import type { Diagnostics, DimsyncError } from "../../model/diagnostic.js";
 import type { Diff } from "../../model/diff.js";
 import type { Drift, Finding } from "../../model/drift.js";
 import type { Named } from "../../model/named.js";
+import { dayOf } from "../../model/words.js";
 import { driftMarkdown, findingTable } from "../drift/drift-markdown.js";
 import { shownFindings } from "../drift/drift-words.js";
 import { diffTable } from "../history/diff-formats.js";
@@ -140,7 +142,7 @@ function keepingNotes(night: Night): string[] {
 
 function adoptSections(night: Night): Section[] {
   if (night.saved === null) return [];
-  const day = new Date(night.saved.time).toISOString().slice(0, 10);
+  const day = dayOf(night.saved.time);
   const commands = undeclared(night).map(({ dimension, holder }) => {
     return `${INSTALLED} adopt --snapshot ${day} --dimension ${argument(dimension)} --${holder.kind} ${argument(holder)}`;
   });

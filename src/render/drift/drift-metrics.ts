@@ -1,7 +1,8 @@
 import { groupBy } from "../../model/collections.js";
 import { DRIFT_KINDS, type Drift } from "../../model/drift.js";
 import { label } from "../../model/named.js";
-import { codeEscape, UNPRINTABLE } from "../terminal/terminal-text.js";
+import { codeEscape } from "../../model/words.js";
+import { UNPRINTABLE } from "../terminal/terminal-text.js";
 import { EXPIRING_TITLE } from "./drift-words.js";
 
 type Sample = [labels: string, value: number];

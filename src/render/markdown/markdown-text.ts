@@ -1,5 +1,5 @@
-import { clipped } from "../../model/words.js";
-import { codeEscape, UNPRINTABLE } from "../terminal/terminal-text.js";
+import { clipped, codeEscape } from "../../model/words.js";
+import { UNPRINTABLE } from "../terminal/terminal-text.js";
 
 /** Invisible. GitHub and GitLab find mentions, references, emoji and links after parsing, so no escape stops those. */
 const WORD_JOINER = "&#8288;";

@@ -5,6 +5,7 @@ import { accountOf } from "../../effective/account.js";
 import type { HolderAccess } from "../../effective/holder-access.js";
 import type { Routes } from "../../effective/routes.js";
 import { entryOf, groupBy, memoize } from "../../model/collections.js";
+import { isHolderGone } from "../../model/directory.js";
 import { dimensionsAbove, type Hierarchy, valuesAbove } from "../../model/hierarchy.js";
 import { type HolderKey, holderKey } from "../../model/holder.js";
 import { byName, label, type Named } from "../../model/named.js";
@@ -85,7 +86,7 @@ function shown(named: Named): string {
 
 function pagePerson({ directory }: Snapshot, person: Named): Page.PagePerson {
   const { fullName, type, disabled } = accountOf(directory, person.id);
-  const deleted = directory.user.refusal === null && !directory.user.get(person.id);
+  const deleted = isHolderGone(directory, { kind: "user", id: person.id });
   return {
     id: person.id,
     name: shown(person),

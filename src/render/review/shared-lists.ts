@@ -1,5 +1,6 @@
 import { ascending, entryOf, memoize } from "../../model/collections.js";
 import type { Origin } from "../../model/desired-state.js";
+import { listsEveryValue } from "../../model/directory.js";
 import { type Holder, type HolderKey, holderKey } from "../../model/holder.js";
 import { byName, label, type Named } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
@@ -74,7 +75,7 @@ export class ValueSets {
   constructor({ directory, hierarchy }: Snapshot, dimension: number, above: ValueSets | undefined) {
     const catalog = directory.values(dimension);
     const parents = hierarchy.levels.get(dimension)?.parents;
-    this.#whole = catalog.refusal === null && directory.user.refusal === null;
+    this.#whole = listsEveryValue(directory, dimension);
     for (const named of Array.from(catalog.all(), ({ id }) => catalog.named(id)).sort(byName)) {
       const { key } = catalog.get(named.id) ?? {};
       const parent = above ? above.#places.get(parents?.get(named.id) ?? -1) : undefined;

@@ -1,9 +1,6 @@
+import { codeEscape } from "../../model/words.js";
 /** Control characters, line separators, and the marks that reorder the text around them. */
 export const UNPRINTABLE = /[\p{Cc}\u061c\u200e\u200f\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
-
-export function codeEscape(char: string): string {
-  return `\\u${char.charCodeAt(0).toString(16).padStart(4, "0")}`;
-}
 
 /** One line, with no character that a terminal or a browser would hide, or let reorder the text around it. */
 export function printable(raw: string): string {

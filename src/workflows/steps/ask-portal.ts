@@ -8,6 +8,7 @@ import { callerMayBeAdmin } from "../../model/directory.js";
 import { fileAndLine } from "../../model/place.js";
 import type { Problems } from "../../model/problems.js";
 import type { Answer, Snapshot } from "../../model/snapshot.js";
+import { knownDimensions } from "../../model/snapshot.js";
 import { counted } from "../../model/words.js";
 import { computedAccess } from "../../portal/computed-access.js";
 import { type PortalReader, Refusal } from "../../portal/reader.js";
@@ -136,14 +137,13 @@ async function settle(reader: PortalReader, snapshot: Snapshot, sets: InDoubt[])
 
 /** Null where the portal does not compute access for this caller. */
 async function ask(reader: PortalReader, snapshot: Snapshot, users: number[]): Promise<Map<number, Answer> | null> {
-  const { directory, live } = snapshot;
+  const { directory } = snapshot;
   const replies = await Promise.all(users.map((user) => computedAccess(reader, user)));
   const computed = replies.filter((reply) => reply !== null);
   // An empty answer may be the stored rows of someone who has none, unless the caller is known to be an Admin.
   const proven = directory.user.refusal === null || snapshot.answers.size > 0 || computed.some(({ size }) => size > 0);
   if (computed.length < users.length || (users.length > 0 && !proven)) return null;
-  const ids = [...Array.from(directory.dimension.all(), ({ id }) => id), ...live.keys()];
-  const nothing = ids.map((id): [number, ReadonlySet<number>] => [id, NO_VALUES]);
+  const nothing = knownDimensions(snapshot).map((id): [number, ReadonlySet<number>] => [id, NO_VALUES]);
   return new Map(users.map((user, at) => [user, new Map([...nothing, ...(computed[at] ?? [])])]));
 }
 

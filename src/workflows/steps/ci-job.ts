@@ -1,4 +1,5 @@
 /** What the three CI jobs share. */
+
 import { Remote } from "../../files/ci-checkout.js";
 import { HISTORY_BRANCH } from "../../files/history-branch.js";
 import { readText } from "../../files/read-text.js";
@@ -7,14 +8,16 @@ import type { Host, HostSetting, Post } from "../../hosting/host.js";
 import type { ApplyResult } from "../../model/apply-result.js";
 import { type Diagnostic, type Diagnostics, DimsyncError, errorOf } from "../../model/diagnostic.js";
 import type { Drift } from "../../model/drift.js";
+import { DAY_MS } from "../../model/expiry-window.js";
 import type { Plan } from "../../model/plan.js";
+import { dayOf } from "../../model/words.js";
 import type { Connection } from "../../portal/connection.js";
 import { Secrets } from "../../portal/secrets.js";
 import { Transport } from "../../portal/transport.js";
-import { ISSUE_MARKER } from "../../render/ci/issue-texts.js";
+import { guardAdvice, ISSUE_MARKER } from "../../render/ci/issue-texts.js";
 
 const HOST_TIMEOUT_MS = 30_000;
-const LATE_MS = 2 * 86_400_000;
+const LATE_MS = 2 * DAY_MS;
 
 /** The job's log. */
 export interface CiLog {
@@ -93,9 +96,17 @@ export async function warnIfNightlyIsLate(job: Job): Promise<Diagnostic[]> {
   const warning: Diagnostic = {
     severity: "warning",
     code: "nightly-late",
-    message: `The nightly job has saved no snapshot since ${new Date(time).toISOString().slice(0, 10)}`,
+    message: `The nightly job has saved no snapshot since ${dayOf(time)}`,
     hint: "If it has stopped, expired grants stay live. Check its schedule, and that the schedule's owner is still there.",
   };
   job.log.problems({ diagnostics: [warning], omitted: 0 });
   return [warning];
+}
+
+/** Logs what stopped a step, with the advice that holds in a job. */
+export function logFailure({ log }: Job, thrown: unknown): DimsyncError {
+  const problems = asFailure(thrown);
+  log.problems(problems);
+  for (const advice of guardAdvice(problems)) log.say(advice);
+  return problems;
 }

@@ -1,11 +1,11 @@
 /** What an `import` tells of the files and of the portal. */
 
+import { isHolderGone, isValueGone } from "../../model/directory.js";
 import { holderKey } from "../../model/holder.js";
 import type { ImportResult } from "../../model/import-result.js";
 import { accessOf, dormantRows, type Holding, holdingsOn } from "../../model/live-state.js";
 import { byName, type Named } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
-import { isHolderGone, isValueGone } from "../../plan/gone.js";
 import type { NewFile } from "./import-new.js";
 import type { ImportedOver } from "./import-over.js";
 

@@ -3,11 +3,11 @@ import { parseSnapshot } from "../../files/parse-snapshot.js";
 import { pathExists } from "../../files/path-exists.js";
 import { readText } from "../../files/read-text.js";
 import { type DimsyncError, diagnosticOf, failure } from "../../model/diagnostic.js";
+import { DAY_MS } from "../../model/expiry-window.js";
 import type { Snapshot } from "../../model/snapshot.js";
-import { firstFew } from "../../model/words.js";
+import { dayOf, firstFew } from "../../model/words.js";
 import { portalUrl } from "../../portal/portal-url.js";
 
-const DAY_MS = 24 * 60 * 60 * 1000;
 const FETCH = `Get the newest with: git fetch origin ${HISTORY_BRANCH}:refs/remotes/origin/${HISTORY_BRANCH}`;
 
 export function isDate(fileOrDate: string): boolean {
@@ -60,10 +60,6 @@ function endOf(day: string): number {
   const start = Date.parse(`${day}T00:00:00Z`);
   if (!Number.isNaN(start) && dayOf(start) === day) return start + DAY_MS;
   throw failure("usage", `${day} is not a date`, `Write a day as 2027-03-31, or a file of that name as ./${day}.`);
-}
-
-function dayOf(time: number): string {
-  return new Date(time).toISOString().slice(0, 10);
 }
 
 function noSnapshot(message: string, hint: string): DimsyncError {

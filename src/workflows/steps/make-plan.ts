@@ -45,7 +45,3 @@ export function checkSourceOptions(options: SourceOptions): void {
   if (options?.snapshot) checkOptions(options);
   else checkPortalOptions(options);
 }
-
-export function snapshotTimeOf({ snapshot }: SourceOptions): Pick<Plan, "snapshotTime"> {
-  return snapshot ? { snapshotTime: new Date(snapshot.time).toISOString() } : {};
-}

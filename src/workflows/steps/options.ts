@@ -55,3 +55,7 @@ export interface WriteOptions extends RunOptions {
 export function pathsOf({ paths }: ManifestOptions): readonly string[] {
   return paths?.length ? paths : ["access"];
 }
+
+export function snapshotTimeOf({ snapshot }: SourceOptions): Pick<Plan, "snapshotTime"> {
+  return snapshot ? { snapshotTime: new Date(snapshot.time).toISOString() } : {};
+}

@@ -6,6 +6,7 @@ import type { HolderId } from "../../model/holder.js";
 import { accessOf, storedFor } from "../../model/live-state.js";
 import { byName, label } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
+import { knownDimensions } from "../../model/snapshot.js";
 import { firstFew } from "../../model/words.js";
 import { type Aim, diff } from "../../plan/diff.js";
 import { withoutExpired } from "../../plan/expired-only.js";
@@ -69,8 +70,8 @@ export async function planExpiries(
 /** The dimensions of the run that a file with an error may concern, or whose own grants have one. */
 function heldBack({ snapshot, desired, manifests, locks, chosen }: Desired): number[] {
   const { dimension: catalog } = snapshot.directory;
-  const known = new Set([...Array.from(catalog.all(), ({ id }) => id), ...snapshot.live.keys()]);
-  const concerned = manifests.unread.flatMap((file) => dimensionsConcerned(file, Array.from(known, catalog.named)));
+  const known = knownDimensions(snapshot).map(catalog.named);
+  const concerned = manifests.unread.flatMap((file) => dimensionsConcerned(file, known));
   const { managed } = dimensionsOf(manifests, snapshot.portal, catalog, locks.lock);
   const unresolved = managed.filter((id) => !desired.some(({ dimension }) => dimension.id === id));
   return [...new Set([...concerned.map(({ id }) => id), ...unresolved])].filter((id) => chosen?.includes(id) ?? true);

@@ -1,8 +1,9 @@
 import type { Catalog } from "../../model/catalog.js";
+import { ascending } from "../../model/collections.js";
 import { failure } from "../../model/diagnostic.js";
 import { HOLDER_KINDS } from "../../model/holder.js";
 import { byName, label, type Named } from "../../model/named.js";
-import { hasRowsOf, type Snapshot } from "../../model/snapshot.js";
+import { hasRowsOf, knownDimensions, type Snapshot } from "../../model/snapshot.js";
 import { counted, firstFew } from "../../model/words.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
 import type { Question } from "./ask-portal.js";
@@ -32,7 +33,7 @@ export async function readAccess(
   const malformed = new MalformedRows();
   const listed = await source.readAll(chosen, malformed);
   const asked = chosen(listed.directory.dimension);
-  const all = [...Array.from(listed.directory.dimension.all(), ({ id }) => id), ...listed.live.keys()];
+  const all = knownDimensions(listed);
   const wanted = Array.from(new Set(asked.length > 0 ? asked : all), listed.directory.dimension.named).sort(byName);
   const dimensions = wanted.filter(({ id }) => hasRowsOf(listed, id));
   const needed = [...asked, ...(await malformedInUse(malformed, listed, options))];
@@ -87,7 +88,7 @@ function absentHolders({ directory, live }: Snapshot, dimensions: Named[]): stri
     );
     if (absent.size === 0 || directory[kind].refusal !== null) return [];
     const which = `${counted(absent.size, kind)} that its list of ${kind}s lacks (id ${firstFew(
-      [...absent].sort((a, b) => a - b),
+      [...absent].sort(ascending),
       5,
       String,
     )})`;

@@ -4,7 +4,7 @@ import type { DesiredState } from "../../model/desired-state.js";
 import { DimsyncError } from "../../model/diagnostic.js";
 import { Problems } from "../../model/problems.js";
 import type { Rule } from "../../model/rule.js";
-import { hasRowsOf, type Snapshot } from "../../model/snapshot.js";
+import { hasRowsOf, knownDimensions, type Snapshot } from "../../model/snapshot.js";
 import { PortalNames } from "../../resolve/portal-names.js";
 import { withDeclaredHierarchy } from "../../resolve/resolve-hierarchy.js";
 import { resolveManifests } from "../../resolve/resolve-manifests.js";
@@ -56,8 +56,7 @@ export async function readDeclared(
   const problems = new Problems();
   const manifests = await readManifests(paths, problems, options.signal);
   // An old snapshot lacks names that the manifests have gained since.
-  const read = [...Array.from(listed.directory.dimension.all(), ({ id }) => id), ...listed.live.keys()];
-  const only = new Set(read.filter((id) => hasRowsOf(listed, id)));
+  const only = new Set(knownDimensions(listed).filter((id) => hasRowsOf(listed, id)));
   const terms = { lock: readLocks(paths, problems).lock, lenient: true, only };
   const hierarchy = problems.errors > 0 ? [] : manifests.hierarchy;
   const declared = withDeclaredHierarchy(listed, hierarchy, new PortalNames(listed, terms, problems), problems);

@@ -1,6 +1,7 @@
 import { chooseRun, type PastRun, parseJournal } from "../../apply/parse-journal.js";
 import { journalsSince, rollbackJournals } from "../../files/journal-paths.js";
-import { exists, readText } from "../../files/read-text.js";
+import { pathExists } from "../../files/path-exists.js";
+import { readText } from "../../files/read-text.js";
 import { DimsyncError } from "../../model/diagnostic.js";
 import { compareText } from "../../model/named.js";
 
@@ -15,7 +16,7 @@ export async function readPastRun(
 ): Promise<{ past: PastRun; rollbacks: PastRun[] }> {
   const journal = parseJournal(file, await readText(file));
   const past = chooseRun(file, journal, wanted);
-  const atHand = [...journal.runs, ...(ownJournal && (await exists(ownJournal)) ? await runsIn(ownJournal) : [])];
+  const atHand = [...journal.runs, ...(ownJournal && pathExists(ownJournal) ? await runsIn(ownJournal) : [])];
   const rollbacksOf = async ({ run }: PastRun): Promise<PastRun[]> => {
     const stored = await Promise.all((await rollbackJournals(run)).map(runsIn));
     const found = [...atHand, ...stored.flat()].filter(({ undoes }) => undoes === run);

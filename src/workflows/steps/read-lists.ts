@@ -3,7 +3,7 @@ import { groupBy, memoize } from "../../model/collections.js";
 import type { DimensionEntry, Directory } from "../../model/directory.js";
 import { holdingsOn, type LiveState } from "../../model/live-state.js";
 import { Membership } from "../../model/membership.js";
-import { hasRowsOf, type Snapshot } from "../../model/snapshot.js";
+import { hasRowsOf, knownDimensions, type Snapshot } from "../../model/snapshot.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
 import { catalogOf, type PortalReader, Refusal } from "../../portal/reader.js";
 import { levelsIn } from "../../portal/wire-parents.js";
@@ -40,7 +40,7 @@ export async function readLists(reader: PortalReader, scope: Scope): Promise<Sna
     readRows(reader, only !== undefined, each, scope.malformed),
   ]);
   const directory = { dimension, group, user, values };
-  const listed = [...Array.from(dimension.all(), ({ id }) => id), ...live.keys()];
+  const listed = knownDimensions({ directory, live });
   // Only an Admin may list users, and only an Admin's empty list of rows is sure to mean that nobody has access.
   const read = user.refusal === null ? ids : [...live.keys()];
   const spoilt = new Set(scope.malformed?.dimensions);
@@ -76,7 +76,7 @@ export async function readMoreLists(reader: PortalReader, snapshot: Snapshot, wa
   const rowsRead = new Set(snapshot.rowsRead);
   const isAdmin = snapshot.directory.user.refusal === null;
   const add = async (id: number, part: LiveState | Refusal | undefined): Promise<void> => {
-    if (!part || part instanceof Refusal || new Set(malformed.dimensions).has(id)) return;
+    if (!part || part instanceof Refusal || malformed.errors.has(id)) return;
     if (part.has(id)) live.set(id, holdingsOn(part, id));
     if (part.has(id) || isAdmin || !((await reader.access(id)) instanceof Refusal)) rowsRead.add(id);
   };

@@ -1,10 +1,11 @@
 /** `tidy` must not change what an apply leaves anyone with. */
+
 import { editFailed } from "../../edit/file-draft.js";
 import type { GrantEntry } from "../../manifest/manifest.js";
 import { type Access, isNothing, sumAccess, surplus } from "../../model/access.js";
 import { accessWords } from "../../model/access-words.js";
 import { type DesiredDimension, type DesiredState, desiredAccess, targetOf } from "../../model/desired-state.js";
-import { holderOf } from "../../model/directory.js";
+import { holderOf, isHolderGone } from "../../model/directory.js";
 import { type EditNote, noteAt } from "../../model/edit-result.js";
 import { type HolderId, type HolderKey, holderKey, holderLabel } from "../../model/holder.js";
 import { accessOf, holdingsOn, storedFor } from "../../model/live-state.js";
@@ -81,7 +82,7 @@ export function checkSamePlan(
       const wanted = old.holders.get(key);
       if (old.gone.holders.has(key) || newcomers.has(key) || wanted?.grants.some(({ place }) => opened.has(place)))
         continue;
-      if (!directory[holder.kind].get(holder.id) && directory[holder.kind].refusal === null) continue;
+      if (isHolderGone(directory, holder)) continue;
       // What a name in doubt held back goes ahead once the doubt is gone, but only as far as it would with no lock.
       const released = wanted?.target !== undefined;
       const [had, has] = [was(holder), willBe(holder)];

@@ -1,4 +1,5 @@
 /** The grants that `tidy` takes holders out of: ended ones, those of disabled users, and those that repeat a table. */
+
 import type { GrantRewrite } from "../../edit/rewrite-grants.js";
 import { isNothing, NO_VALUES, sameAccess, surplus } from "../../model/access.js";
 import { type DesiredDimension, type DesiredHolder, desiredAccess, type Grant } from "../../model/desired-state.js";
@@ -9,7 +10,7 @@ import { accessOf, dormantRows, storedFor } from "../../model/live-state.js";
 import { label } from "../../model/named.js";
 import { isInTable, type Place } from "../../model/place.js";
 import type { Snapshot } from "../../model/snapshot.js";
-import { counted, shortTime } from "../../model/words.js";
+import { counted, dayOf, shortTime } from "../../model/words.js";
 import { repeatsOf } from "../../resolve/repeats.js";
 
 export interface TidiedGrants extends Pick<TidyResult, "edits" | "left"> {
@@ -55,7 +56,7 @@ export function tidyGrants(desired: DesiredDimension, tidying: Tidying): TidiedG
         const message = `The grant to ${who(holder)} has expired. It stays until an apply has taken the access away.`;
         result.left.push(noteAt("kept", grant.place, message));
       } else if (disabled) {
-        const today = shortTime(`${new Date(snapshot.time).toISOString().slice(0, 10)}T00:00:00Z`);
+        const today = dayOf(snapshot.time);
         result.rewrites.push({ holder, grant, access: grant, terms: { reason: null, expires: today } });
         result.edits.push(noteAt("disabled", grant.place, `Ended the grant to the disabled ${who(holder)}`));
       }
