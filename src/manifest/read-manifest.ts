@@ -4,7 +4,6 @@ import type { Problems } from "../model/problems.js";
 import { clipped } from "../model/words.js";
 import { checkShape } from "./check-shape.js";
 import { checkText } from "./check-text.js";
-import { decode } from "./decode.js";
 import { link } from "./link.js";
 import type { Declarations, DimensionEntry, GrantEntry } from "./manifest.js";
 import { BYTES, charge, type MemoryBudget } from "./memory-budget.js";
@@ -26,17 +25,6 @@ export interface FileDeclarations extends Declarations {
   tables: TableUse[];
   /** No error can hide a dimension that the file means to list. */
   listsAllDimensions: boolean;
-}
-
-/** The dimensions of one file, without the rows of its tables. */
-export function readManifest(
-  file: string,
-  bytes: Uint8Array,
-  problems: Problems,
-  budget: MemoryBudget,
-): DimensionEntry[] {
-  const source = decode(file, bytes, problems);
-  return source ? readDeclarations(source, problems, budget).entries : [];
 }
 
 export function readDeclarations(source: Source, problems: Problems, budget: MemoryBudget): FileDeclarations {

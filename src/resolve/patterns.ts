@@ -19,9 +19,8 @@ export class Patterns {
     this.#snapshot = snapshot;
   }
 
-  matching(dimension: number, text: string): number[] {
-    const fits = wildcard(text);
-    return [...this.#snapshot.directory.values(dimension).all()].filter(({ name }) => fits(name)).map(({ id }) => id);
+  matching(dimension: number, text: string): readonly number[] {
+    return this.#matching(dimension)(text);
   }
 
   under(dimension: number, ancestor: ValueId): readonly number[] {
@@ -32,6 +31,13 @@ export class Patterns {
   unplaced(dimension: number, upper: number): ReadonlySet<number> {
     return this.#descendants(dimension)(upper).unplaced;
   }
+
+  readonly #matching = memoize((dimension: number) =>
+    memoize((text: string): number[] => {
+      const fits = wildcard(text);
+      return [...this.#snapshot.directory.values(dimension).all()].filter(({ name }) => fits(name)).map(({ id }) => id);
+    }),
+  );
 
   readonly #descendants = memoize((dimension: number) =>
     memoize((upper: number): Descendants => {

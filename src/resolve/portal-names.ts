@@ -16,7 +16,7 @@ import type { Fault } from "./match.js";
 import { explainFault, PORTAL } from "./match-messages.js";
 import { NameStates } from "./name-states.js";
 import type { Doubt, GrantValues, Meaning, Names } from "./names.js";
-import { type Restricted, ValueLists } from "./value-lists.js";
+import { ValueLists } from "./value-lists.js";
 
 export interface Naming {
   lock?: Lock | undefined;
@@ -83,7 +83,7 @@ export class PortalNames implements Names {
   }
 
   /** The values that a rule's target covers. Null if a name or a pattern has been reported. */
-  restrictedValues(dimension: Named, list: ValueList): Restricted | null {
+  restrictedValues(dimension: Named, list: ValueList): ReadonlySet<number> | null {
     return this.#lists.restricted(dimension, list);
   }
 

@@ -102,7 +102,7 @@ function targetsOf(
       });
     });
     const match = entry.patterns.flatMap((pattern) => (pattern.kind === "match" ? pattern.text : []));
-    const values = [...(covered?.values ?? [])].sort(ascending);
+    const values = [...(covered ?? [])].sort(ascending);
     return { dimension, kind: entry.kind, values, match, under, declaredBelow: below(id) };
   });
 }

@@ -16,12 +16,6 @@ import type { Doubt, GrantValues, ValueDoubts } from "./names.js";
 import { lockedPattern, Patterns } from "./patterns.js";
 import type { Known, PortalNames } from "./portal-names.js";
 
-export interface Restricted {
-  values: ReadonlySet<number>;
-  /** The values of unknown ancestry that an `under` may cover. */
-  unplaced: ReadonlySet<number>;
-}
-
 /** What one name or pattern stands for. */
 interface Item {
   values: readonly number[];
@@ -70,10 +64,10 @@ export class ValueLists {
     return result;
   }
 
-  restricted(dimension: Named, list: ValueList): Restricted | null {
+  restricted(dimension: Named, list: ValueList): ReadonlySet<number> | null {
     const items = this.#items("restricts", dimension, list);
     if (items.some(({ doubt }) => doubt?.cause === "skipped")) return null;
-    return { values: covered(items), unplaced: new Set(items.flatMap(({ unplaced = [] }) => [...unplaced])) };
+    return covered(items);
   }
 
   #granted(dimension: Named, grant: GrantEntry): GrantValues {

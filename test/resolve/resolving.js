@@ -1,4 +1,5 @@
-import { readManifest } from "../../src/manifest/read-manifest.js";
+import { decode } from "../../src/manifest/decode.js";
+import { readDeclarations } from "../../src/manifest/read-manifest.js";
 import { Catalog } from "../../src/model/catalog.js";
 import { targetOf } from "../../src/model/desired-state.js";
 import { Membership } from "../../src/model/membership.js";
@@ -64,7 +65,10 @@ function snapshotOf({ lists, refused = [], live = new Map() } = {}) {
 export function resolved(files, { skipMissing, offline, only, ...portal } = {}) {
   const problems = new Problems();
   const budget = { bytes: Number.MAX_SAFE_INTEGER, used: 0 };
-  const entries = [files].flat().flatMap((text, n) => readManifest(`${n}.yaml`, Buffer.from(text), problems, budget));
+  const entries = [files].flat().flatMap((text, n) => {
+    const source = decode(`${n}.yaml`, Buffer.from(text), problems);
+    return source ? readDeclarations(source, problems, budget).entries : [];
+  });
   const desired = offline
     ? resolve(entries, { names: offlineNames(), now: NOW, problems, only })
     : resolveManifests({ entries, hierarchy: [], rules: [] }, snapshotOf(portal), { skipMissing, only }, problems);

@@ -46,7 +46,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
     signal?.addEventListener("abort", () => tell(stopping));
   };
   const connection = await connectionFrom(flags);
-  const checkup = await doctor({ connection, paths, tryWrites, journal, signal, onProgress, ...(await author()) });
+  const signed = tryWrites === undefined ? {} : await author();
+  const checkup = await doctor({ connection, paths, tryWrites, journal, signal, onProgress, ...signed });
   const about = `dimsync ${version()}, Node ${process.versions.node}, ${process.platform} ${process.arch}`;
   print(flags.format === "json" ? json(checkup) : checkupText(checkup, about, screenOf(process.stdout)));
   process.exitCode = checkup.ok ? EXIT.done : EXIT.error;
