@@ -134,6 +134,10 @@ export function takesSomething({ before, after }: Change): boolean {
   return !isNothing(surplus(plainAccess(before), plainAccess(after)));
 }
 
+export function isEmptyMapping(access: Change["before"]): boolean {
+  return access?.scope === "specific" && access.values.length === 0 && !access.edit;
+}
+
 export function givesSomething({ before, after }: Change): boolean {
   return !isNothing(surplus(plainAccess(after), plainAccess(before)));
 }

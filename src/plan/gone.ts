@@ -7,7 +7,7 @@ import { type Directory, isHolderGone, isValueGone } from "../model/directory.js
 import type { GoneRows } from "../model/drift.js";
 import { holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
-import { type Change, type Gone, plainAccess } from "../model/plan.js";
+import { type Change, type Gone, isEmptyMapping, plainAccess } from "../model/plan.js";
 
 /** What is gone among the rows that a change deletes. */
 export function goneIn(change: Change, directory: Directory, locked?: DesiredDimension["gone"]): Gone | null {
@@ -29,7 +29,7 @@ export function withoutGone(change: Change): Change | null {
   const present = (values: Named[]): Named[] => values.filter(({ id }) => !ids.has(id));
   const before = change.before && { ...change.before, values: present(change.before.values) };
   const dormant = present(change.dormant);
-  const emptied = !change.after && before?.scope === "specific" && before.values.length === 0 && !before.edit;
+  const emptied = !change.after && isEmptyMapping(before);
   const same = emptied || sameAccess(plainAccess(before), plainAccess(change.after));
   return same && dormant.length === 0 ? null : { ...change, before, removed: present(change.removed), dormant };
 }

@@ -2,7 +2,7 @@ import { groupBy } from "../model/collections.js";
 import { type Diagnostic, errorOf, failure } from "../model/diagnostic.js";
 import { DAY_MS } from "../model/expiry-window.js";
 import { label } from "../model/named.js";
-import { type Change, takesSomething } from "../model/plan.js";
+import { type Change, isEmptyMapping, takesSomething } from "../model/plan.js";
 import { counted, figure, quoted } from "../model/words.js";
 import type { Difference } from "./diff.js";
 import { withoutGone } from "./gone.js";
@@ -31,7 +31,7 @@ export function revokeLimit(text: string | null): RevokeLimit {
 
 export function massRevocations(difference: Difference, maxRevoke: string | null, now: number): Diagnostic[] {
   const limit = revokeLimit(maxRevoke);
-  const losses = difference.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesSomething);
+  const losses = difference.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesAccess);
   const byDimension = groupBy(losses, (change) => change.dimension.id);
   return difference.dimensions.flatMap(({ dimension, ownership, holders: managed }) => {
     const since = ownership.manage === "all" ? now - EXCUSING_DAYS * DAY_MS : -Infinity;
@@ -47,6 +47,11 @@ export function massRevocations(difference: Difference, maxRevoke: string | null
     const hint = `${old > 0 ? why : ""}If that is meant, run again with --max-revoke ${losing}.`;
     return errorOf("mass-revocation", message, hint);
   });
+}
+
+/** A mapping with no values, such as a closed value leaves behind, shows nobody anything. */
+function takesAccess(change: Change): boolean {
+  return takesSomething(change) && !isEmptyMapping(change.before);
 }
 
 function hasExpiredSince({ expired, expiredAt, origins }: Change, since: number): boolean {

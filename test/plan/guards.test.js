@@ -67,6 +67,14 @@ describe("mass revocation", () => {
     expect(await expired.plan({ maxRevoke: undefined })).toMatchObject({ refusals: [], summary: { revoke: 9 } });
   });
 
+  test.each([
+    ["empty", []],
+    ["empty edit", [{ code: "mass-revocation" }]],
+  ])("a mapping with no values counts only for its edit right: %s", async (held, refusals) => {
+    const { plan } = await scene({ "ann/City": held, "bob/City": held, "cy/City": held }, {});
+    expect(await plan({ maxRevoke: undefined })).toMatchObject({ refusals, summary: { revoke: 3 } });
+  });
+
   test("dormant rows do not count, and each dimension is judged alone", async () => {
     const live = { "ann/City": "none Rio", "bob/City": "none Rio", "cy/City": "none Rio" };
     const spread = { "ann/Region": "all", "bob/Region": "all", "cy/Product": "all", "dee/Product": "all" };

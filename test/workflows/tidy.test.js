@@ -81,6 +81,19 @@ test("a grant left without values goes, unless it gives edit access", async () =
   expect(here.text()).toBe(manifest("Region", "- users: [bob]\n  values: []\n  edit: true"));
 });
 
+test.each([
+  ["tidy", "apply"],
+  ["apply", "tidy"],
+])("closing everyone's only value trips no guard, with %s before %s", async (...steps) => {
+  const live = { "ann/City": "Rio", "bob/City": "Rio", "cy/City": "Rio" };
+  const here = await locked(live, manifest("City", "- users: [ann, bob, cy]\n  values: [Rio]"));
+  here.remove("Rio");
+  for (const step of [...steps, "apply"]) {
+    expect(await here.run(step === "apply" ? [step, "--yes"] : [step]), step).toMatchObject({ code: 0 });
+  }
+  expect((await here.drift()).drifted).toBe(false);
+});
+
 test("two who swap names keep their own access", async () => {
   const grants = (first, second) =>
     manifest("Region", `- users: [${first}]\n  values: [EMEA]\n- users: [${second}]\n  scope: all`);
