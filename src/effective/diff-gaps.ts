@@ -9,8 +9,6 @@ import type { Snapshot } from "../model/snapshot.js";
 
 export function withGapsFilled(snapshot: Snapshot, other: Snapshot): Snapshot {
   const [own, theirs] = [snapshot.directory, other.directory];
-  const filled = <T extends Entry>(list: Catalog<T>, from: Catalog<T>, isCut = list.refusal !== null): Catalog<T> =>
-    isCut ? new Catalog([...list.all(), ...from.all()], list.refusal) : list;
   const directory: Directory = {
     dimension: filled(own.dimension, theirs.dimension),
     group: filled(own.group, theirs.group),
@@ -18,6 +16,13 @@ export function withGapsFilled(snapshot: Snapshot, other: Snapshot): Snapshot {
     values: memoize((id: number) => filled(own.values(id), theirs.values(id), !mayListEveryValue(own, id))),
   };
   return { ...snapshot, directory, membership: membersFilled(snapshot, other) };
+}
+
+/** A name that was shown stays, because the other snapshot's may be from before or after a rename. */
+function filled<T extends Entry>(list: Catalog<T>, from: Catalog<T>, isCut = list.refusal !== null): Catalog<T> {
+  if (!isCut) return list;
+  const others = Array.from(from.all(), (entry) => ({ ...entry, name: list.get(entry.id)?.name ?? entry.name }));
+  return new Catalog([...list.all(), ...others], list.refusal);
 }
 
 /** Without the list of members, the portal names those of groups with a grant, but nobody who sees everything. */

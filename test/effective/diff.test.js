@@ -172,6 +172,17 @@ test.each([
   }
 });
 
+test("a list that one snapshot lacks in part does not undo the names that it has", async () => {
+  const portal = await openSandbox({ data: worldWith({ "ann/Region": "EMEA APAC edit" }) });
+  const byAnn = () => saved(portal, { connection: connectionTo(portal, { token: portal.tokenFor("ann") }) });
+  const before = await byAnn();
+  portal.change(grant({ "ann/Region": "EMEA APAC edit", "bob/Region": "APAC" }));
+  portal.change(set("values", VALUES.Region.APAC, { name: "Asia" }));
+  expect(linesOf(diffSnapshots(before, await byAnn()))).toEqual([
+    "bob gain Region: Asia (a direct grant on Region was added)",
+  ]);
+});
+
 test("without the list of members, joining a group with a grant shows, and a first grant is not taken for joining", async () => {
   const edit = both(join(bob, managers), grant({ ...START, "support/Region": "APAC" }));
   const switches = { valueParent: "shown", membership: "refused" };
