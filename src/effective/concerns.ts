@@ -4,7 +4,7 @@ import { holderOf } from "../model/directory.js";
 import { EXPIRY_MS } from "../model/expiry-window.js";
 import type { Holder } from "../model/holder.js";
 import { compareText, type Named } from "../model/named.js";
-import { managementUnder } from "../model/ownership.js";
+import { ignoredUnder } from "../model/ownership.js";
 import type { AccessItem } from "../model/people.js";
 import type { DeclaredItem } from "../model/route.js";
 import type { Snapshot } from "../model/snapshot.js";
@@ -51,7 +51,7 @@ export function concernsOf({ snapshot, dimensions, desired }: Reviewed, routes: 
   const concerns: Concern[] = [];
   for (const dimension of dimensions) {
     const ownership = desired?.find((each) => each.dimension.id === dimension.id)?.ownership;
-    const management = ownership && managementUnder(ownership);
+    const isIgnored = ownership && ignoredUnder(ownership);
     const coverOf = coverOn(dimension.id, routes);
     for (const held of routes.holdersOn(dimension.id).values()) {
       const { holder, access, items } = held;
@@ -72,7 +72,7 @@ export function concernsOf({ snapshot, dimensions, desired }: Reviewed, routes: 
       // The portal ignores the edit right of a Regular user.
       if (access.edit && account?.type !== "regular") {
         if (access.scope === "all") raise("all-and-edit", ALL_AND_EDIT);
-        if (management?.(holder) === "ignored") raise("ignored-editor", items);
+        if (isIgnored?.(holder)) raise("ignored-editor", items);
       }
       if (account?.disabled) raise("disabled", items);
       if (holder.kind === "user") {

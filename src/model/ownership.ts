@@ -26,6 +26,12 @@ export function managementUnder({ manage, listed, ignore, gone }: Ownership): (h
   };
 }
 
+/** Whether `ignore` covers a holder, also one that `manage: listed` would leave alone anyway. */
+export function ignoredUnder(ownership: Ownership): (holder: Holder) => boolean {
+  const management = managementUnder({ ...ownership, manage: "all" });
+  return (holder) => management(holder) === "ignored";
+}
+
 function ignoreRule(entries: readonly (number | string)[]): (holder: Holder) => Management {
   const ids = new Set(entries.filter((entry) => typeof entry === "number"));
   const patterns = entries.filter((entry) => typeof entry === "string");

@@ -6,7 +6,7 @@ import { EXPIRY_MS } from "../model/expiry-window.js";
 import { byHolder, holderKey } from "../model/holder.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { byName, compareText, type Named } from "../model/named.js";
-import { managementUnder } from "../model/ownership.js";
+import { ignoredUnder } from "../model/ownership.js";
 import { type Change, plainAccess, type Unmanaged } from "../model/plan.js";
 import { bareOrigin, givesSomeOf } from "./causes.js";
 import { withoutGone } from "./gone.js";
@@ -134,11 +134,10 @@ export function unmanaged(desired: DesiredState, live: LiveState, directory: Dir
 /** A user map gives viewing only, so an ignored holder who can edit was set up by hand, and no run looks at it. */
 export function ignoredEditors(desired: DesiredState, live: LiveState, directory: Directory): IgnoredEditor[] {
   return desired.flatMap(({ dimension, ownership }) => {
-    const management = managementUnder({ ...ownership, manage: "all" });
     return [...holdingsOn(live, dimension.id).values()]
       .filter(({ mapping }) => mapping?.edit)
       .map((holding) => holderOf(directory, holding))
-      .filter((holder) => management(holder) === "ignored")
+      .filter(ignoredUnder(ownership))
       .sort(byHolder)
       .map((holder) => ({ dimension, holder }));
   });

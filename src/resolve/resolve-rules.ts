@@ -20,13 +20,12 @@ interface RuleNames extends Pick<Names, "pattern"> {
 
 /** The rules of some manifests, by ids. They are of no use once an error has been reported. */
 export function resolveRules(
-  entries: readonly RuleEntry[],
+  { rules, hierarchy }: { rules: readonly RuleEntry[]; hierarchy: readonly HierarchyEntry[] },
   names: PortalNames,
   snapshot: Snapshot,
-  hierarchy: readonly HierarchyEntry[] = [],
 ): Rule[] {
   const below = declaredBelow(hierarchy, names);
-  return entries.map((entry): Rule => {
+  return rules.map((entry): Rule => {
     for (const kind of HOLDER_KINDS) {
       for (const pattern of entry.people?.[kind].filter(isHolderPattern) ?? []) names.restrictingPattern(kind, pattern);
     }

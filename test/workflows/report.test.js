@@ -1,4 +1,10 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { snapshotText } from "../../src/files/snapshot-text.js";
+import { folderWith } from "../support/folder.js";
+import { connectionTo, openSandbox } from "../support/portal.js";
+import { snapshotOf } from "../support/snapshots.js";
+import { worldWith } from "../support/world.js";
 import { allNamed, reportText, reviewPortal, SOON, saveSnapshot } from "./review-portal.js";
 
 async function csvLines(setup, options = {}) {
@@ -90,6 +96,17 @@ test("since marks the CSV's gains, and adds rows for losses", async () => {
   expect(of("dana.reed")[0]).toBe("enabled,,,(Admin rights),,,,,gained,made an Admin");
 });
 
+test("the CSV does not call a gain sure that inheritance may have covered", async () => {
+  const live = { "managers/Region": "EMEA", "managers/Country": "inherited" };
+  const portal = await openSandbox({ data: worldWith(live), switches: { valueParent: "hidden" } });
+  const unanswered = { ...(await snapshotOf(portal)), answers: new Map() };
+  const since = join(folderWith({ "old.snapshot": [...snapshotText(unanswered)].join("") }), "old.snapshot");
+  const { mappings, valueRows } = worldWith({ ...live, "ann/Country": "France" });
+  portal.change((data) => Object.assign(data, { mappings, valueRows }));
+  const text = await reportText({ connection: connectionTo(portal), format: "csv", since });
+  expect(text).toMatch(/^ann,.*,Country,specific,France,.*,gained,".*, unless inherited as well"/m);
+});
+
 test("since refuses another portal's snapshot before it reads anything", async () => {
   const [one, other] = await Promise.all([reviewPortal(), reviewPortal()]);
   const since = await saveSnapshot(other.portal, other.folder);
@@ -131,17 +148,32 @@ rules:
   expect(found[0]).toMatch(/^5 Broken rule: No EMEA for managers.*5 people see EMEA.*through Regional Managers/);
 });
 
-test("an ignored editor is a finding, and so are all and edit from two holders", async () => {
-  const manifest = 'version: 1\ndimensions:\n  - { name: Region, ignore: { users: ["*"] }, grants: [] }\n';
-  const change = ({ users, groups, members, mappings, dimensions }) => {
-    const [user, dimension] = [idOf(users, "john.powers"), idOf(dimensions, "Region")];
-    members.push({ user, group: idOf(groups, "Finance") });
-    for (const row of mappings) if (row.kind === "user" && row.dimension === dimension) row.edit = true;
-  };
-  const { found } = await findings({ manifest, change });
-  expect(found[1]).toMatch(/^2 All values and edit.*maria.keller.*john.powers.* added up through Finance$/);
-  expect(found[2]).toMatch(/^2 Ignored holders who can edit.*john.powers in Region: LATAM, can edit.*maria.keller/);
+test("a rule is in doubt on a dimension that only a contradicted hierarchy puts below its target", async () => {
+  const manifest = `version: 1
+hierarchy:
+  - { dimension: Country, parent: Region, values: { EMEA: [Japan], APAC: [France] } }
+rules:
+  - { name: No EMEA, never: { dimension: Region, values: [EMEA] } }
+`;
+  const { found } = await findings({ manifest, switches: { valueParent: "hidden", dimensionParent: "hidden" } });
+  expect(found[1]).toMatch(/Rules that could not be checked in full.*some values of Country have no known parent/);
 });
+
+test.each(["all", "listed"])(
+  "under manage: %s an ignored editor is a finding, as is all and edit from two holders",
+  async (manage) => {
+    const manifest = `version: 1\ndimensions:\n  - { name: Region, manage: ${manage}, ignore: { users: ["*"] }, grants: [] }\n`;
+    const change = ({ users, groups, members, mappings, dimensions }) => {
+      const [user, dimension] = [idOf(users, "john.powers"), idOf(dimensions, "Region")];
+      members.push({ user, group: idOf(groups, "Finance") });
+      for (const row of mappings) if (row.kind === "user" && row.dimension === dimension) row.edit = true;
+    };
+    const { found } = await findings({ manifest, change });
+    const lines = found.join("\n");
+    expect(lines).toMatch(/^2 All values and edit.*maria.keller.*john.powers.* added up through Finance$/m);
+    expect(lines).toMatch(/^2 Ignored holders who can edit.*john.powers in Region: LATAM, can edit.*maria.keller/m);
+  },
+);
 
 test("a check that could not be made is not shown as passed", async () => {
   const { page, found } = await findings({ user: "maria.keller" }, false);

@@ -73,9 +73,18 @@ export function peopleWords(people: readonly Named[], most: number): string {
 
 /** What was gained or lost, such as "Store: all values" or "Country: France, Spain". */
 export function changeWords(change: AccessChange, most = Infinity): string {
-  const { dimension, unlessInherited } = change;
+  const { dimension } = change;
   if (dimension === null) return "Admin rights";
-  return `${label(dimension)}: ${partWords(change, most)}${unlessInherited ? ", unless inherited as well" : ""}`;
+  return `${label(dimension)}: ${partWords(change, most)}${doubtWords(change)}`;
+}
+
+/** For where a change's values stand apart from it: the cause, and any doubt that it changed anything. */
+export function hedgedWhyWords(change: AccessChange): string {
+  return whyWords(change) + doubtWords(change);
+}
+
+function doubtWords({ unlessInherited }: AccessChange): string {
+  return unlessInherited ? ", unless inherited as well" : "";
 }
 
 function partWords({ what, values, kept }: AccessChange, most: number): string {

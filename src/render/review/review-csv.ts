@@ -6,7 +6,7 @@ import type { Directory } from "../../model/directory.js";
 import { byName, label, type Named } from "../../model/named.js";
 import { type Route, routeWords } from "../../model/route.js";
 import { BOM, csv } from "../csv.js";
-import { whyWords } from "../history/diff-words.js";
+import { hedgedWhyWords } from "../history/diff-words.js";
 import { ACCOUNT_TYPES, declarationWords } from "../people/route-words.js";
 import { type ReviewInput, withChanged } from "./review-input.js";
 
@@ -143,5 +143,5 @@ function cells({ scope, value, routes }: Row, edits: boolean): string[] {
 }
 
 function marks({ change }: Row): string[] {
-  return change ? [change.effect === "gain" ? "gained" : "lost", whyWords(change)] : ["", ""];
+  return change ? [change.effect === "gain" ? "gained" : "lost", hedgedWhyWords(change)] : ["", ""];
 }

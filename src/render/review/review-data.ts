@@ -11,7 +11,7 @@ import { type HolderKey, holderKey } from "../../model/holder.js";
 import { byName, label, type Named } from "../../model/named.js";
 import type { Route } from "../../model/route.js";
 import type { Snapshot } from "../../model/snapshot.js";
-import { whyWords } from "../history/diff-words.js";
+import { hedgedWhyWords } from "../history/diff-words.js";
 import { timeWords } from "../history/snapshot-words.js";
 import { ACCOUNT_TYPES } from "../people/route-words.js";
 import { printable } from "../terminal/terminal-text.js";
@@ -47,7 +47,7 @@ export function reviewData(input: ReviewInput, routes: Routes): Page.PageData {
       dimension: dimension && order.findIndex(({ id }) => id === dimension.id),
       set: sets.get(dimension?.id ?? -1)?.placeOf(values, effect === "lose") ?? 0,
       people: change.people.map(({ id }) => lists.person(id)),
-      cause: printable(whyWords(change) + (change.unlessInherited ? ", unless inherited as well" : "")),
+      cause: printable(hedgedWhyWords(change)),
     };
   });
   return {

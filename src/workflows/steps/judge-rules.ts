@@ -127,12 +127,7 @@ export async function judgeByOthers(
     const declared = withDeclaredHierarchy(told, manifests.hierarchy, new PortalNames(told, terms, problems), problems);
     snapshot = await source.withPeople(declared, "thorough", problems);
   }
-  const rules = resolveRules(
-    manifests.rules,
-    new PortalNames(snapshot, terms, problems),
-    snapshot,
-    manifests.hierarchy,
-  );
+  const rules = resolveRules(manifests, new PortalNames(snapshot, terms, problems), snapshot);
   const { diagnostics } = problems.result();
   const faults = diagnostics.flatMap((one): Diagnostic[] =>
     one.severity === "error" || one.code.startsWith("unknown-") ? [{ ...one, severity: "warning" }] : [],

@@ -64,7 +64,7 @@ export async function readDeclared(
   const snapshot = await source.withPeople(problems.errors > 0 ? listed : declared, thoroughness);
   const resolves = problems.errors === 0 && !options.hierarchyOnly;
   const desired = resolves ? resolveManifests(manifests, snapshot, terms, problems) : [];
-  const rules = resolves ? resolveRules(manifests.rules, new PortalNames(snapshot, terms, problems), snapshot) : [];
+  const rules = resolves ? resolveRules(manifests, new PortalNames(snapshot, terms, problems), snapshot) : [];
   if (asked) problems.throwIfErrors();
   if (options.hierarchyOnly && problems.errors === 0) return { snapshot, desired: null, rules: [] };
   const { diagnostics } = problems.result();

@@ -103,12 +103,7 @@ export async function readDesired(source: SnapshotSource, options: DesiredOption
   }
   const names = new PortalNames(snapshot, terms, problems);
   // A lenient run only warns of rules, so a fault in one must not become its error.
-  const rules = resolveRules(
-    manifests.rules,
-    lenient ? new PortalNames(snapshot, terms, new Problems()) : names,
-    snapshot,
-    manifests.hierarchy,
-  );
+  const rules = resolveRules(manifests, lenient ? new PortalNames(snapshot, terms, new Problems()) : names, snapshot);
   stopAtErrors();
   // A malformed row leaves a dimension unread too, but does not narrow the run.
   const narrowed = listed.rowsRead !== null && (chosen !== null || malformed.dimensions.length === 0);
