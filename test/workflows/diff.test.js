@@ -206,3 +206,16 @@ test("the commands take a date or a file, need no credentials for them, and exit
   expect(names).toMatchObject({ code: 0, stderr: expect.stringContaining("taken at 2020-03-01 02:00:00 UTC") });
   expect(names.stdout).toContain("Country,Austria");
 });
+
+test.each([
+  [5, false],
+  [6, true],
+])("with %i values kept out of all, the text points to the CSV: %s", (count, points) => {
+  const entry = (id) => ({ id, name: `Name ${id}` });
+  const kept = Array.from({ length: count }, (_, id) => entry(id));
+  const loss = { effect: "lose", what: "all", dimension: entry(1), values: [entry(9)], kept };
+  const changes = [{ ...loss, people: [entry(1)], causes: [], unlessInherited: false }];
+  const [before, after] = ["2027-03-01T02:00:00Z", "2027-04-01T02:00:00Z"];
+  const text = diffText({ portal: "https://bi.example.com", before, after, changes, missing: [] }, PLAIN);
+  expect(text.includes("--format csv")).toBe(points);
+});

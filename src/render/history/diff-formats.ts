@@ -28,9 +28,13 @@ const NOT_A_VALUE = {
 
 export function diffText(diff: Diff, screen: Screen): string {
   const lines = (text: string, indent = 0): string[] => paragraph(terminalText(text), screen, indent);
-  const isCut = diff.changes.some(
-    ({ what, people, values }) => people.length > MOST_NAMES || (what === "values" && values.length > MOST_NAMES),
-  );
+  const sections = diffSections(diff);
+  const isCut = sections
+    .flatMap(({ entries }) => entries)
+    .some(
+      ({ people, changes }) =>
+        people.length > MOST_NAMES || changes.some((change) => changeWords(change, MOST_NAMES) !== changeWords(change)),
+    );
   const block = ({ title, effect, entries }: DiffSection): string[] => {
     const [sign, colour] = effect === "gain" ? (["+", "green"] as const) : (["-", "red"] as const);
     return [screen.paint("bold", title)].concat(
@@ -43,7 +47,7 @@ export function diffText(diff: Diff, screen: Screen): string {
   };
   return page([
     lines(periodWords(diff)),
-    ...diffSections(diff).map(block),
+    ...sections.map(block),
     diff.missing.flatMap((sentence) => lines(sentence)),
     lines(`${diffTotals(diff)}.${isCut ? " --format csv lists every person and value." : ""}`),
   ]);
