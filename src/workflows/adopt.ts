@@ -61,7 +61,7 @@ export async function adopt(options: AdoptOptions): Promise<AdoptResult> {
         ...diagnostics,
       ],
       omittedWarnings: omitted,
-      ...snapshotTimeOf(options),
+      ...snapshotTimeOf(options.snapshot),
     };
   });
 }

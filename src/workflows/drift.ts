@@ -26,7 +26,7 @@ export async function drift(options: DriftOptions): Promise<Drift> {
     return {
       version: 1,
       portal,
-      ...snapshotTimeOf(options),
+      ...snapshotTimeOf(options.snapshot),
       drifted: findings.length + withheld.length > 0 || violations.some(({ level }) => level === "error"),
       dimensions: desired.map(({ dimension }) => dimension),
       findings,

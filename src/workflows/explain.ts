@@ -39,7 +39,7 @@ export async function explain(options: ExplainOptions): Promise<Explanation> {
   );
 
   const routes = new Routes(snapshot, desired);
-  const dated = snapshotTimeOf(options);
+  const dated = snapshotTimeOf(options.snapshot);
   if (user !== undefined) return { ...explainUser(routes, userIn(snapshot, user), dimensions), ...dated };
   if (group !== undefined) {
     return { ...explainGroup(routes, findNamed("group", snapshot.directory.group, group), dimensions), ...dated };

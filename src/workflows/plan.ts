@@ -28,7 +28,7 @@ export async function plan(options: PlanOptions): Promise<Plan> {
   checkSourceOptions(options);
   if ("expiredOnly" in options && options.expiredOnly) throw failure("usage", "Only apply takes expiredOnly");
   const planned = await withSource(options, (source) => planWith(source, options));
-  const made = { ...planned.plan, ...snapshotTimeOf(options) };
+  const made = { ...planned.plan, ...snapshotTimeOf(options.snapshot) };
   madeAt.set(made, Date.now());
   options.onProgress?.({ phase: "planned", plan: made });
   return made;

@@ -56,6 +56,6 @@ export function pathsOf({ paths }: ManifestOptions): readonly string[] {
   return paths?.length ? paths : ["access"];
 }
 
-export function snapshotTimeOf({ snapshot }: SourceOptions): Pick<Plan, "snapshotTime"> {
+export function snapshotTimeOf(snapshot: Snapshot | undefined): Pick<Plan, "snapshotTime"> {
   return snapshot ? { snapshotTime: new Date(snapshot.time).toISOString() } : {};
 }
