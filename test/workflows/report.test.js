@@ -159,21 +159,23 @@ rules:
   expect(found[1]).toMatch(/Rules that could not be checked in full.*some values of Country have no known parent/);
 });
 
-test.each(["all", "listed"])(
-  "under manage: %s an ignored editor is a finding, as is all and edit from two holders",
-  async (manage) => {
-    const manifest = `version: 1\ndimensions:\n  - { name: Region, manage: ${manage}, ignore: { users: ["*"] }, grants: [] }\n`;
-    const change = ({ users, groups, members, mappings, dimensions }) => {
-      const [user, dimension] = [idOf(users, "john.powers"), idOf(dimensions, "Region")];
-      members.push({ user, group: idOf(groups, "Finance") });
-      for (const row of mappings) if (row.kind === "user" && row.dimension === dimension) row.edit = true;
-    };
-    const { found } = await findings({ manifest, change });
-    const lines = found.join("\n");
-    expect(lines).toMatch(/^2 All values and edit.*maria.keller.*john.powers.* added up through Finance$/m);
-    expect(lines).toMatch(/^2 Ignored holders who can edit.*john.powers in Region: LATAM, can edit.*maria.keller/m);
-  },
-);
+// Under `listed` nothing is undeclared, so no such finding comes first.
+test.each([
+  ["all", 1],
+  ["listed", 0],
+])("under manage: %s an ignored editor is a finding, as is all and edit from two holders", async (manage, first) => {
+  const manifest = `version: 1\ndimensions:\n  - { name: Region, manage: ${manage}, ignore: { users: ["*"] }, grants: [] }\n`;
+  const change = ({ users, groups, members, mappings, dimensions }) => {
+    const [user, dimension] = [idOf(users, "john.powers"), idOf(dimensions, "Region")];
+    members.push({ user, group: idOf(groups, "Finance") });
+    for (const row of mappings) if (row.kind === "user" && row.dimension === dimension) row.edit = true;
+  };
+  const { found } = await findings({ manifest, change });
+  expect(found[first]).toMatch(/^2 All values and edit.*maria.keller.*john.powers.* added up through Finance$/);
+  expect(found[first + 1]).toMatch(
+    /^2 Ignored holders who can edit.*john.powers in Region: LATAM, can edit.*maria.keller/,
+  );
+});
 
 test("a check that could not be made is not shown as passed", async () => {
   const { page, found } = await findings({ user: "maria.keller" }, false);
