@@ -1,6 +1,6 @@
 import type { Scope } from "../model/access.js";
 import { ascending, entryOf, memoize } from "../model/collections.js";
-import { listsEveryValue, mayListEveryValue } from "../model/directory.js";
+import { isHolderGone, listsEveryValue, mayListEveryValue } from "../model/directory.js";
 import { type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import type { Holding, LiveState } from "../model/live-state.js";
 import { hasRowsOf, knownDimensions, type Snapshot } from "../model/snapshot.js";
@@ -128,11 +128,10 @@ export class Viewers {
   });
 
   #viewer(holders: HolderId[], admin: boolean): Viewer {
-    const { group } = this.#snapshot.directory;
-    const exempt = admin || holders.some(({ kind, id }) => kind === "group" && group.get(id)?.allAccess);
+    const { directory } = this.#snapshot;
+    const exempt = admin || holders.some(({ kind, id }) => kind === "group" && directory.group.get(id)?.allAccess);
     // Its members and its rows can outlive a group.
-    const exists = ({ kind, id }: HolderId): boolean =>
-      kind === "user" || group.refusal !== null || group.get(id) !== undefined;
+    const exists = (holder: HolderId): boolean => holder.kind === "user" || !isHolderGone(directory, holder);
     const keys = holders
       .filter(exists)
       .map(holderKey)

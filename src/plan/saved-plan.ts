@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { isRecord } from "../model/collections.js";
+import { isRecord, jsonIn } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
 import type { Change, Plan } from "../model/plan.js";
 import { summaryOf } from "./assemble.js";
@@ -13,12 +13,8 @@ export function parsePlan(file: string, text: string): Plan {
     const hint = `To see what undoing its run would change, run dimsync rollback ${file} --dry-run.`;
     throw failure("bad-plan", `${file} is the journal of a run, not a plan`, hint);
   }
-  let data: unknown;
-  try {
-    data = JSON.parse(text);
-  } catch {
-    throw badPlan(file, "it is not JSON, or it was cut off");
-  }
+  const data = jsonIn(text);
+  if (data === undefined) throw badPlan(file, "it is not JSON, or it was cut off");
   return checkPlan(file, data);
 }
 

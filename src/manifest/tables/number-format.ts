@@ -1,4 +1,5 @@
 /** A workbook stores 7, and shows it as 007 or as 7 January 1900. This gives what is shown, or says that it cannot. */
+import { DAY_MS } from "../../model/expiry-window.js";
 import { figure, quoted } from "../../model/words.js";
 import type { Cell } from "./sheet.js";
 
@@ -22,7 +23,6 @@ const BUILT_IN: Record<number, string> = {
 const OTHER_DATES = [14, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 57, 58];
 
 const MONTHS = "January February March April May June July August September October November December".split(" ");
-const DAY = 86_400_000;
 const TOKEN = /"[^"]*"|\[[^\]]*\]|[\\_*].|general|am\/pm|y+|m+|d+|./gis;
 const AS_TEXT = "Format the column as text, and type the cell again.";
 
@@ -105,7 +105,7 @@ function showDate(serial: number, tokens: readonly string[], from1904: boolean):
   );
   const iso = time.toISOString();
   if (tokens.some((token) => /^h$/i.test(token))) {
-    const date = iso.slice(0, time.getTime() % DAY === 0 ? 10 : 16).replace("T", " ");
+    const date = iso.slice(0, time.getTime() % DAY_MS === 0 ? 10 : 16).replace("T", " ");
     return { text: date, date };
   }
   const month = MONTHS[time.getUTCMonth()] ?? "";
