@@ -4,8 +4,7 @@
  * `reconcile.ts` later finds the least change to the text that makes it mean the draft.
  */
 
-import type { Node } from "../manifest/node.js";
-import { isMerge, mergedNodes } from "../manifest/node.js";
+import { isMerge, mergedNodes, type Node } from "../manifest/node.js";
 
 export type Draft = DraftText | DraftList | DraftKeys;
 

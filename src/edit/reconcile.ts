@@ -9,8 +9,7 @@
  * - Where an anchor's node goes, or changes in a way that no alias wants, the anchor moves to its first alias.
  */
 
-import type { Keys, Node } from "../manifest/node.js";
-import { isMerge, mergedNodes } from "../manifest/node.js";
+import { isMerge, type Keys, mergedNodes, type Node } from "../manifest/node.js";
 import { groupBy } from "../model/collections.js";
 import {
   type AliasTargets,

@@ -1,8 +1,7 @@
 import { LIMITS } from "../model/limits.js";
 import { lineOf } from "../model/place.js";
 import { figure, quoted } from "../model/words.js";
-import type { Keys, Node, Pair, Text } from "./node.js";
-import { isMerge, mergedNodes } from "./node.js";
+import { isMerge, type Keys, mergedNodes, type Node, type Pair, type Text } from "./node.js";
 import type { Reporter } from "./reporter.js";
 
 /** An anchored node, with what one more use of it adds. */

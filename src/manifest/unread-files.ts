@@ -1,7 +1,6 @@
 import { foldName } from "../model/fold-name.js";
 import type { Named } from "../model/named.js";
-import type { DimensionEntry, UnreadFile } from "./manifest.js";
-import { hasUnder } from "./manifest.js";
+import { type DimensionEntry, hasUnder, type UnreadFile } from "./manifest.js";
 
 /** Those of the portal's dimensions on which a file with an error may grant something. In doubt it is all of them. */
 export function dimensionsConcerned<T extends Named>(unread: UnreadFile, all: readonly T[]): readonly T[] {

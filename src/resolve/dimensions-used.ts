@@ -1,6 +1,5 @@
 import type { Lock } from "../manifest/lock.js";
-import type { Declarations, Reference, RuleEntry } from "../manifest/manifest.js";
-import { hasUnder, targetsIn } from "../manifest/manifest.js";
+import { type Declarations, hasUnder, type Reference, type RuleEntry, targetsIn } from "../manifest/manifest.js";
 import { Catalog } from "../model/catalog.js";
 import { meantId, NameStates } from "./name-states.js";
 

@@ -1,16 +1,16 @@
 import type { Subject } from "../manifest/lock.js";
-import type {
-  Declarations,
-  DimensionEntry,
-  GrantEntry,
-  HierarchyEntry,
-  HolderReferences,
-  Reference,
-  RuleEntry,
-  ValueList,
-  ValuePattern,
+import {
+  type Declarations,
+  type DimensionEntry,
+  type GrantEntry,
+  type HierarchyEntry,
+  type HolderReferences,
+  type Reference,
+  type RuleEntry,
+  targetsIn,
+  type ValueList,
+  type ValuePattern,
 } from "../manifest/manifest.js";
-import { targetsIn } from "../manifest/manifest.js";
 import type { Hierarchy } from "../model/hierarchy.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import { meantId, type NameState, type NameStates } from "./name-states.js";

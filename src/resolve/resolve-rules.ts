@@ -1,6 +1,13 @@
 import type { Subject } from "../manifest/lock.js";
-import type { HierarchyEntry, HolderReferences, Reference, RuleEntry, TargetEntry } from "../manifest/manifest.js";
-import { targetsIn } from "../manifest/manifest.js";
+import {
+  type Declarations,
+  type HierarchyEntry,
+  type HolderReferences,
+  type Reference,
+  type RuleEntry,
+  type TargetEntry,
+  targetsIn,
+} from "../manifest/manifest.js";
 import { ascending } from "../model/collections.js";
 import { originOf } from "../model/desired-state.js";
 import { HOLDER_KINDS, type HolderKind, perKind } from "../model/holder.js";
@@ -20,7 +27,7 @@ interface RuleNames extends Pick<Names, "pattern"> {
 
 /** The rules of some manifests, by ids. They are of no use once an error has been reported. */
 export function resolveRules(
-  { rules, hierarchy }: { rules: readonly RuleEntry[]; hierarchy: readonly HierarchyEntry[] },
+  { rules, hierarchy }: Pick<Declarations, "rules" | "hierarchy">,
   names: PortalNames,
   snapshot: Snapshot,
 ): Rule[] {

@@ -1,14 +1,14 @@
 /** Whoever edits the manifests can edit their rules too. This tells a reviewer where that lets more through. */
 
-import type {
-  Declarations,
-  HierarchyEntry,
-  HolderReferences,
-  Reference,
-  RuleEntry,
-  TargetEntry,
+import {
+  type Declarations,
+  type HierarchyEntry,
+  type HolderReferences,
+  type Reference,
+  type RuleEntry,
+  type TargetEntry,
+  targetsIn,
 } from "../manifest/manifest.js";
-import { targetsIn } from "../manifest/manifest.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import { firstFew, quoted, shortTime } from "../model/words.js";
 

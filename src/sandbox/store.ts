@@ -1,5 +1,15 @@
-import type { Dimension, Group, Kind, Mapping, Member, StoredData, User, Value, ValueRow } from "./data.js";
-import { KINDS } from "./data.js";
+import {
+  type Dimension,
+  type Group,
+  KINDS,
+  type Kind,
+  type Mapping,
+  type Member,
+  type StoredData,
+  type User,
+  type Value,
+  type ValueRow,
+} from "./data.js";
 import { RowTable } from "./row-table.js";
 
 export interface Holder {

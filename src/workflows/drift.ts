@@ -5,8 +5,7 @@ import { goneRows } from "../plan/gone.js";
 import { compare } from "./steps/compare.js";
 import { judgeDrift } from "./steps/judge-rules.js";
 import { checkSourceOptions } from "./steps/make-plan.js";
-import type { CompareOptions } from "./steps/options.js";
-import { snapshotTimeOf } from "./steps/options.js";
+import { type CompareOptions, snapshotTimeOf } from "./steps/options.js";
 import { withSource } from "./steps/snapshot-source.js";
 
 export type DriftOptions = CompareOptions;

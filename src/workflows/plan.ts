@@ -5,8 +5,7 @@ import { revokeLimit } from "../plan/mass-revocation.js";
 import { compare } from "./steps/compare.js";
 import { both, judgeByOthers, judged, savedRules, withVerdict } from "./steps/judge-rules.js";
 import { checkSourceOptions, makePlan } from "./steps/make-plan.js";
-import type { CompareOptions } from "./steps/options.js";
-import { snapshotTimeOf } from "./steps/options.js";
+import { type CompareOptions, snapshotTimeOf } from "./steps/options.js";
 import type { Ready } from "./steps/resume.js";
 import { type SnapshotSource, withSource } from "./steps/snapshot-source.js";
 

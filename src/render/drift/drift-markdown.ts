@@ -1,7 +1,6 @@
 import { accessWords } from "../../model/access-words.js";
 import { DRIFT_KINDS, type Drift, type Finding } from "../../model/drift.js";
-import type { Section } from "../markdown/comment.js";
-import { type Additions, comment } from "../markdown/comment.js";
+import { type Additions, comment, type Section } from "../markdown/comment.js";
 import {
   diagnosticSection,
   holderTable,

@@ -1,4 +1,5 @@
 import { codeEscape } from "../../model/words.js";
+
 /** Control characters, line separators, and the marks that reorder the text around them. */
 export const UNPRINTABLE = /[\p{Cc}\u061c\u200e\u200f\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 

@@ -16,8 +16,16 @@ import {
   whyCell,
   whyColumn,
 } from "./phrases.js";
-import type { Value } from "./review.js";
-import { gives, type Person, peopleOn, possibleRoutesTo, type Review, type Route, routesTo } from "./review.js";
+import {
+  gives,
+  type Person,
+  peopleOn,
+  possibleRoutesTo,
+  type Review,
+  type Route,
+  routesTo,
+  type Value,
+} from "./review.js";
 
 const WIDE_WAYS = { admins: "as an Admin", "all-access": "all values", group: "all values", user: "all values" };
 
