@@ -3,7 +3,7 @@ import type { Plan } from "../model/plan.js";
 import { jsonPieces } from "../render/json.js";
 import { applyText } from "../render/plan/apply-text.js";
 import { planText } from "../render/plan/plan-text.js";
-import type { Progress, WriteOptions } from "../workflows/steps/options.js";
+import type { Progress, WriteOptions } from "../workflows/options.js";
 import { ask } from "./ask.js";
 import { author } from "./author.js";
 import { EXIT } from "./exit-codes.js";

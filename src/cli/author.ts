@@ -1,6 +1,6 @@
 import { gitAuthor } from "../files/git.js";
 import { folderOf } from "../files/read-text.js";
-import type { WriteOptions } from "../workflows/steps/options.js";
+import type { WriteOptions } from "../workflows/options.js";
 
 /** Ours first, then those of GitHub Actions, GitLab CI, Azure Pipelines, CircleCI, Bitbucket and Jenkins. */
 const COMMIT = [

@@ -3,7 +3,7 @@ import { driftText } from "../render/drift/drift-text.js";
 import { applyText } from "../render/plan/apply-text.js";
 import { planText } from "../render/plan/plan-text.js";
 import { terminalText } from "../render/terminal/terminal-text.js";
-import type { CiLog, CiOptions } from "../workflows/steps/ci-job.js";
+import type { CiLog, CiOptions } from "../workflows/ci/job.js";
 import { author } from "./author.js";
 import { connectionFrom } from "./connect.js";
 import type { PortalFlags } from "./flags.js";

@@ -2,7 +2,7 @@ import { setFlagsFromString } from "node:v8";
 import { readText } from "../files/read-text.js";
 import { failure } from "../model/diagnostic.js";
 import { safeJson } from "../render/json.js";
-import type { CompareOptions } from "../workflows/steps/options.js";
+import type { CompareOptions } from "../workflows/options.js";
 import type { PortalFlags } from "./flags.js";
 
 type Connection = CompareOptions["connection"];

@@ -1,7 +1,7 @@
 import { Option } from "commander";
 import { snapshotWords } from "../render/history/snapshot-words.js";
 import { terminalText } from "../render/terminal/terminal-text.js";
-import type { CompareOptions, SourceOptions } from "../workflows/steps/options.js";
+import type { CompareOptions, SourceOptions } from "../workflows/options.js";
 import type { CompareFlags, PortalFlags } from "./flags.js";
 import { tell } from "./terminal.js";
 
@@ -20,7 +20,7 @@ export function snapshotOption(): Option {
 /** The options that say what a command reads: the portal or, with `--snapshot`, that alone. */
 export async function sourceFrom(flags: SnapshotFlags): Promise<Pick<SourceOptions, "connection" | "snapshot">> {
   if (flags.snapshot === undefined) return { connection: await (await import("./connect.js")).connectionFrom(flags) };
-  const { loadSnapshot, requireSamePortal } = await import("../workflows/steps/load-snapshot.js");
+  const { loadSnapshot, requireSamePortal } = await import("../workflows/load/load-snapshot.js");
   const snapshot = await loadSnapshot(flags.snapshot, flags.url ?? process.env.DIMSYNC_URL);
   if (flags.url) requireSamePortal(snapshot, flags.snapshot, flags.url);
   if (!DATED_FORMATS.includes(flags.format ?? "")) tell(`${terminalText(snapshotWords(snapshot))}\n`);

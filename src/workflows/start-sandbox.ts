@@ -1,6 +1,6 @@
 import { failure, interrupted } from "../model/diagnostic.js";
-import { checkOptions } from "./steps/check-options.js";
-import type { RunOptions } from "./steps/options.js";
+import { checkOptions } from "./check-options.js";
+import type { RunOptions } from "./options.js";
 
 export interface SandboxOptions extends Pick<RunOptions, "signal"> {
   /** The port on 127.0.0.1. The default is any free one. */

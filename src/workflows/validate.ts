@@ -10,10 +10,10 @@ import { type ResolvedDimension, type Resolving, resolve } from "../resolve/reso
 import { declaredLevels } from "../resolve/resolve-hierarchy.js";
 import { offlineRules } from "../resolve/resolve-rules.js";
 import { unmetRequirements } from "../rules/requirements.js";
-import { checkOptions } from "./steps/check-options.js";
-import { type ManifestOptions, pathsOf } from "./steps/options.js";
-import { readLocks } from "./steps/read-lock.js";
-import { readManifests } from "./steps/read-manifests.js";
+import { checkOptions } from "./check-options.js";
+import { readLocks } from "./load/read-lock.js";
+import { readManifests } from "./load/read-manifests.js";
+import { type ManifestOptions, pathsOf } from "./options.js";
 
 export type ValidateOptions = ManifestOptions;
 

@@ -5,7 +5,7 @@ import Ajv from "ajv";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { JournalFile } from "../../src/files/journal-file.js";
 import { failure } from "../../src/model/diagnostic.js";
-import { rollback } from "../../src/workflows/rollback.js";
+import { rollback } from "../../src/workflows/apply/rollback.js";
 import { ROOT } from "../support/command.js";
 import { writesTo } from "../support/portal.js";
 import { scene } from "../support/scene.js";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { Execution } from "../../src/apply/execute.js";
-import { rollback } from "../../src/workflows/rollback.js";
+import { rollback } from "../../src/workflows/apply/rollback.js";
 import { folderWith, manifestOf } from "../support/folder.js";
 import { writesTo } from "../support/portal.js";
 import { shuffleCalls, watchPromises } from "../support/promises.js";

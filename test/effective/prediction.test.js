@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { apply } from "../../src/workflows/apply.js";
-import { plan } from "../../src/workflows/plan.js";
+import { apply } from "../../src/workflows/apply/apply.js";
+import { plan } from "../../src/workflows/apply/plan.js";
 import { folderWith } from "../support/folder.js";
 import { DIMENSIONS, RUNS, randomPortal, VALUES, withPortal } from "./random-portal.js";
 

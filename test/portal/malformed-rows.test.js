@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { snapshot } from "../../src/index.js";
-import { explain } from "../../src/workflows/explain.js";
-import { report } from "../../src/workflows/report.js";
-import { loadSnapshot } from "../../src/workflows/steps/load-snapshot.js";
+import { explain } from "../../src/workflows/audit/explain.js";
+import { report } from "../../src/workflows/audit/report.js";
+import { loadSnapshot } from "../../src/workflows/load/load-snapshot.js";
 import { scene } from "../support/scene.js";
 import { worldWith } from "../support/world.js";
 

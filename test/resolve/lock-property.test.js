@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { tidy } from "../../src/workflows/tidy.js";
+import { tidy } from "../../src/workflows/edit/tidy.js";
 import { openSandbox } from "../support/portal.js";
 import { randomWorlds } from "../support/random-world.js";
 import { DIMENSIONS, GROUPS, grantsOn, notation, parsed, USERS, VALUES, worldWith } from "../support/world.js";

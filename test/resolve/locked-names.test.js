@@ -1,6 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { tidy } from "../../src/workflows/tidy.js";
+import { tidy } from "../../src/workflows/edit/tidy.js";
 import { writesTo } from "../support/portal.js";
 import { codesIn, moving, PAST, region, withheldIn } from "./moving-portal.js";
 

@@ -2,8 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeLock } from "../../src/manifest/lock.js";
 import { updatedLock } from "../../src/resolve/update-lock.js";
-import { readDesired } from "../../src/workflows/steps/read-desired.js";
-import { withSource } from "../../src/workflows/steps/snapshot-source.js";
+import { readDesired } from "../../src/workflows/load/load-workspace.js";
+import { withSource } from "../../src/workflows/load/snapshot-source.js";
 import { manifestOf } from "../support/folder.js";
 import { scene } from "../support/scene.js";
 

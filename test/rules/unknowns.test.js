@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { tidy } from "../../src/workflows/tidy.js";
+import { tidy } from "../../src/workflows/edit/tidy.js";
 import { manifestOf } from "../support/folder.js";
 import { connectionTo } from "../support/portal.js";
 import { GROUPS, grantsOn, USERS } from "../support/world.js";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { apply, drift, plan } from "../../src/index.js";
-import { rollback } from "../../src/workflows/rollback.js";
+import { rollback } from "../../src/workflows/apply/rollback.js";
 import { dimsync, startDimsync } from "./command.js";
 import { folderWith } from "./folder.js";
 import { connectionTo, openSandbox, variablesFor } from "./portal.js";

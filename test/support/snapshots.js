@@ -1,6 +1,6 @@
 import { execFileSync } from "node:child_process";
 import { commitSnapshot, HISTORY_BRANCH } from "../../src/files/history-branch.js";
-import { takeSnapshot } from "../../src/workflows/steps/take-snapshot.js";
+import { takeSnapshot } from "../../src/workflows/load/take-snapshot.js";
 import { folderWith } from "./folder.js";
 import { connectionTo } from "./portal.js";
 

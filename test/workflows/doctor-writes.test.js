@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parseJournal } from "../../src/apply/parse-journal.js";
 import { company } from "../../src/sandbox/company.js";
-import { doctor } from "../../src/workflows/doctor.js";
+import { doctor } from "../../src/workflows/doctor/doctor.js";
 import { gatewayTo } from "../portal/servers.js";
 import { startDimsync } from "../support/command.js";
 import { folderWith } from "../support/folder.js";

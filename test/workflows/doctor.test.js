@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { doctor } from "../../src/workflows/doctor.js";
+import { doctor } from "../../src/workflows/doctor/doctor.js";
 import { gatewayTo, portalWith } from "../portal/servers.js";
 import { dimsync } from "../support/command.js";
 import { folderWith, manifestOf } from "../support/folder.js";

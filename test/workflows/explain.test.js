@@ -3,7 +3,7 @@ import { describe, expect, test } from "vitest";
 import { explainText } from "../../src/render/people/explain-text.js";
 import { PLAIN } from "../../src/render/terminal/screen.js";
 import { startPortal } from "../../src/sandbox/start-portal.js";
-import { explain } from "../../src/workflows/explain.js";
+import { explain } from "../../src/workflows/audit/explain.js";
 import { randomPortal, VALUES } from "../effective/random-portal.js";
 import { allNamed, PAST, reviewPortal, SOON } from "./review-portal.js";
 

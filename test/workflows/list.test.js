@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { plan } from "../../src/index.js";
 import { listCsv, listText } from "../../src/render/names/list-formats.js";
 import { PLAIN } from "../../src/render/terminal/screen.js";
-import { list } from "../../src/workflows/list.js";
+import { list } from "../../src/workflows/audit/list.js";
 import { folderWith } from "../support/folder.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
 import { snapshotOf } from "../support/snapshots.js";

@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { commitSnapshot, snapshotIn } from "../../src/files/history-branch.js";
 import { startPortal } from "../../src/sandbox/start-portal.js";
-import { loadSnapshot } from "../../src/workflows/steps/load-snapshot.js";
+import { loadSnapshot } from "../../src/workflows/load/load-snapshot.js";
 import { folderWith } from "../support/folder.js";
 import { repositoryWith, snapshotOf } from "../support/snapshots.js";
 

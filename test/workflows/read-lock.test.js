@@ -1,7 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
 import { Problems } from "../../src/model/problems.js";
-import { readLocks } from "../../src/workflows/steps/read-lock.js";
+import { readLocks } from "../../src/workflows/load/read-lock.js";
 import { folderWith } from "../support/folder.js";
 
 const lockWith = (...lines) => `version 1\nportal bi\n${lines.join("\n")}\n`;

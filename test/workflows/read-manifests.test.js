@@ -4,7 +4,7 @@ import { dirname, join, resolve } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { LIMITS } from "../../src/model/limits.js";
 import { Problems } from "../../src/model/problems.js";
-import { readManifests } from "../../src/workflows/steps/read-manifests.js";
+import { readManifests } from "../../src/workflows/load/read-manifests.js";
 import { CLEAN } from "../manifest/reading.js";
 import { folderWith } from "../support/folder.js";
 

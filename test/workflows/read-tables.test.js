@@ -5,7 +5,7 @@ import { dimensionsConcerned } from "../../src/manifest/unread-files.js";
 import { LIMITS } from "../../src/model/limits.js";
 import { fileAndLine } from "../../src/model/place.js";
 import { Problems } from "../../src/model/problems.js";
-import { readManifests } from "../../src/workflows/steps/read-manifests.js";
+import { readManifests } from "../../src/workflows/load/read-manifests.js";
 import { validate } from "../../src/workflows/validate.js";
 import { workbookOf } from "../manifest/tables/workbooks.js";
 import { folderWith, manifestOf } from "../support/folder.js";

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { snapshotText } from "../../src/files/snapshot-text.js";
-import { report } from "../../src/workflows/report.js";
+import { report } from "../../src/workflows/audit/report.js";
 import { folderWith } from "../support/folder.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
 import { snapshotOf } from "../support/snapshots.js";

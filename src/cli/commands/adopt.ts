@@ -40,7 +40,7 @@ export function addAdopt(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { adopt } = await import("../../workflows/adopt.js");
+  const { adopt } = await import("../../workflows/edit/adopt.js");
   const { editText } = await import("../../render/manifests/edit-text.js");
   const { user: users, group: groups, dimension: dimensions, reason, expires, dryRun } = flags;
   const source = await sourceFrom(flags);

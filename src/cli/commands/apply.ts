@@ -40,8 +40,8 @@ export function addApply(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { apply } = await import("../../workflows/apply.js");
-  const { readPlanToApply } = await import("../../workflows/steps/read-plan.js");
+  const { apply } = await import("../../workflows/apply/apply.js");
+  const { readPlanToApply } = await import("../../workflows/load/read-plan.js");
   const { attendRun } = await import("../attend-run.js");
   const plan = flags.plan === undefined ? undefined : await readPlanToApply(flags.plan);
   const options = {

@@ -3,9 +3,9 @@ import { EXIT } from "../exit-codes.js";
 import { examples, type PortalFlags, withPortalFlags } from "../flags.js";
 
 const JOBS = {
-  plan: async () => (await import("../../workflows/ci-plan.js")).ciPlan,
-  apply: async () => (await import("../../workflows/ci-apply.js")).ciApply,
-  nightly: async () => (await import("../../workflows/ci-nightly.js")).ciNightly,
+  plan: async () => (await import("../../workflows/ci/plan.js")).ciPlan,
+  apply: async () => (await import("../../workflows/ci/apply.js")).ciApply,
+  nightly: async () => (await import("../../workflows/ci/nightly.js")).ciNightly,
 };
 
 const EXAMPLES = examples([

@@ -31,7 +31,7 @@ export function addDiff(root: Command): void {
 }
 
 async function run(before: string, after: string | undefined, flags: Flags): Promise<void> {
-  const { diff } = await import("../../workflows/diff.js");
+  const { diff } = await import("../../workflows/audit/diff.js");
   const connection =
     after === undefined
       ? await (await import("../connect.js")).connectionFrom(flags)

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { json } from "../../render/json.js";
-import type { Progress } from "../../workflows/steps/options.js";
+import type { Progress } from "../../workflows/options.js";
 import { author } from "../author.js";
 import { EXIT } from "../exit-codes.js";
 import { examples, formatOption, type PortalFlags, pathsArgument, withPortalFlags } from "../flags.js";
@@ -33,7 +33,7 @@ interface Flags extends PortalFlags {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { doctor } = await import("../../workflows/doctor.js");
+  const { doctor } = await import("../../workflows/doctor/doctor.js");
   const { checkupText } = await import("../../render/doctor/checkup-text.js");
   const { connectionFrom } = await import("../connect.js");
   const { tryWrites, journal } = flags;

@@ -43,7 +43,7 @@ export function addDrift(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { drift } = await import("../../workflows/drift.js");
+  const { drift } = await import("../../workflows/apply/drift.js");
   if (flags.snapshot !== undefined && flags.metrics !== undefined) {
     throw failure("usage", "Metrics are about the portal as it is now", "Leave out --snapshot, or --metrics.");
   }

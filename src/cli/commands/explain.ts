@@ -35,7 +35,7 @@ export function addExplain(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { explain } = await import("../../workflows/explain.js");
+  const { explain } = await import("../../workflows/audit/explain.js");
   const { explainText } = await import("../../render/people/explain-text.js");
   const { user, group, value, dimension: dimensions } = flags;
   const answer = await explain({ ...(await sourceFrom(flags)), paths, dimensions, user, group, value });

@@ -30,7 +30,7 @@ export function addImport(root: Command): void {
 }
 
 async function run(flags: Flags): Promise<void> {
-  const { importManifests } = await import("../../workflows/import-manifests.js");
+  const { importManifests } = await import("../../workflows/edit/import-manifests.js");
   const { importText } = await import("../../render/manifests/import-text.js");
   const { connectionFrom } = await import("../connect.js");
   const { out, force, tables, dimension: dimensions, format } = flags;

@@ -19,7 +19,7 @@ export function addInit(root: Command): void {
 }
 
 async function run({ ci }: { ci: CiHost }): Promise<void> {
-  const { init } = await import("../../workflows/init.js");
+  const { init } = await import("../../workflows/ci/init.js");
   const { setupText } = await import("../../render/repository/setup-text.js");
   const { written, warnings } = await init(ci);
   tellWarnings({ warnings, omittedWarnings: 0 });

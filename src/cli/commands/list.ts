@@ -31,7 +31,7 @@ export function addList(root: Command): void {
 }
 
 async function run(kind: ListKind, text: string | undefined, flags: Flags): Promise<void> {
-  const { list } = await import("../../workflows/list.js");
+  const { list } = await import("../../workflows/audit/list.js");
   const { listCsv, listText } = await import("../../render/names/list-formats.js");
   const names = await list({ ...(await sourceFrom(flags)), kind, text, dimensions: flags.dimension });
   if (flags.format === "json") await printInPieces(jsonPieces(names));

@@ -50,7 +50,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   if (flags.snapshot !== undefined && flags.out !== undefined) {
     throw failure("usage", "A plan made from a snapshot cannot be saved", "Leave out --snapshot, or --out.");
   }
-  const { plan } = await import("../../workflows/plan.js");
+  const { plan } = await import("../../workflows/apply/plan.js");
   const { writeAtomically } = await import("../../files/write-atomically.js");
   const { printPlan } = await import("../print-plan.js");
   const made = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });

@@ -36,7 +36,7 @@ export function addReport(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags, command: Command): Promise<void> {
-  const { report } = await import("../../workflows/report.js");
+  const { report } = await import("../../workflows/audit/report.js");
   const { writeAtomically } = await import("../../files/write-atomically.js");
   const format = command.getOptionValueSource("format") === "default" ? impliedFormat(flags) : flags.format;
   const { since, expand, dimension: dimensions } = flags;

@@ -35,7 +35,7 @@ export function addRollback(root: Command): void {
 }
 
 async function run(from: string, flags: Flags): Promise<void> {
-  const { planRollback, rollback } = await import("../../workflows/rollback.js");
+  const { planRollback, rollback } = await import("../../workflows/apply/rollback.js");
   const { attendRun } = await import("../attend-run.js");
   const { connectionFrom } = await import("../connect.js");
   const { printPlan } = await import("../print-plan.js");

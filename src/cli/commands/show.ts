@@ -17,7 +17,7 @@ export function addShow(root: Command): void {
 }
 
 async function run(file: string, { format }: { format: PlanFormat }): Promise<void> {
-  const { readPlan } = await import("../../workflows/steps/read-plan.js");
+  const { readPlan } = await import("../../workflows/load/read-plan.js");
   const { printPlan } = await import("../print-plan.js");
   await printPlan(await readPlan(file), format);
 }

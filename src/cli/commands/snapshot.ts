@@ -25,7 +25,7 @@ export function addSnapshot(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { snapshot } = await import("../../workflows/snapshot.js");
+  const { snapshot } = await import("../../workflows/audit/snapshot.js");
   const { connectionFrom } = await import("../connect.js");
   const connection = await connectionFrom(flags);
   const { file, portal, time, counts, missing } = await snapshot({ connection, paths, out: flags.out });

@@ -35,7 +35,7 @@ export function addTidy(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags): Promise<void> {
-  const { tidy } = await import("../../workflows/tidy.js");
+  const { tidy } = await import("../../workflows/edit/tidy.js");
   const { editText } = await import("../../render/manifests/edit-text.js");
   const { connectionFrom } = await import("../connect.js");
   const { check, disabled, repeats, accept } = flags;

@@ -1,7 +1,7 @@
 import { expect, vi } from "vitest";
-import { ciApply } from "../../../src/workflows/ci-apply.js";
-import { ciNightly } from "../../../src/workflows/ci-nightly.js";
-import { ciPlan } from "../../../src/workflows/ci-plan.js";
+import { ciApply } from "../../../src/workflows/ci/apply.js";
+import { ciNightly } from "../../../src/workflows/ci/nightly.js";
+import { ciPlan } from "../../../src/workflows/ci/plan.js";
 import { connectionTo, openSandbox } from "../../support/portal.js";
 import { onGithub } from "./github.js";
 import { onGitlab } from "./gitlab.js";

@@ -1,7 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { importManifests } from "../../../src/workflows/import-manifests.js";
+import { importManifests } from "../../../src/workflows/edit/import-manifests.js";
 import { ROOT } from "../../support/command.js";
 import { folderWith } from "../../support/folder.js";
 import { connectionTo } from "../../support/portal.js";

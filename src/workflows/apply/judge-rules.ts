@@ -1,0 +1,192 @@
+/** The rules in a run: what each command has to read before it can judge them, and what it does with the verdict. */
+import { afterChanges } from "../../effective/compare-access.js";
+import type { DesiredState } from "../../model/desired-state.js";
+import { type Diagnostic, DimsyncError } from "../../model/diagnostic.js";
+import type { Change, Plan } from "../../model/plan.js";
+import { Problems } from "../../model/problems.js";
+import { isAboutRules, type Rule, type SavedRules, type Violation } from "../../model/rule.js";
+import type { Snapshot } from "../../model/snapshot.js";
+import { diff } from "../../plan/diff.js";
+import { levelsIn } from "../../portal/wire-parents.js";
+import { PortalNames } from "../../resolve/portal-names.js";
+import { withDeclaredHierarchy } from "../../resolve/resolve-hierarchy.js";
+import { resolveRules } from "../../resolve/resolve-rules.js";
+import { routesGiven } from "../../rules/moving-changes.js";
+import { judgeJoined } from "../../rules/requirements.js";
+import { newViolationProblems, oldViolationProblems } from "../../rules/rule-problems.js";
+import { driftVerdict, isOnAccess, judgeRules, type Verdict, withSecondVerdict } from "../../rules/verdict.js";
+import type { Desired } from "../load/load-workspace.js";
+import { readLocks } from "../load/read-lock.js";
+import { readManifests } from "../load/read-manifests.js";
+import type { SnapshotSource } from "../load/snapshot-source.js";
+
+/** Rules, and what they make of some changes. */
+export interface Judged {
+  rules: readonly Rule[];
+  verdict: Verdict;
+  /** What is wrong with the rules themselves. */
+  faults?: Diagnostic[];
+}
+
+export function judged(
+  rules: readonly Rule[],
+  snapshot: Snapshot,
+  changes: readonly Change[],
+  desired: DesiredState | null,
+): Judged {
+  return { rules, verdict: judgeRules(rules, snapshot, changes, desired) };
+}
+
+/** The plan with what rules say of it, in place of what they said before. Unless they may `stop` it, they only warn. */
+export function withVerdict(plan: Plan, { rules, verdict, faults = [] }: Judged, stop: boolean): Plan {
+  const { violations, fixed, doubts } = verdict;
+  const problems = [
+    ...newViolationProblems(violations, stop),
+    ...doubts.map((doubt): Diagnostic => (stop ? doubt : { ...doubt, severity: "warning" })),
+    ...oldViolationProblems(violations, rules),
+    ...faults,
+  ];
+  const merged = (severity: Diagnostic["severity"], others: Diagnostic[]): Diagnostic[] => [
+    ...problems.filter((one) => one.severity === severity),
+    ...others.filter((one) => !isAboutRules(one)),
+  ];
+  const [refusals, warnings] = [merged("error", plan.refusals), merged("warning", plan.warnings)];
+  return { ...plan, refusals, warnings, violations, fixedViolations: fixed };
+}
+
+/** What two sets of rules say, each thing once. Only what is new counts from the second, whose files may be gone. */
+export function both(own: Judged, other: Judged): Judged {
+  return { rules: own.rules, verdict: withSecondVerdict(own.verdict, other.verdict), faults: other.faults ?? [] };
+}
+
+/** What a plan must carry for its rules to be judged again without the manifests. */
+export function savedRules({ rules, verdict }: Judged, { hierarchy }: Snapshot): SavedRules {
+  const { violations, waived, grantDoubts, ifJoined } = verdict;
+  const declared = [...hierarchy.levels].flatMap(([dimension, { parent, parents, places }]) => {
+    if (!places || parent === null) return [];
+    return { dimension, parent, parents: [...parents].filter(([value]) => places.has(value)) };
+  });
+  return {
+    rules: rules.filter(isOnAccess),
+    hierarchy: declared,
+    grants: [...violations, ...waived].filter((violation) => violation.kind === "require" && violation.new),
+    grantDoubts,
+    ifJoined,
+  };
+}
+
+/** Judges what a plan made earlier still has to change, on the portal of this moment. */
+export async function judgeSaved(
+  source: SnapshotSource,
+  listed: Snapshot,
+  saved: SavedRules,
+  changes: readonly Change[],
+): Promise<Judged & { snapshot: Snapshot }> {
+  const snapshot = await source.withPeople(withSavedHierarchy(await source.widen(listed), saved), "thorough");
+  const verdict = judgeRules(saved.rules, snapshot, changes, null);
+  const isUnwaived = ({ waivedUntil }: Violation): boolean =>
+    waivedUntil === undefined || Date.parse(waivedUntil) <= snapshot.time;
+  const joined = judgeJoined(saved.ifJoined?.filter(({ violation }) => isUnwaived(violation)) ?? [], snapshot);
+  const unwaived = [...saved.grants.filter(isUnwaived), ...joined.violations].map(
+    ({ waivedUntil: _, ...rest }) => rest,
+  );
+  const violations = [...unwaived, ...verdict.violations];
+  const doubts = [...(saved.grantDoubts ?? []), ...joined.doubts, ...verdict.doubts];
+  return { snapshot, rules: saved.rules, verdict: { ...verdict, violations, doubts } };
+}
+
+/** What the portal tells today comes first. */
+function withSavedHierarchy(snapshot: Snapshot, saved: SavedRules): Snapshot {
+  const levels = new Map(snapshot.hierarchy.levels);
+  for (const { dimension, parent, parents: declared } of saved.hierarchy) {
+    const told = levels.get(dimension);
+    if (told && told.parent !== parent) continue;
+    const parents = new Map([...declared, ...(told?.parents ?? [])]);
+    levels.set(dimension, { parent, source: told?.source ?? "manifest", parents });
+  }
+  return { ...snapshot, hierarchy: { ...snapshot.hierarchy, levels } };
+}
+
+/**
+ * Judges changes by the rules and the hierarchy of other manifests, such as those of the main branch. Faults in those
+ * are only warnings, or no change could ever fix them.
+ */
+export async function judgeByOthers(
+  source: SnapshotSource,
+  known: Snapshot,
+  paths: readonly string[],
+  { changes, desired }: { changes: readonly Change[]; desired: DesiredState | null },
+): Promise<Judged> {
+  const problems = new Problems();
+  const manifests = await readManifests(paths, problems);
+  const terms = { lock: readLocks(paths, problems).lock, lenient: true };
+  let snapshot = known;
+  if (manifests.rules.length > 0) {
+    const wide = await source.widen(known);
+    const told = { ...wide, hierarchy: { ...wide.hierarchy, levels: levelsIn(wide.directory, wide.live) } };
+    const declared = withDeclaredHierarchy(told, manifests.hierarchy, new PortalNames(told, terms, problems), problems);
+    snapshot = await source.withPeople(declared, "thorough", problems);
+  }
+  const rules = resolveRules(manifests, new PortalNames(snapshot, terms, problems), snapshot);
+  const { diagnostics } = problems.result();
+  const faults = diagnostics.flatMap((one): Diagnostic[] =>
+    one.severity === "error" || one.code.startsWith("unknown-") ? [{ ...one, severity: "warning" }] : [],
+  );
+  return { ...judged(rules, snapshot, changes, desired), faults };
+}
+
+/** Adds the portal's own answers for those of whom the model cannot tell whether they break a rule today. */
+function withRuleAnswers(source: SnapshotSource, snapshot: Snapshot, rules: readonly Rule[]): Promise<Snapshot> {
+  const targets = rules.filter(isOnAccess).flatMap(({ sides }) => sides.flat());
+  const named = new Set(
+    targets.filter(({ kind }) => kind === "values" || kind === "any").map(({ dimension }) => dimension.id),
+  );
+  const { unexplained, levels } = snapshot.hierarchy;
+  // Of a value of unknown ancestry, no answer tells whether a rule covers it.
+  const below = [...levels].flatMap(([id, { source: told }]) => (told && unexplained.has(id) ? id : []));
+  return named.size === 0
+    ? Promise.resolve(snapshot)
+    : source.withAnswers(snapshot, { dimensions: [...new Set([...named, ...below])] });
+}
+
+/** The violations of today, marked where the changes end them, and the new ones that the changes would bring. */
+export async function judgeDrift(source: SnapshotSource, read: Desired, changes: readonly Change[]): Promise<Verdict> {
+  const { rules, snapshot, desired } = read;
+  const today = judgeRules(rules, await withRuleAnswers(source, snapshot, rules), [], desired);
+  if (rules.length === 0 || changes.length === 0) return today;
+  return driftVerdict(today, judgeRules(rules, snapshot, changes, desired));
+}
+
+/** Throws if an edit would take access that breaks a rule into the manifests. Returns the warnings. */
+export async function checkEdited(source: SnapshotSource, read: Desired, edited: DesiredState): Promise<Diagnostic[]> {
+  if (read.rules.length === 0) return [];
+  const snapshot = await source.withPeople(read.snapshot, "thorough", read.problems);
+  const changesTo = (desired: DesiredState, { live, directory }: Snapshot): Change[] =>
+    diff(desired, live, directory, new Problems()).changes;
+  const asDeclared = afterChanges(snapshot, changesTo(read.desired, snapshot));
+  const changes = changesTo(edited, asDeclared);
+  const verdict = judgeRules(read.rules, asDeclared, changes, edited);
+  const taken = verdict.violations.flatMap((violation) => takenIn(violation, changes));
+  const doubts = verdict.doubts.filter(({ code }) => code !== "rule-overlap");
+  const problemsOf = (ofGrants: boolean, hint: string): Diagnostic[] => {
+    const own = taken.filter(({ kind }) => (kind === "require") === ofGrants);
+    return newViolationProblems(own, true).map((one) => (one.severity === "error" ? { ...one, hint } : one));
+  };
+  const problems = [...problemsOf(false, LEAVE_OUT), ...problemsOf(true, GIVE_TERMS), ...doubts];
+  const refusals = problems.filter(({ severity }) => severity === "error");
+  if (refusals.length === 0) return problems;
+  // The lines are those of the edited files, which are not written.
+  throw new DimsyncError(refusals.map(({ file: _file, line: _line, ...unplaced }) => unplaced));
+}
+
+const LEAVE_OUT =
+  "Nothing was written. Leave that access out with --user, --group or --dimension, or add a waiver to the rule.";
+const GIVE_TERMS = "Nothing was written. Give --reason and --expires.";
+
+/** A second route to something forbidden counts too: it would outlast the clean-up of the first. */
+function takenIn(violation: Violation, changes: readonly Change[]): Violation[] {
+  if (violation.new) return [violation];
+  if (violation.kind === "always" || violation.kind === "require" || !violation.user) return [];
+  const routes = routesGiven(changes, violation.user.id, violation);
+  return routes.length > 0 ? [{ ...violation, new: true, routes }] : [];
+}

@@ -1,0 +1,70 @@
+import { diffSnapshots } from "../../effective/diff.js";
+import { checkedOut } from "../../files/git.js";
+import { folderOf } from "../../files/read-text.js";
+import { failure } from "../../model/diagnostic.js";
+import type { Snapshot } from "../../model/snapshot.js";
+import { timeWords } from "../../render/history/snapshot-words.js";
+import type { ReviewInput } from "../../render/review/review-input.js";
+import { readAccess } from "../load/load-access.js";
+import { loadSnapshot, requireSamePortal } from "../load/load-snapshot.js";
+import { withSource } from "../load/snapshot-source.js";
+import { type ManifestOptions, pathsOf, type SourceOptions } from "../options.js";
+
+export interface ReportOptions extends SourceOptions, ManifestOptions {
+  /** The default is `html`. */
+  format?: "html" | "csv" | undefined;
+  /** A snapshot's file or a date, to mark what has changed since. */
+  since?: string | undefined;
+  /** In the CSV, give an `all` scope a row for each value. */
+  expand?: boolean | undefined;
+}
+
+export interface Report {
+  /** The file, in pieces that are made as they are read. It can be read once. */
+  content: Iterable<string>;
+  /** A sentence for each thing that the portal would not tell. The page holds them too; a CSV has no place for them. */
+  missing: string[];
+  /** When the older snapshot was taken, as an ISO time. */
+  since: string | null;
+}
+
+/** Makes the access review. */
+export function report({ since, expand = false, format, ...options }: ReportOptions): Promise<Report> {
+  return withSource(options, async (source) => {
+    const older = since === undefined ? null : await olderSnapshot(since, source.url, options.snapshot);
+    const { snapshot, dimensions, desired, rules } = await readAccess(source, options);
+    const diff = older && diffSnapshots(older, snapshot);
+    const ids = new Set(dimensions.map(({ id }) => id));
+    const input: ReviewInput = {
+      snapshot,
+      dimensions,
+      desired,
+      rules,
+      saved: options.snapshot !== undefined,
+      checkout: desired && format !== "csv" ? await checkoutOf(pathsOf(options)) : null,
+      since: diff && { ...diff, changes: diff.changes.filter(({ dimension }) => !dimension || ids.has(dimension.id)) },
+      missing: [...new Set([...snapshot.missing, ...(diff?.missing ?? [])])],
+    };
+    // Loaded here, so that the CSV does not pay for the page, nor the page for csv-stringify.
+    const content =
+      format === "csv"
+        ? (await import("../../render/review/review-csv.js")).reviewCsv(input, expand)
+        : [(await import("../../render/review/review-html.js")).reviewHtml(input)];
+    return { content, missing: input.missing, since: diff?.before ?? null };
+  });
+}
+
+/** The commit of the first path. It describes the manifests only if every path is clean and at that commit. */
+async function checkoutOf(paths: readonly string[]): Promise<ReviewInput["checkout"]> {
+  const folders = new Set(await Promise.all(paths.map(folderOf)));
+  const [first = null, ...rest] = await Promise.all(Array.from(folders, checkedOut));
+  return first && { ...first, dirty: first.dirty || rest.some((one) => one?.commit !== first.commit || one.dirty) };
+}
+
+async function olderSnapshot(fileOrDate: string, portal: string, reviewed: Snapshot | undefined): Promise<Snapshot> {
+  const older = await loadSnapshot(fileOrDate, portal);
+  requireSamePortal(older, fileOrDate, portal);
+  if (!reviewed || older.time <= reviewed.time) return older;
+  const message = `The snapshot of --since, taken at ${timeWords(older.time)}, is newer than that of --snapshot`;
+  throw failure("usage", message, "Give the older one to --since.");
+}

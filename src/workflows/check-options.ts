@@ -1,0 +1,123 @@
+/** The library's callers may have no compiler, and an `apply` that ignored `dryRun: true` would write. */
+import { isRecord } from "../model/collections.js";
+import { failure } from "../model/diagnostic.js";
+import { didYouMean } from "../model/nearest.js";
+import { quoted } from "../model/words.js";
+
+interface Kind {
+  words: string;
+  fits(value: unknown): boolean;
+}
+
+const isText = (value: unknown): boolean => typeof value === "string";
+const isTexts = (value: unknown): value is string[] => Array.isArray(value) && [...value].every(isText);
+const hasMethods = (value: unknown, names: string[]): boolean =>
+  isRecord(value) && names.every((name) => typeof value[name] === "function");
+
+const TEXT: Kind = { words: "a string", fits: isText };
+const TEXTS: Kind = { words: "an array of strings", fits: isTexts };
+/** A filter that came out empty must not widen a run to everything. */
+const NAMES: Kind = { words: "an array of one or more strings", fits: (value) => isTexts(value) && value.length > 0 };
+const FLAG: Kind = { words: "true or false", fits: (value) => typeof value === "boolean" };
+const AMOUNT: Kind = { words: "a number, 0 or more", fits: (value) => typeof value === "number" && value >= 0 };
+const CALLBACK: Kind = { words: "a function", fits: (value) => typeof value === "function" };
+const OBJECT: Kind = { words: "an object", fits: isRecord };
+
+/** One table for every function, so that one object of options can serve several. */
+const OPTIONS: Record<string, Kind> = {
+  signal: { words: "an AbortSignal", fits: (value) => hasMethods(value, ["addEventListener", "removeEventListener"]) },
+  onProgress: CALLBACK,
+  connection: OBJECT,
+  paths: TEXTS,
+  dimensions: NAMES,
+  skipMissing: FLAG,
+  maxRevoke: { words: 'a string such as "10" or "50%"', fits: isText },
+  plan: OBJECT,
+  confirm: CALLBACK,
+  concurrency: AMOUNT,
+  journal: TEXT,
+  commit: TEXT,
+  actor: TEXT,
+  pullRequest: OBJECT,
+  out: TEXT,
+  force: FLAG,
+  port: AMOUNT,
+  dataFile: TEXT,
+  switches: TEXTS,
+  faults: TEXTS,
+  latencyMs: AMOUNT,
+  snapshot: OBJECT,
+  expiredOnly: FLAG,
+  alsoJudgedBy: TEXTS,
+  disabled: FLAG,
+  repeats: FLAG,
+  accept: TEXTS,
+  reason: TEXT,
+  expires: TEXT,
+  tables: FLAG,
+  before: TEXT,
+  after: TEXT,
+  tryWrites: TEXT,
+};
+
+const CONNECTION: Record<string, Kind> = {
+  url: TEXT,
+  token: TEXT,
+  appId: TEXT,
+  appKey: TEXT,
+  user: TEXT,
+  headers: {
+    words: "a string of lines, or an object of strings",
+    fits: (value) => isText(value) || (isRecord(value) && isTexts(Object.values(value))),
+  },
+  clientCert: TEXT,
+  clientKey: TEXT,
+  allowHttp: FLAG,
+  timeoutMs: AMOUNT,
+  retryDelayMs: AMOUNT,
+  logger: { words: "an object with debug, info and warn", fits: (log) => hasMethods(log, ["debug", "info", "warn"]) },
+};
+
+export function checkOptions(options: unknown): void {
+  if (!isRecord(options)) throw failure("usage", "The options must be an object");
+  const known = Object.keys(OPTIONS);
+  const stray = Object.keys(options).find((name) => options[name] !== undefined && !known.includes(name));
+  if (stray === undefined) checkKinds(options, OPTIONS, "");
+  else throw failure("usage", `There is no option ${quoted(stray)}`, hintFor(stray, known));
+}
+
+export function checkPortalOptions(options: unknown): void {
+  checkOptions(options);
+  const { connection, snapshot } = options as { connection?: unknown; snapshot?: unknown };
+  if (snapshot !== undefined) throw failure("usage", "This needs the portal itself, so it takes no snapshot");
+  if (!isRecord(connection) || connection.url === undefined) {
+    throw failure("usage", "The option connection.url is missing", "Pass { connection: { url, token } }.");
+  }
+  checkKinds(connection, CONNECTION, "connection.");
+}
+
+/** Like `checkFlags`, for `users` and `groups`: an `apply` that ignored them would change everyone's access. */
+export function checkFilters(filters: Record<string, unknown>): void {
+  checkKinds(filters, Object.fromEntries(Object.keys(filters).map((name) => [name, NAMES])), "");
+}
+
+/**
+ * For `dryRun` and `check`. They stay out of the shared table, so that a function that would write regardless refuses
+ * them. One that honours them checks them here, and passes only the other options on.
+ */
+export function checkFlags(flags: Record<string, unknown>): void {
+  checkKinds(flags, Object.fromEntries(Object.keys(flags).map((name) => [name, FLAG])), "");
+}
+
+function hintFor(stray: string, known: string[]): string | undefined {
+  if (Object.hasOwn(CONNECTION, stray)) return "It belongs inside connection.";
+  return didYouMean(stray, known) ?? undefined;
+}
+
+/** No message shows a value, which may be a secret. */
+function checkKinds(given: Record<string, unknown>, kinds: Record<string, Kind>, prefix: string): void {
+  for (const [name, { words, fits }] of Object.entries(kinds)) {
+    if (given[name] === undefined || fits(given[name])) continue;
+    throw failure("usage", `The option ${prefix}${name} must be ${words}`);
+  }
+}
