@@ -8,7 +8,7 @@ import type { PortalWriter } from "../portal/writer.js";
 import type { Journal } from "./journal.js";
 import { Breaker, sendStep } from "./send-step.js";
 
-export interface Means {
+export interface ExecutionSetup {
   writer: PortalWriter;
   journal: Pick<Journal, "intend" | "settle">;
   holdBack: HoldBack;
@@ -25,12 +25,12 @@ const SKIPPED: CallOutcome = { outcome: "unsent", detail: "too many calls like i
 /** Sends a plan's steps, wave after wave. Every step gets an outcome, whatever goes wrong. */
 export class Execution {
   readonly outcomes = new Map<Step, CallOutcome>();
-  readonly #means: Means;
+  readonly #setup: ExecutionSetup;
   readonly #breaker = new Breaker();
   readonly #gated = new Set<Change>();
 
-  constructor(means: Means) {
-    this.#means = means;
+  constructor(setup: ExecutionSetup) {
+    this.#setup = setup;
   }
 
   get stopped(): Diagnostic | null {
@@ -38,7 +38,7 @@ export class Execution {
   }
 
   async run(stages: readonly Stage[]): Promise<void> {
-    const { signal, concurrency, holdBack } = this.#means;
+    const { signal, concurrency, holdBack } = this.#setup;
     const interrupt = (): void =>
       this.#stop(errorOf("interrupted", "The run was interrupted", "Run again to do what is left."));
     if (signal?.aborted) interrupt();
@@ -61,24 +61,24 @@ export class Execution {
     const outcome = this.stopped ? UNSENT : gated ? GATED : (this.#withheld(step) ?? (await this.#send(step)));
     if (outcome !== DONE && stage.gate && !failedGates.has(step.change)) failedGates.set(step.change, stage);
     this.outcomes.set(step, outcome);
-    await this.#journaled(() => this.#means.journal.settle(step, outcome));
-    this.#means.onSettled(this.outcomes.size);
+    await this.#journaled(() => this.#setup.journal.settle(step, outcome));
+    this.#setup.onSettled(this.outcomes.size);
   }
 
   #withheld(step: Step): CallOutcome | null {
-    const detail = this.#means.holdBack.reason(step);
+    const detail = this.#setup.holdBack.reason(step);
     if (detail !== null) return { outcome: "held", detail };
     return this.#breaker.attempts(step) === 0 ? SKIPPED : null;
   }
 
   async #send(step: Step): Promise<CallOutcome> {
-    await this.#journaled(() => this.#means.journal.intend(step));
+    await this.#journaled(() => this.#setup.journal.intend(step));
     if (this.stopped) return UNSENT;
-    const sent = await sendStep(step, this.#means.writer, this.#breaker);
+    const sent = await sendStep(step, this.#setup.writer, this.#breaker);
     this.#breaker.note(step, sent);
-    if (this.stopped) this.#means.writer.halt();
+    if (this.stopped) this.#setup.writer.halt();
     if (sent.outcome === "done") return DONE;
-    return sent.setback.code === "interrupted" ? UNSENT : { outcome: sent.outcome, detail: sent.setback.detail };
+    return sent.failed.code === "interrupted" ? UNSENT : { outcome: sent.outcome, detail: sent.failed.detail };
   }
 
   async #journaled(write: () => Promise<void> | void): Promise<void> {
@@ -91,7 +91,7 @@ export class Execution {
 
   #stop(reason: Diagnostic): void {
     this.#breaker.stop(reason);
-    this.#means.writer.halt();
+    this.#setup.writer.halt();
   }
 }
 

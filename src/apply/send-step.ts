@@ -3,15 +3,15 @@ import type { Stored } from "../model/live-state.js";
 import { callOf } from "../plan/call-of.js";
 import type { Step } from "../plan/order.js";
 import { doneIn } from "../plan/remaining.js";
+import type { FailedRequest } from "../portal/check-reply.js";
 import { ATTEMPTS } from "../portal/client.js";
-import type { Setback } from "../portal/verdict.js";
 import type { PortalWriter } from "../portal/writer.js";
 import { patience } from "./read-back.js";
 
 type Sent =
   | { outcome: "done" }
   /** `unread` is why the rows could not be read back. */
-  | { outcome: "failed" | "unknown"; setback: Setback; unread?: Setback };
+  | { outcome: "failed" | "unknown"; failed: FailedRequest; unread?: FailedRequest };
 
 /**
  * Makes one step happen at most once. No status is taken for an answer: a 504 may have landed, and the statuses of a
@@ -22,26 +22,26 @@ export async function sendStep(step: Step, writer: PortalWriter, breaker: Breake
   const attempts = Math.max(1, breaker.attempts(step));
   let [mayLand, mayHaveLanded] = [false, false];
   for (let attempt = 1; ; attempt++) {
-    const setback = await writer.send(call);
-    if (!setback) return { outcome: "done" };
-    mayLand ||= wentUnanswered(setback);
+    const failed = await writer.send(call);
+    if (!failed) return { outcome: "done" };
+    mayLand ||= wentUnanswered(failed);
     // A row that cannot be deleted may have gone with its scope.
-    mayHaveLanded ||= setback.kind !== "refused" || (call.method === "DELETE" && !isForbidden(setback));
+    mayHaveLanded ||= failed.kind !== "refused" || (call.method === "DELETE" && !isForbidden(failed));
     // The wait comes first, to let a write that is still under way behind a gateway finish.
-    const again = setback.kind === "transient" && attempt < attempts && (await writer.backOff(attempt));
+    const again = failed.kind === "transient" && attempt < attempts && (await writer.backOff(attempt));
     const stored = await rowsOf(step, writer, attempts);
-    if (!("rows" in stored)) return { outcome: "unknown", setback, unread: stored };
+    if (!("rows" in stored)) return { outcome: "unknown", failed, unread: stored };
     if (doneIn(stored, step.change)(step)) {
-      const hidden = setback.status === 403 && (await areHidden(stored, step, writer));
-      return hidden ? { outcome: "failed", setback } : { outcome: "done" };
+      const hidden = failed.status === 403 && (await areHidden(stored, step, writer));
+      return hidden ? { outcome: "failed", failed } : { outcome: "done" };
     }
     if (again && !writer.halted) continue;
-    if (mayHaveLanded && !isForbidden(setback) && (await showsLate(step, writer, breaker))) return { outcome: "done" };
-    return { outcome: mayLand ? "unknown" : "failed", setback };
+    if (mayHaveLanded && !isForbidden(failed) && (await showsLate(step, writer, breaker))) return { outcome: "done" };
+    return { outcome: mayLand ? "unknown" : "failed", failed };
   }
 }
 
-function isForbidden({ status }: Setback): boolean {
+function isForbidden({ status }: FailedRequest): boolean {
   return status === 401 || status === 403;
 }
 
@@ -58,11 +58,11 @@ async function showsLate(step: Step, writer: PortalWriter, breaker: Breaker): Pr
 }
 
 /** The portal itself has not answered, so it may still be working on the write. */
-function wentUnanswered({ kind, status }: Setback): boolean {
+function wentUnanswered({ kind, status }: FailedRequest): boolean {
   return kind === "transient" && (status === null || status === 502 || status === 504);
 }
 
-async function rowsOf({ change }: Step, writer: PortalWriter, attempts: number): Promise<Stored | Setback> {
+async function rowsOf({ change }: Step, writer: PortalWriter, attempts: number): Promise<Stored | FailedRequest> {
   for (let attempt = 1; ; attempt++) {
     const stored = await writer.stored(change);
     if ("rows" in stored || stored.kind !== "transient") return stored;
@@ -103,11 +103,11 @@ export class Breaker {
   }
 
   note(step: Step, sent: Sent): void {
-    const [write, read] = sent.outcome === "done" ? [] : [sent.setback, sent.unread];
+    const [write, read] = sent.outcome === "done" ? [] : [sent.failed, sent.unread];
     const kind = kindOf(step);
     this.#failing.set(kind, write?.kind === "transient" ? (this.#failing.get(kind) ?? 0) + 1 : 0);
     this.#silent = write?.kind === "transient" && read?.kind === "transient" ? this.#silent + 1 : 0;
-    const fatal = [write, read].find((setback) => setback && isFatal(setback, setback === read));
+    const fatal = [write, read].find((failed) => failed && isFatal(failed, failed === read));
     if (fatal) this.stop(errorOf(fatal.code, `The run cannot go on (${fatal.detail})`, `${fatal.hint} ${RUN_AGAIN}`));
     else if (this.#silent >= SILENT_TO_STOP) {
       this.stop(errorOf("portal-down", `The portal has stopped answering (${write?.detail})`, RUN_AGAIN));
@@ -120,6 +120,6 @@ function kindOf({ wave, op, change }: Step): string {
 }
 
 /** A gateway may refuse one kind of write, but one that refuses a read has locked the run out. */
-function isFatal({ kind, code }: Setback, isRead: boolean): boolean {
+function isFatal({ kind, code }: FailedRequest, isRead: boolean): boolean {
   return kind === "broken" || code === "sign-in-failed" || (isRead && code === "gateway-refused");
 }

@@ -9,7 +9,7 @@ type Connection = CompareOptions["connection"];
 
 /** From flags and variables alone: a URL from a file that a pull request can edit would let it send the token away. */
 export async function connectionFrom(flags: PortalFlags): Promise<Connection> {
-  spareTheCompiler();
+  skipWasmOptimizing();
   return {
     url: flags.url ?? process.env.DIMSYNC_URL ?? "",
     token: await secret("DIMSYNC_TOKEN"),
@@ -55,6 +55,6 @@ async function logger(level: string): Promise<Connection["logger"]> {
  * undici's HTTP parser is WebAssembly, which V8 starts to optimise at the first long reply. That takes longer than a
  * small run, and Node waits for it at exit. The library leaves this alone: the process is not its own.
  */
-function spareTheCompiler(): void {
+function skipWasmOptimizing(): void {
   setFlagsFromString("--wasm-tiering-budget=2000000000");
 }

@@ -13,10 +13,10 @@ import { keysDraft, literal, valueAt } from "./draft.js";
 import { addGrant, addReferences, setGrantKey } from "./grant-edits.js";
 import {
   type EditedDimension,
+  type GrantTerms,
   type Listed,
   listedGrants,
   rewriteGrants,
-  type Terms,
   writeScope,
   writeTerms,
 } from "./rewrite-grants.js";
@@ -27,7 +27,7 @@ export interface Drifted {
 }
 
 interface Adopting extends EditedDimension {
-  terms: Terms;
+  terms: GrantTerms;
 }
 
 export interface Adopted extends Pick<AdoptResult, "edits" | "left"> {

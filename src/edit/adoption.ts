@@ -8,7 +8,7 @@
 import { type Access, isNothing, NO_VALUES, sameAccess, sumAccess, surplus } from "../model/access.js";
 import { desiredAccess, type Grant } from "../model/desired-state.js";
 import { isInTable } from "../model/place.js";
-import type { Terms } from "./rewrite-grants.js";
+import type { GrantTerms } from "./rewrite-grants.js";
 
 interface Rewrite {
   /** Null takes the holder out of the grant. */
@@ -31,7 +31,7 @@ export interface Adoption {
 export function adoptionOf(
   live: Access | null,
   grants: readonly Grant[],
-  terms: Terms,
+  terms: GrantTerms,
   canGrow: (grant: Grant, rewritten: boolean) => boolean,
 ): Adoption {
   const active = grants.filter((grant) => !grant.expired);

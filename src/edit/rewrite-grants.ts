@@ -22,7 +22,7 @@ export interface EditedDimension {
 }
 
 /** Each that is null is left as it is. */
-export interface Terms {
+export interface GrantTerms {
   reason: string | null;
   /** As it is to be written. */
   expires: string | null;
@@ -34,7 +34,7 @@ export interface GrantRewrite {
   grant: Grant;
   /** Null takes the holder out of the grant. */
   access: Access | null;
-  terms: Terms | null;
+  terms: GrantTerms | null;
 }
 
 /** A grant as a manifest has it. */
@@ -105,7 +105,7 @@ function writeValues(grant: DraftKeys, entry: GrantEntry, old: Access, access: A
   if (gained.length > 0) addReferences(grant, "values", valueReferences(directory, desired.dimension.id, gained));
 }
 
-export function writeTerms(grant: DraftKeys, { expires, reason }: Terms): void {
+export function writeTerms(grant: DraftKeys, { expires, reason }: GrantTerms): void {
   if (expires !== null) setGrantKey(grant, "expires", literal(expires));
   if (reason !== null) setGrantKey(grant, "reason", textDraft(reason));
 }

@@ -7,7 +7,7 @@ import type { Named } from "../model/named.js";
 import { type Change, plainAccess } from "../model/plan.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { NONE, type ValueSet, valueIndexes } from "./value-set.js";
-import { NO_SIGHT, READINGS, type Sight, underEvery, WhoSeesWhat } from "./who-sees-what.js";
+import { NOTHING_VISIBLE, READINGS, underEvery, type VisibleValues, WhoSeesWhat } from "./who-sees-what.js";
 
 /** The values that come into sight, or those that go out of it. */
 export interface Movement {
@@ -22,8 +22,8 @@ export interface Movement {
 export interface AccessChange {
   dimension: number;
   users: readonly [number, ...number[]];
-  before: Sight;
-  after: Sight;
+  before: VisibleValues;
+  after: VisibleValues;
   gained: Movement;
   lost: Movement;
   edit: "gain" | "lose" | null;
@@ -112,9 +112,11 @@ export function compareOn(
 ): AccessChange {
   const [user] = users;
   const known = after.snapshot.hierarchy.groupsInherit ?? before.snapshot.hierarchy.groupsInherit;
-  const sights = (side: WhoSeesWhat): Sight[] =>
+  const sights = (side: WhoSeesWhat): VisibleValues[] =>
     (known ? [known] : READINGS).map((reading) =>
-      side.isActive(user) ? side.sees(user, dimension, side.snapshot.hierarchy.groupsInherit ?? reading) : NO_SIGHT,
+      side.isActive(user)
+        ? side.sees(user, dimension, side.snapshot.hierarchy.groupsInherit ?? reading)
+        : NOTHING_VISIBLE,
     );
   const [from, to] = [sights(before), sights(after)];
   const [edited, edits] = [before, after].map((side) => side.isActive(user) && side.edits(user, dimension));
@@ -137,10 +139,10 @@ export function unchanged(access: WhoSeesWhat, users: AccessChange["users"], dim
 
 const STILL: Movement = { sure: NONE, unlessInherited: NONE, perhaps: NONE };
 
-function arriving(from: readonly Sight[], to: readonly Sight[]): Movement {
+function arriving(from: readonly VisibleValues[], to: readonly VisibleValues[]): Movement {
   let [sure, possible, there] = [-1n, NONE, -1n];
   for (const [at, later] of to.entries()) {
-    const earlier = from[at] ?? NO_SIGHT;
+    const earlier = from[at] ?? NOTHING_VISIBLE;
     sure &= later.sure & ~earlier.possible;
     possible |= (hasMoreInputs(later, earlier) ? later.possible : later.sure) & ~earlier.sure;
     there &= later.sure;
@@ -148,7 +150,7 @@ function arriving(from: readonly Sight[], to: readonly Sight[]): Movement {
   return possible === NONE ? STILL : { sure, unlessInherited: possible & there & ~sure, perhaps: possible & ~there };
 }
 
-function hasMoreInputs(sight: Sight, other: Sight): boolean {
+function hasMoreInputs(sight: VisibleValues, other: VisibleValues): boolean {
   for (const [key, set] of sight.doubt) {
     const had = other.doubt.get(key);
     if (had === undefined || (set & ~had) !== NONE) return true;

@@ -12,7 +12,7 @@ import type { Named } from "../model/named.js";
 import { type Comparison, latestName } from "./compare-access.js";
 import { NONE, type ValueSet } from "./value-set.js";
 import { type Granted, grantedOn, type Viewer } from "./viewers.js";
-import { READINGS, type Sight, type WhoSeesWhat } from "./who-sees-what.js";
+import { READINGS, type VisibleValues, type WhoSeesWhat } from "./who-sees-what.js";
 
 /** A cause, and the values that it accounts for. */
 export interface Reason {
@@ -224,7 +224,7 @@ function viewerIn(side: WhoSeesWhat, { user, group }: Search): Viewer {
   return group === undefined ? side.person(user) : side.group(group);
 }
 
-function sightIn(side: WhoSeesWhat, search: Search, dimension: number): Sight {
+function sightIn(side: WhoSeesWhat, search: Search, dimension: number): VisibleValues {
   const { user, group, reading } = search;
   return group === undefined ? side.sees(user, dimension, reading) : side.sight(side.group(group), dimension, reading);
 }

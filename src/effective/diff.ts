@@ -21,7 +21,7 @@ import { hasScope } from "./viewers.js";
 type Effect = AccessChange["effect"];
 
 /** A change whose values are still a set, and whose people are still to come. */
-interface Draft {
+interface PendingChange {
   what: AccessChange["what"];
   dimension: number | null;
   causes: Cause[];
@@ -84,7 +84,7 @@ class ChangeList {
   readonly #comparison: Comparison;
   readonly #effect: Effect;
   readonly #causes: Causes;
-  readonly #entries = new Map<string, { draft: Draft; users: number[] }>();
+  readonly #entries = new Map<string, { draft: PendingChange; users: number[] }>();
 
   constructor(comparison: Comparison, effect: Effect) {
     this.#comparison = comparison;
@@ -142,11 +142,11 @@ class ChangeList {
     return was !== is && is === (this.#effect === "gain");
   }
 
-  #drafts(user: number, difference: Difference): Draft[] {
+  #drafts(user: number, difference: Difference): PendingChange[] {
     const { dimension, before, after, gained, lost, edit } = difference;
     const [more, less, movement] = this.#effect === "gain" ? [after, before, gained] : [before, after, lost];
-    const drafts: Draft[] = [];
-    const add = (what: Draft["what"], causes: Cause[], rest?: Partial<Draft>): void => {
+    const drafts: PendingChange[] = [];
+    const add = (what: PendingChange["what"], causes: Cause[], rest?: Partial<PendingChange>): void => {
       drafts.push({ what, dimension, causes: this.#withAccount(user, causes), ...rest });
     };
     if (edit === this.#effect) add("edit", this.#causes.ofEdit(user, dimension));

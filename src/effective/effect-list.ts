@@ -7,7 +7,7 @@ import { NONE, setKey, type ValueIndex, type ValueSet } from "./value-set.js";
 export type EffectKind = Pick<Effect, "effect" | "what" | "unlessInherited" | "through" | "follows">;
 
 /** An effect whose people are still their places in the order of names. There can be millions of those. */
-export interface Draft extends EffectKind {
+export interface PendingEffect extends EffectKind {
   values: Named[];
   people: Uint32Array;
 }
@@ -38,8 +38,8 @@ export class EffectList {
   }
 
   /** Null where that would take more names than there is `room` for. */
-  drafts(room: number): Draft[] | null {
-    const drafts: Draft[] = [];
+  drafts(room: number): PendingEffect[] | null {
+    const drafts: PendingEffect[] = [];
     let left = room;
     for (const { kind, sets } of this.#kinds.values()) {
       const asTheyAre = [...sets.values()].filter(({ values }) => kind.what !== "values" || values.length > 0);
@@ -59,7 +59,7 @@ export function namesIn(effects: readonly { values: unknown[]; people: ArrayLike
 }
 
 /** Values that befall the same people become one effect. Null where that takes more than `most` names. */
-function byValue(sets: readonly SameSet[], most: number): Pick<Draft, "values" | "people">[] | null {
+function byValue(sets: readonly SameSet[], most: number): Pick<PendingEffect, "values" | "people">[] | null {
   if (sets.length <= 1) return null;
   // Each set splits every class of values into those in it and the rest. A class remembers the sets that it is in.
   type ValueClass = { set: SameSet; earlier: ValueClass | undefined; size: number };

@@ -2,7 +2,7 @@ import { entryOf, groupBy, memoize } from "../model/collections.js";
 import { dimensionsAbove } from "../model/hierarchy.js";
 import type { WithIt } from "../model/people.js";
 import { type AccessChange, type Comparison, compareOn } from "./compare-access.js";
-import type { Draft } from "./effect-list.js";
+import type { PendingEffect } from "./effect-list.js";
 import { NONE, type ValueSet } from "./value-set.js";
 
 export type Direction = "gain" | "lose";
@@ -43,7 +43,7 @@ export class Following {
   }
 
   /** The people of an effect, by what goes with it for them. */
-  split(draft: Draft, dimension: number): { people: ArrayLike<number>; withIt: WithIt[] }[] {
+  split(draft: PendingEffect, dimension: number): { people: ArrayLike<number>; withIt: WithIt[] }[] {
     const { effect, what, values, people, unlessInherited, follows } = draft;
     const leads = effect !== "keep" && !follows && (what === "all" || (what === "values" && !unlessInherited));
     if (!leads || !people.some((one) => this.#followers[effect].has(one))) return [{ people, withIt: [] }];

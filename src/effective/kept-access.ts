@@ -5,7 +5,7 @@ import type { Effect } from "../model/people.js";
 import type { AccessChange, Comparison } from "./compare-access.js";
 import { NONE, type ValueSet } from "./value-set.js";
 import { type Granted, grantedOn } from "./viewers.js";
-import type { Sight, WhoSeesWhat } from "./who-sees-what.js";
+import type { VisibleValues, WhoSeesWhat } from "./who-sees-what.js";
 
 /** Something that is revoked from one of a person's holders, and that they still have by another route. */
 export interface Kept {
@@ -21,7 +21,7 @@ export function keptAccess({ before, after }: Comparison, change: AccessChange):
   const [was, is] = [grantedOn(before.person(user), dimension), grantedOn(after.person(user), dimension)];
   const same = (one: Granted, others: readonly Granted[]): Granted | undefined =>
     others.find(({ key }) => key === one.key);
-  const brings = (side: WhoSeesWhat, one: Granted): Sight =>
+  const brings = (side: WhoSeesWhat, one: Granted): VisibleValues =>
     side.either((reading) => side.gives(one, side.person(user), reading));
 
   let revoked = NONE;

@@ -16,7 +16,7 @@ import {
   latestName,
   moves,
 } from "./compare-access.js";
-import { byWeight, type Draft, type EffectKind, EffectList, namesIn } from "./effect-list.js";
+import { byWeight, type EffectKind, EffectList, namesIn, type PendingEffect } from "./effect-list.js";
 import { type Direction, Following } from "./following.js";
 import { keptAccess } from "./kept-access.js";
 import { NONE, setKey, UNLISTED, type ValueSet } from "./value-set.js";
@@ -32,12 +32,12 @@ const MOST_DOUBTFUL = 50;
 
 /** What some changes mean for people, once each person's direct, group and inherited access is added up. */
 export function peopleEffects(changes: readonly Change[], snapshot: Snapshot): People {
-  const felt = changes.filter(({ action }) => action !== "clean");
-  if (felt.length === 0) return { missing: null, dimensions: [] };
+  const effective = changes.filter(({ action }) => action !== "clean");
+  if (effective.length === 0) return { missing: null, dimensions: [] };
   // Some of a group's members would pass for all of them.
   const known = snapshot.members === "whole" ? snapshot : { ...snapshot, membership: new Membership([]) };
-  const changed = new Set(felt.map(({ dimension }) => dimension.id));
-  return new EffectCollector(compareWithChanges(known, felt), changed).people();
+  const changed = new Set(effective.map(({ dimension }) => dimension.id));
+  return new EffectCollector(compareWithChanges(known, effective), changed).people();
 }
 
 /** The difference between two snapshots, in a plan's form. */
@@ -83,7 +83,7 @@ class EffectCollector {
   people(): People {
     const { snapshot } = this.#comparison.after;
     const all = this.#comparison.dimensions.map((id) => latestName(this.#comparison, "dimension", id)).sort(byName);
-    const drafts = new Map<Named, Draft[] | null>();
+    const drafts = new Map<Named, PendingEffect[] | null>();
     let room = MOST_NAMES;
     for (const dimension of all.filter(({ id }) => hasRowsOf(snapshot, id))) {
       const isHopeless = [...drafts.values()].includes(null) && this.#reached(dimension.id) > MANY_PEOPLE;
@@ -212,7 +212,7 @@ class EffectCollector {
   }
 
   /** One draft is several effects where its people differ in what goes with it. */
-  #effects(draft: Draft, dimension: number): Effect[] {
+  #effects(draft: PendingEffect, dimension: number): Effect[] {
     const { effect, what, values, unlessInherited, through, follows } = draft;
     return this.#following.split(draft, dimension).map(({ people, withIt }) => ({
       effect,

@@ -9,7 +9,7 @@ import type { Snapshot } from "../model/snapshot.js";
 import { type HolderAccess, holderAccessOn } from "./holder-access.js";
 import { NONE, type ValueSet } from "./value-set.js";
 import { type Granted, grantedOn, isGrantedOn, type Viewer } from "./viewers.js";
-import { NO_SIGHT, type Sight, WhoSeesWhat } from "./who-sees-what.js";
+import { NOTHING_VISIBLE, type VisibleValues, WhoSeesWhat } from "./who-sees-what.js";
 
 const UNGRANTED = { what: "all", group: null, status: null, complete: true } as const;
 
@@ -81,7 +81,7 @@ export class Routes {
 
     const routes = this.exemptions(user);
     for (const held of this.holdersFor(user, dimension)) {
-      const sight = brought.get(holderKey(held.holder)) ?? NO_SIGHT;
+      const sight = brought.get(holderKey(held.holder)) ?? NOTHING_VISIBLE;
       // The portal does not say which route brings what, so all that is in doubt goes to each route that may bring it.
       const told = answer === undefined || seesAll ? null : answer & (sight.sure | (sight.possible & ~sure));
       const inherited = { values: told ?? sight.sure, complete: told !== null || sight.sure === sight.possible };
@@ -154,7 +154,7 @@ export class Routes {
     return shared === NONE ? null : { ...route, values: this.access.index(dimension).valuesIn(shared), complete: true };
   }
 
-  #brings(granted: Granted, viewer: Viewer): Sight {
+  #brings(granted: Granted, viewer: Viewer): VisibleValues {
     return this.access.either((reading) => this.access.gives(granted, viewer, reading));
   }
 

@@ -17,7 +17,7 @@ import { NONE, setKey, type ValueSet } from "./value-set.js";
 import { allGranted, type Granted, grantedOn, hasScope, type Viewer, Viewers } from "./viewers.js";
 
 /** What someone sees of one dimension. */
-export interface Sight {
+export interface VisibleValues {
   /** Every value, future ones included. */
   all: boolean;
   sure: ValueSet;
@@ -27,16 +27,16 @@ export interface Sight {
   doubt: ReadonlyMap<string, ValueSet>;
 }
 
-const NO_DOUBT: Sight["doubt"] = new Map();
-export const NO_SIGHT: Sight = exactly(NONE);
+const NO_DOUBT: VisibleValues["doubt"] = new Map();
+export const NOTHING_VISIBLE: VisibleValues = exactly(NONE);
 export const READINGS: readonly GroupInheritance[] = ["own", "member"];
 
-export function exactly(values: ValueSet, all = false): Sight {
+export function exactly(values: ValueSet, all = false): VisibleValues {
   return { all, sure: values, possible: values, doubt: NO_DOUBT };
 }
 
-function together(a: Sight, b: Sight): Sight {
-  if (a === NO_SIGHT || b === NO_SIGHT) return a === NO_SIGHT ? b : a;
+function together(a: VisibleValues, b: VisibleValues): VisibleValues {
+  if (a === NOTHING_VISIBLE || b === NOTHING_VISIBLE) return a === NOTHING_VISIBLE ? b : a;
   let doubt = a.doubt.size > 0 ? a.doubt : b.doubt;
   if (a.doubt.size > 0 && b.doubt.size > 0) {
     doubt = new Map([
@@ -48,7 +48,7 @@ function together(a: Sight, b: Sight): Sight {
 }
 
 /** What holds under each of several readings. */
-export function underEvery([first = NO_SIGHT, second = first]: readonly Sight[]): Sight {
+export function underEvery([first = NOTHING_VISIBLE, second = first]: readonly VisibleValues[]): VisibleValues {
   return first === second ? first : { ...together(first, second), sure: first.sure & second.sure };
 }
 
@@ -60,7 +60,7 @@ export class WhoSeesWhat {
   readonly person: Viewers["person"];
   readonly group: Viewers["group"];
   readonly every: Viewers["every"];
-  readonly #passedDown = new Map<string, Sight>();
+  readonly #passedDown = new Map<string, VisibleValues>();
 
   /** Two snapshots can be compared if they share an `index`. */
   constructor(snapshot: Snapshot, index?: Viewers["index"]) {
@@ -81,7 +81,7 @@ export class WhoSeesWhat {
   }
 
   /** What a person sees. The portal's own answer wins, where there is one. */
-  sees(user: number, dimension: number, reading?: GroupInheritance): Sight {
+  sees(user: number, dimension: number, reading?: GroupInheritance): VisibleValues {
     const answer = this.answer(user, dimension);
     const viewer = this.person(user);
     if (answer !== undefined) return exactly(answer, viewer.exempt || hasScope(viewer, dimension, "all"));
@@ -102,39 +102,44 @@ export class WhoSeesWhat {
   }
 
   /** What holds however groups inherit, or under the one reading that is known to be true. */
-  either(under: (reading: GroupInheritance) => Sight): Sight {
+  either(under: (reading: GroupInheritance) => VisibleValues): VisibleValues {
     const known = this.snapshot.hierarchy.groupsInherit;
     return known ? under(known) : underEvery(READINGS.map(under));
   }
 
   /** What the grants and the hierarchy show a viewer, under one reading of how groups inherit. */
-  sight(viewer: Viewer, dimension: number, reading: GroupInheritance): Sight {
+  sight(viewer: Viewer, dimension: number, reading: GroupInheritance): VisibleValues {
     const every = this.every(dimension);
     if (viewer.exempt || hasScope(viewer, dimension, "all")) return this.#everything(dimension);
-    if (!hasRowsOf(this.snapshot, dimension)) return { ...NO_SIGHT, possible: every, doubt: new Map([["unread", 1n]]) };
-    let sight = NO_SIGHT;
+    if (!hasRowsOf(this.snapshot, dimension))
+      return { ...NOTHING_VISIBLE, possible: every, doubt: new Map([["unread", 1n]]) };
+    let sight = NOTHING_VISIBLE;
     for (const granted of grantedOn(viewer, dimension)) sight = together(sight, this.gives(granted, viewer, reading));
 
     const unexplained = this.snapshot.hierarchy.unexplained.get(dimension);
     if (unexplained === undefined) return sight;
     if (unexplained === "other") {
       const others = this.dimensions.filter((other) => other !== dimension);
-      return together(sight, { ...NO_SIGHT, possible: every, doubt: inputs("any", viewer, others, reading) });
+      return together(sight, { ...NOTHING_VISIBLE, possible: every, doubt: inputs("any", viewer, others, reading) });
     }
     const { possible, sure, doubt } = this.#inherited(viewer, dimension, "member");
-    return together(sight, { ...NO_SIGHT, possible, doubt: new Map([...doubt, [`cascade ${dimension}`, sure]]) });
+    return together(sight, {
+      ...NOTHING_VISIBLE,
+      possible,
+      doubt: new Map([...doubt, [`cascade ${dimension}`, sure]]),
+    });
   }
 
   /** What one of a viewer's mappings brings them. */
-  gives({ holder, dimension, scope, values }: Granted, viewer: Viewer, reading: GroupInheritance): Sight {
+  gives({ holder, dimension, scope, values }: Granted, viewer: Viewer, reading: GroupInheritance): VisibleValues {
     if (scope !== "inherited") return exactly(values, scope === "all");
     const alone = holder.kind === "group" && reading === "own";
     return this.#inherited(alone ? this.group(holder.id) : viewer, dimension, reading);
   }
 
   /** What is inherited on a dimension by whoever has this sight of its parent. */
-  passedDown(dimension: number, above: Sight): Sight {
-    if (above.possible === NONE) return NO_SIGHT;
+  passedDown(dimension: number, above: VisibleValues): VisibleValues {
+    if (above.possible === NONE) return NOTHING_VISIBLE;
     const doubt = Array.from(above.doubt, ([key, set]) => `${key}=${setKey(set)}`);
     return entryOf(this.#passedDown, `${dimension} ${setKey(above.sure)} ${setKey(above.possible)} ${doubt}`, () => {
       const sure = this.childrenOf(dimension, above.sure);
@@ -167,7 +172,7 @@ export class WhoSeesWhat {
 
   readonly #everything = memoize((dimension: number) => exactly(this.every(dimension), true));
   readonly #answers = memoize((_dimension: number) => new Map<ReadonlySet<number>, ValueSet>());
-  readonly #inheritedBy = memoize((_viewer: Viewer) => new Map<string, Sight>());
+  readonly #inheritedBy = memoize((_viewer: Viewer) => new Map<string, VisibleValues>());
 
   /** By parent value. */
   readonly #children = memoize((dimension: number): Map<number, ValueSet> => {
@@ -177,17 +182,17 @@ export class WhoSeesWhat {
     return new Map(Array.from(byParent, ([parent, ids]) => [parent, setOf(ids)]));
   });
 
-  #inherited(source: Viewer, dimension: number, reading: GroupInheritance): Sight {
+  #inherited(source: Viewer, dimension: number, reading: GroupInheritance): VisibleValues {
     return entryOf(this.#inheritedBy(source), `${dimension} ${reading}`, () => {
       const parent = this.parentOf(dimension);
-      if (parent === null) return NO_SIGHT;
+      if (parent === null) return NOTHING_VISIBLE;
       if (parent !== undefined) return this.passedDown(dimension, this.sight(source, parent, reading));
       const above = this.dimensions.filter((other) => mayBeAbove(this.snapshot.hierarchy, other, dimension));
       const doubt = inputs(String(dimension), source, above, reading);
       const blind =
         above.some((other) => !hasRowsOf(this.snapshot, other)) || this.snapshot.directory.dimension.refusal;
       if (blind || source.exempt) doubt.set(`${dimension} unread`, 1n);
-      return doubt.size > 0 ? { ...NO_SIGHT, possible: this.every(dimension), doubt } : NO_SIGHT;
+      return doubt.size > 0 ? { ...NOTHING_VISIBLE, possible: this.every(dimension), doubt } : NOTHING_VISIBLE;
     });
   }
 }

@@ -15,7 +15,7 @@ import type { Membership } from "../model/membership.js";
 import type { Change } from "../model/plan.js";
 import { type Snapshot, wholeMembership } from "../model/snapshot.js";
 import type { Step } from "./order.js";
-import { givesEdit, isSomething, type Sight, sightGiven, sightTaken, takesEdit } from "./step.js";
+import { givesEdit, isSomething, takesEdit, type ValuesAffected, valuesGiven, valuesTaken } from "./step.js";
 
 interface Surroundings {
   hierarchy: Hierarchy;
@@ -48,10 +48,11 @@ export class HoldBack {
     const { dimension, holder, before, added } = step.change;
     const note = (sets: HolderSets, key = dimension.id): void =>
       entryOf(sets, key, () => new HolderSet(this.#around.membership)).add(holder);
-    if (isSomething(sightTaken(step))) note(before?.scope === "inherited" ? this.#stillInheriting : this.#stillHolding);
+    if (isSomething(valuesTaken(step)))
+      note(before?.scope === "inherited" ? this.#stillInheriting : this.#stillHolding);
     if (givesEdit(step)) note(this.#lackingEdit);
 
-    const given = sightGiven(step);
+    const given = valuesGiven(step);
     if (isSomething(given)) note(this.#lackingAny);
     if (given === "every") note(this.#lackingEvery);
     else {
@@ -65,24 +66,24 @@ export class HoldBack {
   /** Why a step must wait for another run, or null if it is safe. */
   reason(step: Step): string | null {
     const { dimension, after } = step.change;
-    if (isSomething(sightGiven(step))) {
+    if (isSomething(valuesGiven(step))) {
       const below = this.#pick(this.#stillInheriting, (other) => this.#above(dimension.id, other));
       if (this.#reach(step, below)) return "it would flow down to a dimension that is still inherited";
       const stale = after?.scope === "inherited" ? [this.#stillInheriting, this.#stillHolding] : [];
       const above = stale.flatMap((sets) => this.#pick(sets, (other) => this.#above(other, dimension.id)));
       if (this.#reach(step, above)) return "it would inherit access that is not yet revoked";
     }
-    if (this.#opensGap(step, sightTaken(step))) return "someone would lose a value whose new grant is not in place";
+    if (this.#opensGap(step, valuesTaken(step))) return "someone would lose a value whose new grant is not in place";
     return this.#locksOut(step) ? "the run would lose its own edit access" : null;
   }
 
-  #opensGap(step: Step, taken: Sight): boolean {
+  #opensGap(step: Step, taken: ValuesAffected): boolean {
     if (this.#lackingAny.size === 0 || !isSomething(taken)) return false;
     return this.#reach(step, this.#lackingHere(step, taken)) || this.#lacksAlongInheritance(step);
   }
 
   /** Those who were to be granted, on the step's own dimension, something that it takes. */
-  #lackingHere({ change }: Step, taken: Sight): HolderSet[] {
+  #lackingHere({ change }: Step, taken: ValuesAffected): HolderSet[] {
     const { id } = change.dimension;
     const byValue = this.#lackingValue.get(id);
     const sets =

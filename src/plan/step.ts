@@ -8,16 +8,16 @@ import { valueNames } from "./change.js";
 import type { Step } from "./order.js";
 
 /** Values of the step's own dimension. `every` is a scope that can reach any of them. */
-export type Sight = "every" | readonly number[];
+export type ValuesAffected = "every" | readonly number[];
 
-const NOTHING: Sight = [];
+const NOTHING: ValuesAffected = [];
 
-export function isSomething(sight: Sight): boolean {
+export function isSomething(sight: ValuesAffected): boolean {
   return sight === "every" || sight.length > 0;
 }
 
 /** What the holder can see after the step and could not before the run. */
-export function sightGiven(step: Step): Sight {
+export function valuesGiven(step: Step): ValuesAffected {
   const { before, after, added } = step.change;
   if (before?.scope === "all" || step.op === "delete" || step.op === "delete-value") return NOTHING;
   if (step.op === "add-value") return [step.value];
@@ -26,7 +26,7 @@ export function sightGiven(step: Step): Sight {
 }
 
 /** What the holder could see before the run and may not after the step. */
-export function sightTaken(step: Step): Sight {
+export function valuesTaken(step: Step): ValuesAffected {
   const { before, after, removed } = step.change;
   if (!before || after?.scope === "all" || step.op === "add-value") return NOTHING;
   if (step.op === "delete-value") return before.scope === "specific" ? [step.value] : NOTHING;
@@ -43,7 +43,7 @@ export function takesEdit({ op, change }: Step): boolean {
 }
 
 export function isRevocation(step: Step): boolean {
-  return step.op === "delete" || takesEdit(step) || isSomething(sightTaken(step));
+  return step.op === "delete" || takesEdit(step) || isSomething(valuesTaken(step));
 }
 
 const SCOPES = { all: "all values", specific: "specific values", inherited: "inherited" };

@@ -1,19 +1,19 @@
 import { setMaxListeners } from "node:events";
 import { isRecord } from "../model/collections.js";
 import { interrupted } from "../model/diagnostic.js";
+import { type FailedRequest, networkSetback, type ReplyCheck, verdictOf } from "./check-reply.js";
 import { PortalClock } from "./clock.js";
 import { type Connection, type Credentials, credentialsOf, headerSafe } from "./connection.js";
 import { CookieJar, cookieHeader } from "./gateway.js";
 import { Secrets } from "./secrets.js";
 import { rest, retryAfterMs, Throttle } from "./throttle.js";
 import type { Request, Transport } from "./transport.js";
-import { networkSetback, type Setback, type Verdict, verdictOf } from "./verdict.js";
 
 export const ATTEMPTS = 5;
 const MOST_RENEWALS = 5;
 const MOST_PAUSES_EACH = 50;
 
-type SignIn = { kind: "signed-in"; headers: Record<string, string> } | Setback;
+type SignIn = { kind: "signed-in"; headers: Record<string, string> } | FailedRequest;
 
 /** Signs requests in, waits where the portal asks, and retries. Once halted, it waits for nothing. */
 export class Client {
@@ -48,13 +48,13 @@ export class Client {
   }
 
   /** A read, repeated while it fails in a way that may pass. */
-  async get(path: string): Promise<Verdict> {
+  async get(path: string): Promise<ReplyCheck> {
     if (this.halted) throw interrupted();
     return this.#persist(() => this.once({ method: "GET", path }));
   }
 
   /** One go. It is sent again only where the portal turned it away unread: for its token, a cookie or its rate. */
-  async once(request: Request): Promise<Verdict> {
+  async once(request: Request): Promise<ReplyCheck> {
     for (let renewals = 0; ; renewals++) {
       this.#signIn ??= this.#signInAnew();
       const used = this.#signIn;
@@ -82,7 +82,7 @@ export class Client {
     return (this.#connection.retryDelayMs ?? 250) * 2 ** (attempt - 1) * (0.5 + Math.random() / 2);
   }
 
-  async #persist(send: () => Promise<Verdict>): Promise<Verdict> {
+  async #persist(send: () => Promise<ReplyCheck>): Promise<ReplyCheck> {
     for (let attempt = 1; ; attempt++) {
       const verdict = await send();
       if (verdict.kind !== "transient" || attempt === ATTEMPTS || !(await this.backOff(attempt))) return verdict;
@@ -108,7 +108,7 @@ export class Client {
     return byPortal ? { ...failed, detail } : { ...verdict, kind: "broken", status: null, detail };
   }
 
-  async #exchange(request: Request, signIn: Record<string, string>): Promise<Verdict> {
+  async #exchange(request: Request, signIn: Record<string, string>): Promise<ReplyCheck> {
     const { signal } = this.#halt;
     let last = HALTED;
     for (let pauses = 0; ; pauses++) {
@@ -154,10 +154,16 @@ export class Client {
 }
 
 interface Exchanged {
-  verdict: Verdict;
+  verdict: ReplyCheck;
   retryAfter: number | null;
   /** It was turned away, and there is now a cookie that it did not carry. */
   lackedCookie: boolean;
 }
 
-const HALTED: Setback = { kind: "broken", status: null, code: "interrupted", detail: "the run was stopped", hint: "" };
+const HALTED: FailedRequest = {
+  kind: "broken",
+  status: null,
+  code: "interrupted",
+  detail: "the run was stopped",
+  hint: "",
+};

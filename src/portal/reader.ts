@@ -5,8 +5,8 @@ import type { DimsyncError } from "../model/diagnostic.js";
 import type { DimensionEntry, GroupEntry, UserEntry, ValueEntry } from "../model/directory.js";
 import type { LiveState } from "../model/live-state.js";
 import { Membership } from "../model/membership.js";
+import { errorFor, type ReplyCheck, type Success } from "./check-reply.js";
 import type { MalformedRows } from "./malformed-rows.js";
-import { errorFor, type Success, type Verdict } from "./verdict.js";
 import { type AccessList, accessListIn, accessPath } from "./wire-access.js";
 import { listIn, type WireRow } from "./wire-list.js";
 import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "./wire-lookups.js";
@@ -40,11 +40,11 @@ const LONGEST_START_MS = 500;
 /** Everything that dimsync reads. All it is handed is a way to GET, so whoever holds one cannot write. */
 export class PortalReader {
   readonly url: string;
-  readonly #get: (path: string) => Promise<Verdict>;
+  readonly #get: (path: string) => Promise<ReplyCheck>;
   readonly #limit = pLimit(READS_AT_ONCE);
   #firstReply: Promise<unknown> | undefined;
 
-  constructor(url: string, get: (path: string) => Promise<Verdict>) {
+  constructor(url: string, get: (path: string) => Promise<ReplyCheck>) {
     this.url = url;
     this.#get = get;
   }

@@ -1,7 +1,7 @@
 import { isRecord } from "../model/collections.js";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
 import { counted, figure } from "../model/words.js";
-import type { Success } from "./verdict.js";
+import type { Success } from "./check-reply.js";
 
 export type WireRow = Record<string, unknown>;
 

@@ -3,8 +3,8 @@ import { entryOf } from "../model/collections.js";
 import { HOLDER_KINDS, type HolderId, type HolderKey, type HolderKind, holderKey } from "../model/holder.js";
 import type { Holding, LiveState } from "../model/live-state.js";
 import { WIRE_SCOPES } from "../model/wire-scopes.js";
+import type { Success } from "./check-reply.js";
 import type { MalformedRows } from "./malformed-rows.js";
-import type { Success } from "./verdict.js";
 import { asFlag, asId, listIn, required, type WireRow } from "./wire-list.js";
 
 const SCOPES = new Map(Object.entries(WIRE_SCOPES).map(([scope, words]) => [words.toLowerCase(), scope as Scope]));

@@ -2,13 +2,13 @@ import { isRecord } from "../model/collections.js";
 import { DimsyncError } from "../model/diagnostic.js";
 import { type Stored, storedFor } from "../model/live-state.js";
 import type { Call, Change } from "../model/plan.js";
+import { type FailedRequest, type ReplyCheck, type Success, setbackOf } from "./check-reply.js";
 import type { Client } from "./client.js";
-import { type Setback, type Success, setbackOf, type Verdict } from "./verdict.js";
 import { accessPath } from "./wire-access.js";
 import { asFlag, asId, type WireRow } from "./wire-list.js";
 import { asScope, holderReads, LiveBuilder } from "./wire-rows.js";
 
-const ODD_REPLY: Setback = {
+const ODD_REPLY: FailedRequest = {
   kind: "broken",
   status: 200,
   code: "bad-reply",
@@ -25,19 +25,19 @@ export class PortalWriter {
   }
 
   /** Null where the portal confirms the write. Any setback may still have landed. */
-  async send(call: Call): Promise<Setback | null> {
+  async send(call: Call): Promise<FailedRequest | null> {
     const verdict = await this.#client.once(call);
     if (verdict.kind !== "success") return verdict;
     return confirms(verdict.data, call) ? null : ODD_REPLY;
   }
 
   /** The portal's answer to a write, as it came. */
-  attempt(call: Call): Promise<Verdict> {
+  attempt(call: Call): Promise<ReplyCheck> {
     return this.#client.once(call);
   }
 
   /** One holder's rows on one dimension. */
-  async stored(target: Pick<Change, "dimension" | "holder">): Promise<Stored | Setback> {
+  async stored(target: Pick<Change, "dimension" | "holder">): Promise<Stored | FailedRequest> {
     const builder = new LiveBuilder();
     for (const { list, path } of holderReads(target.holder, target.dimension.id)) {
       const verdict = await this.#client.once({ method: "GET", path });

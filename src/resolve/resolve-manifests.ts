@@ -17,7 +17,7 @@ import { Targets } from "./targets.js";
 import { withhold } from "./withhold.js";
 import { withholdDependent } from "./withhold-dependent.js";
 
-export interface Terms extends Omit<Naming, "placedByLock"> {
+export interface ResolveOptions extends Omit<Naming, "placedByLock"> {
   /** The ids of the dimensions to keep. */
   only?: ReadonlySet<number> | undefined;
 }
@@ -29,20 +29,20 @@ export interface Terms extends Omit<Naming, "placedByLock"> {
 export function resolveManifests(
   manifests: Declarations,
   snapshot: Snapshot,
-  terms: Terms,
+  options: ResolveOptions,
   problems: Problems,
 ): DesiredState {
-  const disputed = disputedBesideGrants(manifests, snapshot, terms);
-  const names = new PortalNames(snapshot, { ...terms, placedByLock: placedByLock(disputed, snapshot) }, problems);
-  const resolved = resolve(manifests.entries, { names, now: snapshot.time, problems, only: terms.only });
-  const desired = resolved.filter(({ conflicts }) => !(conflicts && terms.lenient));
+  const disputed = disputedBesideGrants(manifests, snapshot, options);
+  const names = new PortalNames(snapshot, { ...options, placedByLock: placedByLock(disputed, snapshot) }, problems);
+  const resolved = resolve(manifests.entries, { names, now: snapshot.time, problems, only: options.only });
+  const desired = resolved.filter(({ conflicts }) => !(conflicts && options.lenient));
   checkMeaning(desired, listedOnly(snapshot.directory), snapshot.live, problems);
   warnOfRepeats(desired, problems);
 
   const all = desired.map((dimension) => new Targets(dimension, snapshot));
   for (const targets of all) {
     const valueName = snapshot.directory.values(targets.desired.dimension.id).named;
-    withhold(targets, { valueName, expiredOnly: terms.lenient ?? false });
+    withhold(targets, { valueName, expiredOnly: options.lenient ?? false });
   }
   withholdDependent(all, snapshot);
   for (const { doubt, dimension } of disputed) {
@@ -55,7 +55,11 @@ export function resolveManifests(
 type DisputedUse = NameUse & { doubt: Doubt };
 
 /** The names under `hierarchy` and `rules` that are renamed or taken. */
-function disputedBesideGrants(manifests: Declarations, snapshot: Snapshot, { lock = NO_LOCK }: Terms): DisputedUse[] {
+function disputedBesideGrants(
+  manifests: Declarations,
+  snapshot: Snapshot,
+  { lock = NO_LOCK }: ResolveOptions,
+): DisputedUse[] {
   if (lock.size === 0 || manifests.hierarchy.length + manifests.rules.length === 0) return [];
   const states = new NameStates(snapshot, lock);
   return usesOf({ ...manifests, entries: [] }, states, snapshot.hierarchy).names.flatMap((use) => {

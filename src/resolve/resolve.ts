@@ -101,11 +101,11 @@ interface Context extends Resolving {
   count: RowCounter;
 }
 
-type Draft = Omit<ResolvedDimension, "ownership" | "conflicts"> & { left: HolderId[] };
+type DimensionSoFar = Omit<ResolvedDimension, "ownership" | "conflicts"> & { left: HolderId[] };
 
 function resolveDimension(dimension: Named, parts: Parts, context: Context): ResolvedDimension {
   const { names, problems, meanings } = context;
-  const draft: Draft = {
+  const soFar: DimensionSoFar = {
     dimension,
     place: parts[0].reference,
     holders: new Map(),
@@ -120,13 +120,13 @@ function resolveDimension(dimension: Named, parts: Parts, context: Context): Res
   };
   for (const part of parts) {
     const { doubt, newcomers } = meanings.get(part) ?? {};
-    if (doubt) draft.doubts.add(doubt);
-    if (doubt && newcomers?.length) draft.displaced = { doubt, by: newcomers };
-    for (const entry of part.grants) addGrant(draft, entry, doubt, context);
+    if (doubt) soFar.doubts.add(doubt);
+    if (doubt && newcomers?.length) soFar.displaced = { doubt, by: newcomers };
+    for (const entry of part.grants) addGrant(soFar, entry, doubt, context);
   }
 
   const errors = problems.errors;
-  const { left: gone, ...resolved } = draft;
+  const { left: gone, ...resolved } = soFar;
   const { holders, ignored, doubtful } = resolved;
   const ownership = resolveOwnership(dimension, parts, { holders, gone, ignored }, names, problems);
   for (const { doubt } of ignored) resolved.doubts.add(doubt);
@@ -142,34 +142,39 @@ function resolveDimension(dimension: Named, parts: Parts, context: Context): Res
   return { ...resolved, ownership, conflicts: problems.errors > errors };
 }
 
-function addGrant(draft: Draft, entry: GrantEntry, listing: Doubt | undefined, { names, now, count }: Context): void {
+function addGrant(
+  soFar: DimensionSoFar,
+  entry: GrantEntry,
+  listing: Doubt | undefined,
+  { names, now, count }: Context,
+): void {
   const { scope, edit, place, reason, expires } = entry;
-  const { values, patterns, doubts } = names.valuesOf(draft.dimension, entry);
+  const { values, patterns, doubts } = names.valuesOf(soFar.dimension, entry);
   const shared: Grant = { scope, edit, values, place, reason, expires, expired: expires !== null && expires <= now };
   if (patterns) {
     shared.patterns = patterns;
     count(entry, patterns.size);
   }
-  for (const [id, name] of doubts?.gone ?? []) draft.gone.values.set(id, name);
-  for (const doubt of doubts?.names ?? []) draft.doubts.add(doubt);
+  for (const [id, name] of doubts?.gone ?? []) soFar.gone.values.set(id, name);
+  for (const doubt of doubts?.names ?? []) soFar.doubts.add(doubt);
 
   for (const kind of HOLDER_KINDS) {
     for (const reference of entry.holders[kind]) {
-      const meaning = names.find(kind, reference, draft.dimension);
+      const meaning = names.find(kind, reference, soFar.dimension);
       // A copy, since the same grant may also name that holder by its present name.
       const grant = meaning.doubt ? { ...shared } : shared;
-      if (meaning.named) addHolder(draft, { kind, ...meaning.named }, grant, reference);
+      if (meaning.named) addHolder(soFar, { kind, ...meaning.named }, grant, reference);
       const doubt = meaning.doubt ?? listing;
-      if (doubt || doubts) noteDoubt(draft, kind, reference, meaning, { grant, doubt, values: doubts });
+      if (doubt || doubts) noteDoubt(soFar, kind, reference, meaning, { grant, doubt, values: doubts });
       if (meaning.gone === undefined) continue;
       const key = holderKey({ kind, id: meaning.gone });
-      if (!draft.gone.holders.has(key)) draft.left.push({ kind, id: meaning.gone });
-      draft.gone.holders.set(key, written(reference));
+      if (!soFar.gone.holders.has(key)) soFar.left.push({ kind, id: meaning.gone });
+      soFar.gone.holders.set(key, written(reference));
     }
   }
 }
 
-function addHolder({ holders }: Draft, holder: Holder, grant: Grant, reference: Reference): void {
+function addHolder({ holders }: DimensionSoFar, holder: Holder, grant: Grant, reference: Reference): void {
   const key = holderKey(holder);
   const known = holders.get(key);
   // An array that is pushed to takes room for 17, and most holders have one grant.
@@ -180,15 +185,21 @@ function addHolder({ holders }: Draft, holder: Holder, grant: Grant, reference: 
   }
 }
 
-function noteDoubt(draft: Draft, kind: HolderKind, reference: Reference, meaning: Meaning, grant: DoubtfulGrant): void {
+function noteDoubt(
+  soFar: DimensionSoFar,
+  kind: HolderKind,
+  reference: Reference,
+  meaning: Meaning,
+  grant: DoubtfulGrant,
+): void {
   const { named, doubt, newcomers = [] } = meaning;
-  if (doubt) draft.doubts.add(doubt);
+  if (doubt) soFar.doubts.add(doubt);
   for (const each of named ? [named, ...newcomers] : newcomers) {
     const holder = { kind, ...each };
-    entryOf(draft.doubtful, holderKey(holder), () => ({ holder, grants: [] })).grants.push(grant);
+    entryOf(soFar.doubtful, holderKey(holder), () => ({ holder, grants: [] })).grants.push(grant);
   }
   if (doubt?.cause !== "skipped") return;
-  const unknown = entryOf(draft.unknown, doubt.reason, () => ({ kind, reference, doubts: [], grants: [] }));
+  const unknown = entryOf(soFar.unknown, doubt.reason, () => ({ kind, reference, doubts: [], grants: [] }));
   unknown.doubts.push(doubt);
   unknown.grants.push(grant);
 }

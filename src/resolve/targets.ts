@@ -12,7 +12,7 @@ import type { Doubt } from "./names.js";
 import type { ResolvedDimension } from "./resolve.js";
 
 /** A way in which a holder will differ from what the manifests and the portal's present names say. */
-export interface Departure {
+export interface Deviation {
   kind: "keeps" | "lacks";
   holder: Holder;
   part: Surplus;
@@ -29,7 +29,7 @@ export class Targets {
   readonly desired: ResolvedDimension;
   readonly holdings: Holdings;
   /** Those whose consequences for other holders are still to be drawn. */
-  readonly departures: Departure[] = [];
+  readonly deviations: Deviation[] = [];
   readonly management: ReturnType<typeof managementUnder>;
   readonly #directory: Directory;
 
@@ -82,13 +82,13 @@ export class Targets {
     const target = planned ? united(planned, held, this.before(holder)) : held;
     this.reset(holder, target);
     if (!doubt) return kept;
-    this.departures.push({ kind: "keeps", holder, part: kept, doubt });
+    this.deviations.push({ kind: "keeps", holder, part: kept, doubt });
     this.lacks(holder, surplus(planned, target), doubt);
     return kept;
   }
 
   /** The same, where that is a revocation withheld. An expiry never is. */
-  spare(holder: Holder, access: Access | null, doubt: Doubt): void {
+  withholdRevocation(holder: Holder, access: Access | null, doubt: Doubt): void {
     const held = common(this.keepable(holder), access);
     const kept = held && hasContent(held) ? this.keep(holder, held, doubt) : null;
     if (kept && hasContent(kept)) this.report("revocation", holder, kept, doubt);
@@ -96,7 +96,7 @@ export class Targets {
 
   /** Notes a holder that is not managed, and would be but for a doubt. */
   leavesAlone(holder: Holder, doubt: Doubt): void {
-    this.departures.push({ kind: "keeps", holder, part: surplus(this.before(holder), null), doubt });
+    this.deviations.push({ kind: "keeps", holder, part: surplus(this.before(holder), null), doubt });
   }
 
   /** Gives a holder no value and no scope that it lacks today. */
@@ -111,7 +111,7 @@ export class Targets {
   /** Notes a grant that does not go out. */
   lacks(holder: Holder, part: Surplus, doubt: Doubt): void {
     if (!hasContent(part)) return;
-    this.departures.push({ kind: "lacks", holder, part, doubt });
+    this.deviations.push({ kind: "lacks", holder, part, doubt });
     this.report("grant", holder, part, doubt);
   }
 

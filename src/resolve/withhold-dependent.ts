@@ -15,7 +15,7 @@ import { type Holder, type HolderId, type HolderKind, holderKey } from "../model
 import type { Named } from "../model/named.js";
 import type { Snapshot } from "../model/snapshot.js";
 import type { Doubt } from "./names.js";
-import { type Departure, isWide, showsValues, someValues, type Targets } from "./targets.js";
+import { type Deviation, isWide, showsValues, someValues, type Targets } from "./targets.js";
 
 type People = Pick<Snapshot, "membership" | "members" | "hierarchy">;
 
@@ -25,16 +25,16 @@ export function withholdDependent(all: readonly Targets[], people: People): void
     if (desired.displaced) dependence.isolate(desired.displaced.by, desired.displaced.doubt);
   }
   // Each step moves a holder towards what it has today, so this ends.
-  for (let own = all.find(hasDepartures); own; own = all.find(hasDepartures)) {
-    for (const departure of own.departures.splice(0)) {
-      if (departure.kind === "lacks") dependence.spareReplaced(own, departure);
-      else if (showsValues(departure.part)) dependence.stopFlow(own, departure);
+  for (let own = all.find(hasDeviations); own; own = all.find(hasDeviations)) {
+    for (const deviation of own.deviations.splice(0)) {
+      if (deviation.kind === "lacks") dependence.keepReplaced(own, deviation);
+      else if (showsValues(deviation.part)) dependence.stopFlow(own, deviation);
     }
   }
 }
 
-function hasDepartures({ departures }: Targets): boolean {
-  return departures.length > 0;
+function hasDeviations({ deviations }: Targets): boolean {
+  return deviations.length > 0;
 }
 
 class Dependence {
@@ -51,9 +51,10 @@ class Dependence {
     this.#people = people;
   }
 
-  spareReplaced(own: Targets, departure: Departure): void {
-    const { holder, part, doubt } = departure;
-    for (const other of this.#related(own, holder)) own.spare(other, replaced(own, other, departure), doubt);
+  keepReplaced(own: Targets, deviation: Deviation): void {
+    const { holder, part, doubt } = deviation;
+    for (const other of this.#related(own, holder))
+      own.withholdRevocation(other, replaced(own, other, deviation), doubt);
     if (!showsValues(part)) return;
     for (const targets of this.#all) {
       const lower = [this.#above(own, targets) && targets, this.#above(targets, own) && own].filter((each) => !!each);
@@ -62,12 +63,12 @@ class Dependence {
         lower.some((on) => holders.some((each) => inheritsOn(on, each)));
       for (const other of this.#related(targets, holder, inherits)) {
         const held = targets.keepable(other);
-        targets.spare(other, held && { ...held, edit: false }, doubt);
+        targets.withholdRevocation(other, held && { ...held, edit: false }, doubt);
       }
     }
   }
 
-  stopFlow(own: Targets, { holder, part, doubt }: Departure): void {
+  stopFlow(own: Targets, { holder, part, doubt }: Deviation): void {
     for (const targets of this.#all) {
       const flowsIn = part.scope === "inherited" && this.#above(targets, own);
       const flowsOut = this.#above(own, targets);
@@ -121,7 +122,7 @@ function inheritsOn(on: Targets, id: HolderId): boolean {
 }
 
 /** What a holder is to lose, as far as the grant that is withheld could have made up for it. */
-function replaced(on: Targets, holder: Holder, { part, perhaps }: Departure): Access | null {
+function replaced(on: Targets, holder: Holder, { part, perhaps }: Deviation): Access | null {
   const held = on.keepable(holder);
   if (!held) return null;
   const edit = held.edit && part.edit;

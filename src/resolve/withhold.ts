@@ -13,29 +13,29 @@ import type { Doubt } from "./names.js";
 import type { DoubtfulGrant, UnknownHolder } from "./resolve.js";
 import { hasContent, isWide, someValues, type Targets } from "./targets.js";
 
-interface Terms {
+interface WithholdOptions {
   valueName: (id: number) => Named;
   /** The run takes only what it knows to have expired. */
   expiredOnly: boolean;
 }
 
-export function withhold(targets: Targets, terms: Terms): void {
+export function withhold(targets: Targets, options: WithholdOptions): void {
   const { doubtful, unknown, ignored, displaced } = targets.desired;
-  const unnamed = unnamedValues(targets, terms);
+  const unnamed = unnamedValues(targets, options);
   for (const { holder, grants } of doubtful.values()) keepDisputed(targets, holder, grants);
   for (const { holder, grants } of doubtful.values()) {
-    for (const grant of grants) spareUnknownValues(targets, holder, grant, unnamed, terms);
+    for (const grant of grants) keepForUnknownValues(targets, holder, grant, unnamed, options);
   }
   const holders = new ExistingHolders(targets);
-  for (const each of unknown.values()) spareUnknownHolder(targets, each, holders, terms);
+  for (const each of unknown.values()) keepForUnknownHolder(targets, each, holders, options);
   for (const { kind, doubt, locked } of ignored) {
-    if (doubt.cause === "skipped") spareUnnamed(targets, holders.ofKind(kind), doubt);
+    if (doubt.cause === "skipped") keepForUnnamed(targets, holders.ofKind(kind), doubt);
     if (locked !== null) targets.leavesAlone(targets.holder({ kind, id: locked }), doubt);
   }
   if (!displaced) return;
   // On a portal that was restored with other ids, these grants were never about this dimension.
   for (const holding of targets.holdings.values()) {
-    targets.spare(targets.holder(holding), targets.keepable(holding), displaced.doubt);
+    targets.withholdRevocation(targets.holder(holding), targets.keepable(holding), displaced.doubt);
   }
 }
 
@@ -69,7 +69,7 @@ function certainPart({ grant, doubt, values }: DoubtfulGrant): Access | null {
 }
 
 /** The listed values that no grant names. One of them may be an unknown value under its new name. */
-function unnamedValues({ desired }: Targets, { valueName }: Terms): (value: number) => boolean {
+function unnamedValues({ desired }: Targets, { valueName }: WithholdOptions): (value: number) => boolean {
   const named = memoize(() => {
     const lists = new Set([...desired.holders.values()].flatMap(({ grants }) => grants.map(({ values }) => values)));
     return new Set([...lists].flatMap((values) => [...values]));
@@ -77,16 +77,16 @@ function unnamedValues({ desired }: Targets, { valueName }: Terms): (value: numb
   return (value) => valueName(value).name !== null && !named(null).has(value);
 }
 
-function spareUnknownValues(
+function keepForUnknownValues(
   targets: Targets,
   holder: Holder,
   doubtful: DoubtfulGrant,
   unnamed: (value: number) => boolean,
-  { valueName, expiredOnly }: Terms,
+  { valueName, expiredOnly }: WithholdOptions,
 ): void {
   const skipped = doubtful.values?.names.filter(({ cause }) => cause === "skipped") ?? [];
   const [doubt] = skipped;
-  if (!doubtful.grant.expired) spareValues(targets, holder, doubtful);
+  if (!doubtful.grant.expired) keepForValues(targets, holder, doubtful);
   if (!doubt) return;
   const before = targets.before(holder);
   const likely = [...(before?.values ?? [])].filter(unnamed);
@@ -98,24 +98,29 @@ function spareUnknownValues(
   if (doubtful.grant.expired) {
     if (expiredOnly && likely.length > 0) targets.report("expiry", holder, surplus(someValues(likely), null), doubt);
   } else if (likely.length === 0 && before?.scope !== "all") {
-    targets.departures.push({ kind: "lacks", holder, part: surplus(null, null), doubt, perhaps: unnamed });
+    targets.deviations.push({ kind: "lacks", holder, part: surplus(null, null), doubt, perhaps: unnamed });
   }
 }
 
 /** The holder of a skipped value loses no value, and the holder of an `under` none that it may cover. */
-function spareValues(targets: Targets, holder: Holder, { values }: DoubtfulGrant): void {
+function keepForValues(targets: Targets, holder: Holder, { values }: DoubtfulGrant): void {
   const held = values && targets.keepable(holder);
   if (!held) return;
   const skipped = values.names.find(({ cause }) => cause === "skipped");
-  if (skipped) targets.spare(holder, { ...held, edit: false }, skipped);
+  if (skipped) targets.withholdRevocation(holder, { ...held, edit: false }, skipped);
   const ids = held.scope === "all" ? [...values.unplaced.keys()] : held.values;
   for (const [doubt, some] of groupBy(ids, (id) => values.unplaced.get(id))) {
-    if (doubt) targets.spare(holder, someValues(some), doubt);
+    if (doubt) targets.withholdRevocation(holder, someValues(some), doubt);
   }
 }
 
 /** Whoever holds all that an unknown name is granted may be its owner under a new name. */
-function spareUnknownHolder(targets: Targets, unknown: UnknownHolder, holders: ExistingHolders, terms: Terms): void {
+function keepForUnknownHolder(
+  targets: Targets,
+  unknown: UnknownHolder,
+  holders: ExistingHolders,
+  options: WithholdOptions,
+): void {
   const [doubt] = unknown.doubts;
   if (!doubt) return;
   const active = unknown.grants.filter(({ grant }) => !grant.expired);
@@ -126,8 +131,8 @@ function spareUnknownHolder(targets: Targets, unknown: UnknownHolder, holders: E
 
   if (granted && (hasContent(granted) || active.some(hasSkippedValue))) {
     for (const holder of holders.covering(unknown.kind, granted).filter(mayBeIt)) {
-      targets.spare(holder, granted, doubt);
-      for (const grant of active) spareValues(targets, holder, grant);
+      targets.withholdRevocation(holder, granted, doubt);
+      for (const grant of active) keepForValues(targets, holder, grant);
     }
   } else if (granted) {
     // Everyone holds all of a grant with no values, so only an empty mapping may be its owner's.
@@ -139,9 +144,9 @@ function spareUnknownHolder(targets: Targets, unknown: UnknownHolder, holders: E
   for (const expired of unknown.grants.filter(({ grant }) => grant.expired)) {
     const ended = surplus(expired.grant, granted);
     const staying = (holder: Holder): Access | null =>
-      terms.expiredOnly ? targets.before(holder) : targets.after(holder);
+      options.expiredOnly ? targets.before(holder) : targets.after(holder);
     const suspects = holders.ofKind(unknown.kind).filter((holder) => {
-      if (!mayBeIt(holder) || (!terms.expiredOnly && targets.management(holder) !== "unlisted")) return false;
+      if (!mayBeIt(holder) || (!options.expiredOnly && targets.management(holder) !== "unlisted")) return false;
       const held = staying(holder);
       if (!held || (ended.edit && held.edit) || (isWide(ended) && held.scope === ended.scope)) return held !== null;
       return ended.values.some((id) => held.values.has(id)) || (hasSkippedValue(expired) && held.values.size > 0);
@@ -173,10 +178,10 @@ function sameAccessHint(targets: Targets, { grants, kind }: UnknownHolder, candi
 }
 
 /** An unknown name under `ignore` may be anyone whom no grant names. */
-function spareUnnamed(targets: Targets, holders: Holder[], doubt: Doubt): void {
+function keepForUnnamed(targets: Targets, holders: Holder[], doubt: Doubt): void {
   for (const holder of holders) {
     if (!targets.desired.holders.get(holderKey(holder))?.grants.length)
-      targets.spare(holder, targets.before(holder), doubt);
+      targets.withholdRevocation(holder, targets.before(holder), doubt);
   }
 }
 

@@ -15,7 +15,7 @@ import { byName, type Named } from "../model/named.js";
 import type { Change } from "../model/plan.js";
 import type { AccessRule, Violation, Waiver } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
-import { type Breach, type Finding, judgePerson, type PersonChange } from "./judge-person.js";
+import { type Breach, judgePerson, type PersonChange, type PersonResult } from "./judge-person.js";
 import { bearsOn, linesBehind } from "./moving-changes.js";
 import { appliesTo, type Cover, sidesOf, waiversFor } from "./rule-scope.js";
 
@@ -41,18 +41,18 @@ export interface RuleOutcome {
 }
 
 /** A portal, some changes to it, and the two compared. `desired` gives routes their lines. */
-export interface Proposal {
+export interface PlannedChanges {
   snapshot: Snapshot;
   changes: readonly Change[];
   comparison: Comparison;
   desired: DesiredState | null;
 }
 
-export function judgeAccess(rules: readonly AccessRule[], proposal: Proposal): RuleOutcome[] {
-  const routesOn = memoize((access: WhoSeesWhat) => new Routes(access.snapshot, proposal.desired, access));
-  const changesOf = groupBy(proposal.changes, ({ holder }) => holderKey(holder));
-  const judges = rules.map((rule) => new RuleJudge(rule, proposal.comparison.before, routesOn, changesOf));
-  for (const person of everyone(proposal)) for (const judge of judges) judge.add(person);
+export function judgeAccess(rules: readonly AccessRule[], planned: PlannedChanges): RuleOutcome[] {
+  const routesOn = memoize((access: WhoSeesWhat) => new Routes(access.snapshot, planned.desired, access));
+  const changesOf = groupBy(planned.changes, ({ holder }) => holderKey(holder));
+  const judges = rules.map((rule) => new RuleJudge(rule, planned.comparison.before, routesOn, changesOf));
+  for (const person of everyone(planned)) for (const judge of judges) judge.add(person);
   return judges.map((judge) => judge.outcome());
 }
 
@@ -64,7 +64,7 @@ class AsIfEnabled extends WhoSeesWhat {
 }
 
 /** In sets that fare alike. The portal's own answers hold only for those whom no change reaches. */
-function* everyone({ snapshot, comparison }: Proposal): Generator<PersonChange> {
+function* everyone({ snapshot, comparison }: PlannedChanges): Generator<PersonChange> {
   const asIfEnabled = (state: Snapshot): WhoSeesWhat => new AsIfEnabled(state, comparison.after.index);
   const [before, after] = [asIfEnabled(comparison.before.snapshot), asIfEnabled(comparison.after.snapshot)];
   const enabled = { ...comparison, before, after };
@@ -171,7 +171,7 @@ class RuleJudge {
   /**
    * A doubt counts only where one of the person's changes could break the rule: what comes with APAC is not in EMEA.
    */
-  #addUndecided({ undecided }: Finding, person: PersonChange, people: Named[]): void {
+  #addUndecided({ undecided }: PersonResult, person: PersonChange, people: Named[]): void {
     const bearing = this.#bearing(person);
     if (bearing.length === 0) return;
     for (const { cover, values } of undecided) {

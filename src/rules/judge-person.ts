@@ -2,7 +2,7 @@
 import type { AccessChange, Movement } from "../effective/compare-access.js";
 import { NONE, type ValueSet } from "../effective/value-set.js";
 import { grantedValues, hasScope } from "../effective/viewers.js";
-import { exactly, type Sight, type WhoSeesWhat } from "../effective/who-sees-what.js";
+import { exactly, type VisibleValues, type WhoSeesWhat } from "../effective/who-sees-what.js";
 import { groupBy } from "../model/collections.js";
 import type { AccessRule } from "../model/rule.js";
 import { type Cover, HELD } from "./rule-scope.js";
@@ -21,7 +21,7 @@ export interface Breach {
   state: "new" | "stays" | "fixed";
 }
 
-export interface Finding {
+export interface PersonResult {
   breaches: Breach[];
   /** Where the plan might break the rule, with the values that it turns on. */
   undecided: { cover: Cover; values: ValueSet }[];
@@ -34,8 +34,8 @@ export interface Finding {
 /** Of one cover. */
 interface Held {
   cover: Cover;
-  before: Sight;
-  after: Sight;
+  before: VisibleValues;
+  after: VisibleValues;
   gained: Movement;
   lost: Movement;
   /** What the person has afterwards that is forbidden or may be. */
@@ -43,7 +43,11 @@ interface Held {
 }
 
 /** Null where the person has nothing to do with the rule, as most have not. */
-export function judgePerson(kind: AccessRule["kind"], sides: readonly Cover[][], person: PersonChange): Finding | null {
+export function judgePerson(
+  kind: AccessRule["kind"],
+  sides: readonly Cover[][],
+  person: PersonChange,
+): PersonResult | null {
   const touched = (covers: Cover[]): boolean => covers.some((cover) => mayHave(cover, person));
   if (kind !== "always" && sides.filter(touched).length < (kind === "apart" ? 2 : 1)) return null;
   const held = sides.map((covers) => {
@@ -116,7 +120,7 @@ function breachesOf(cover: Cover, sets: Record<Breach["state"], ValueSet>): Brea
   return states.flatMap((state) => (sets[state] === NONE ? [] : { cover, state, values: sets[state] }));
 }
 
-function doubt(cover: Cover, values: ValueSet): Finding["undecided"] {
+function doubt(cover: Cover, values: ValueSet): PersonResult["undecided"] {
   return values === NONE ? [] : [{ cover, values }];
 }
 
@@ -130,7 +134,7 @@ function perhapsGained(held: Held): ValueSet {
   return (sure | unlessInherited | perhaps) & held.suspect & ~surelyGained(held);
 }
 
-function forbidden(held: Held): Finding {
+function forbidden(held: Held): PersonResult {
   const { cover, after, lost } = held;
   const fresh = surelyGained(held);
   return {
@@ -141,7 +145,7 @@ function forbidden(held: Held): Finding {
   };
 }
 
-function required({ cover, before, after, gained, lost }: Held): Finding {
+function required({ cover, before, after, gained, lost }: Held): PersonResult {
   const perhapsLost = lost.unlessInherited | lost.perhaps;
   if (cover.any) {
     const [lacked, lacks] = [before.possible === NONE, after.possible === NONE];
@@ -167,7 +171,7 @@ function required({ cover, before, after, gained, lost }: Held): Finding {
   };
 }
 
-function apart(sides: readonly Held[][]): Finding {
+function apart(sides: readonly Held[][]): PersonResult {
   const count = (has: (held: Held) => ValueSet): number =>
     sides.filter((side) => side.some((held) => has(held) !== NONE)).length;
   const had = ({ cover, before }: Held): ValueSet => before.sure & cover.sure;

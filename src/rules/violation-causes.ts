@@ -18,14 +18,14 @@ export interface ViolationCause
   origin: Origin | null;
 }
 
-interface Draft extends Omit<ViolationCause, "people" | "items"> {
+interface CauseSoFar extends Omit<ViolationCause, "people" | "items"> {
   people: Set<Named>;
   items: Map<string, Pick<Violation, "dimension" | "what"> & { lists: Set<Named[]>; depth: number }>;
 }
 
 /** New ones first, and of those the one that concerns most people. */
 export function violationCauses(violations: readonly Violation[]): ViolationCause[] {
-  const drafts = new Map<string, Draft>();
+  const drafts = new Map<string, CauseSoFar>();
   for (const violation of violations) {
     const { rule, kind, level, dimension, what, lacks, waivedUntil, fixed } = violation;
     const person = whoBreaks(violation);

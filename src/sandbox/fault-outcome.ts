@@ -11,7 +11,7 @@ export type Outcome = Rendered | { cut: Rendered } | "drop" | "hang";
 const DEADLOCK_MESSAGE = "Deadlock found when trying to get lock; try restarting transaction";
 const MALFORMED_ID = 999_999_999;
 /** By a field that tells the kind of row. */
-const SPOILT_FIELDS = {
+const BROKEN_FIELDS = {
   scope_of_access: { scope_of_access: "Something New" },
   dimension_value: { dimension_value: null },
   id: { name: undefined, username: undefined },
@@ -78,13 +78,13 @@ function shorten(reply: Rendered): object {
   return { [envelope]: rows.slice(0, -1), amount: Math.max(Number(amount ?? rows.length), 1) };
 }
 
-/** Adds a copy of the last row, with an id of its own and one field spoilt. */
+/** Adds a copy of the last row, with an id of its own and one field broken. */
 function withMalformedRow(reply: Rendered, { dimension }: Fault): object {
   const { envelope, rows } = listIn(reply);
   const last = rows.at(-1);
   const row = { ...(isRecord(last) && last), id: MALFORMED_ID, ...(dimension !== undefined && { dimension }) };
-  const [, spoilt] = Object.entries(SPOILT_FIELDS).find(([field]) => field in row) ?? [];
-  return { [envelope]: [...rows, { ...row, ...spoilt }] };
+  const [, broken] = Object.entries(BROKEN_FIELDS).find(([field]) => field in row) ?? [];
+  return { [envelope]: [...rows, { ...row, ...broken }] };
 }
 
 function listIn({ bytes }: Rendered): { envelope: string; rows: unknown[]; amount: unknown } {

@@ -6,7 +6,7 @@ import type { Holder } from "../../model/holder.js";
 import { label } from "../../model/named.js";
 import type { Violation } from "../../model/rule.js";
 import { clipped, counted, figure, firstFew, shortTime } from "../../model/words.js";
-import { judgeRules } from "../../rules/verdict.js";
+import { judgeRules } from "../../rules/judge-rules.js";
 import { causePredicate, causeWords, type ViolationCause, violationCauses } from "../../rules/violation-causes.js";
 import { itemWords } from "../people/route-words.js";
 import { breakerWords } from "../rules/violation-lines.js";

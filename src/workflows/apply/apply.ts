@@ -15,7 +15,7 @@ import { containProgress } from "./contain-progress.js";
 import { withRelatedRows } from "./judge-rollback.js";
 import { type PlanOptions, planWith, timeOf } from "./plan.js";
 import { planExpiries } from "./plan-expiries.js";
-import { type Ready, resume } from "./resume.js";
+import { type PreparedRun, resume } from "./resume.js";
 
 export interface ApplyOptions extends PlanOptions, WriteOptions {
   /** A plan made earlier, in place of `paths`, `dimensions`, `skipMissing` and `expiredOnly`. */
@@ -56,7 +56,7 @@ function applySaved(saved: Plan, options: ApplyOptions): Promise<ApplyResult> {
  */
 export async function applyPrepared(
   options: PortalOptions & WriteOptions,
-  prepare: (source: SnapshotSource) => Promise<Ready>,
+  prepare: (source: SnapshotSource) => Promise<PreparedRun>,
 ): Promise<ApplyResult> {
   const { concurrency = CONCURRENCY.usual, signal } = options;
   if (!Number.isInteger(concurrency) || concurrency < 1 || concurrency > CONCURRENCY.most) {
@@ -64,9 +64,9 @@ export async function applyPrepared(
   }
   return withPortal(options, async (portal) => {
     const source = portalSource(portal.reader);
-    const ready = await untilAborted(prepare(source), signal);
-    options.onProgress?.({ phase: "planned", plan: ready.plan });
-    const agreed = await untilAborted(confirmed(portal, unrefused(ready), options), signal);
+    const prepared = await untilAborted(prepare(source), signal);
+    options.onProgress?.({ phase: "planned", plan: prepared.plan });
+    const agreed = await untilAborted(confirmed(portal, unrefused(prepared), options), signal);
     // The journal records them, for the sake of a rollback.
     const taking = agreed.stages.length > 0 ? agreed.plan.changes.filter(takesSomething) : [];
     const snapshot = await untilAborted(withRelatedRows(source, agreed.snapshot, taking), signal);
@@ -74,15 +74,19 @@ export async function applyPrepared(
   });
 }
 
-async function confirmed(portal: OpenPortal, ready: Ready, options: PortalOptions & WriteOptions): Promise<Ready> {
-  if (!options.confirm || ready.stages.length === 0) return ready;
-  if (!(await options.confirm(ready.plan))) throw failure("not-confirmed", "Nothing was written: the answer was no");
-  const fresh = await resume(portalSource(portal.reader), ready.plan, { user: options.connection.user });
-  const refusals = [...fresh.plan.refusals, ...((await ready.judgeAgain?.(fresh.snapshot)) ?? [])];
-  return unrefused({ ...ready, ...fresh, plan: { ...fresh.plan, refusals } });
+async function confirmed(
+  portal: OpenPortal,
+  prepared: PreparedRun,
+  options: PortalOptions & WriteOptions,
+): Promise<PreparedRun> {
+  if (!options.confirm || prepared.stages.length === 0) return prepared;
+  if (!(await options.confirm(prepared.plan))) throw failure("not-confirmed", "Nothing was written: the answer was no");
+  const fresh = await resume(portalSource(portal.reader), prepared.plan, { user: options.connection.user });
+  const refusals = [...fresh.plan.refusals, ...((await prepared.judgeAgain?.(fresh.snapshot)) ?? [])];
+  return unrefused({ ...prepared, ...fresh, plan: { ...fresh.plan, refusals } });
 }
 
-function unrefused(ready: Ready): Ready {
-  if (ready.plan.refusals.length > 0) throw new DimsyncError(ready.plan.refusals);
-  return ready;
+function unrefused(prepared: PreparedRun): PreparedRun {
+  if (prepared.plan.refusals.length > 0) throw new DimsyncError(prepared.plan.refusals);
+  return prepared;
 }

@@ -23,7 +23,7 @@ import { orThrow } from "../../portal/reader.js";
 import { crossCheck } from "../load/cross-check.js";
 import { untilAborted } from "../load/with-portal.js";
 import type { WriteOptions } from "../options.js";
-import type { Ready } from "./resume.js";
+import type { PreparedRun } from "./resume.js";
 
 type Options = WriteOptions & Pick<RunStart, "pullRequest">;
 
@@ -33,12 +33,12 @@ interface Ending extends Pick<ApplyResult, "stopped" | "mismatches"> {
 }
 
 /** Journals, sends and reads back. It throws only while nothing has been sent. */
-export async function carryOut(portal: OpenPortal, ready: Ready, options: Options): Promise<ApplyResult> {
-  const { plan, snapshot, operator, stages } = ready;
-  if (stages.length === 0 && !ready.finishes) return resultOf(ready, null, [], { stopped: null, mismatches: [] });
+export async function carryOut(portal: OpenPortal, prepared: PreparedRun, options: Options): Promise<ApplyResult> {
+  const { plan, snapshot, operator, stages } = prepared;
+  if (stages.length === 0 && !prepared.finishes) return resultOf(prepared, null, [], { stopped: null, mismatches: [] });
 
   const id = newRunId();
-  const path = options.journal ?? newJournalPath(id, ready.undoes);
+  const path = options.journal ?? newJournalPath(id, prepared.undoes);
   const file = await JournalFile.open(path);
   try {
     const batches = sendingOrder(plan.changes, stages, snapshot, operator);
@@ -46,7 +46,7 @@ export async function carryOut(portal: OpenPortal, ready: Ready, options: Option
     const changes = [...new Set(steps.map((step) => step.change))];
     const words = stepWords();
     const journal = new Journal(file, { id, steps, changes, words });
-    journal.write({ type: "start", ...startOf(ready, changes, options) });
+    journal.write({ type: "start", ...startOf(prepared, changes, options) });
     const { concurrency = CONCURRENCY.usual, signal, onProgress } = options;
     const onSettled = (done: number): void => onProgress?.({ phase: "writing", done, total: steps.length });
     const holdBack = new HoldBack(plan.changes, snapshot, operator?.user?.id ?? null);
@@ -58,9 +58,9 @@ export async function carryOut(portal: OpenPortal, ready: Ready, options: Option
     const isDone = (step: Step): boolean => outcomes.get(step)?.outcome === "done";
     const ending: Ending = stopped
       ? { stopped, mismatches: null }
-      : await verify(portal, ready, steps.every(isDone), options);
+      : await verify(portal, prepared, steps.every(isDone), options);
     const calls = stepsOf(stages).map((step) => callResult(step, words(step), outcomes.get(step)));
-    const result = resultOf(ready, path, calls, ending);
+    const result = resultOf(prepared, path, calls, ending);
     try {
       const dropped = ending.live && droppedCalls(steps, isDone, ending.live);
       journal.write({ type: "end", ok: ending.mismatches?.length === 0, dropped });
@@ -74,7 +74,7 @@ export async function carryOut(portal: OpenPortal, ready: Ready, options: Option
   }
 }
 
-function startOf({ plan, snapshot, undoes }: Ready, changes: readonly Change[], options: Options): RunStart {
+function startOf({ plan, snapshot, undoes }: PreparedRun, changes: readonly Change[], options: Options): RunStart {
   const { pullRequest } = options;
   // A resumed plan starts from other rows than it was made for.
   const asTheyStart = changes.map((change): Change => {
@@ -100,14 +100,14 @@ function startOf({ plan, snapshot, undoes }: Ready, changes: readonly Change[], 
 }
 
 /** A run that fell short is read back once, and only for its journal. */
-async function verify(portal: OpenPortal, ready: Ready, allDone: boolean, options: Options): Promise<Ending> {
+async function verify(portal: OpenPortal, prepared: PreparedRun, allDone: boolean, options: Options): Promise<Ending> {
   if (allDone) options.onProgress?.({ phase: "verifying" });
   const looking = {
-    read: () => readRows(portal, ready),
+    read: () => readRows(portal, prepared),
     wait: async (attempt: number) => allDone && portal.writer.backOff(attempt),
   };
   try {
-    const { live, left } = await untilAborted(readBack(ready.plan, ready.snapshot, looking), options.signal);
+    const { live, left } = await untilAborted(readBack(prepared.plan, prepared.snapshot, looking), options.signal);
     return { stopped: null, mismatches: allDone ? left : null, live };
   } catch (error) {
     const stopped = diagnosticOf(error);
@@ -115,7 +115,7 @@ async function verify(portal: OpenPortal, ready: Ready, allDone: boolean, option
   }
 }
 
-async function readRows({ reader }: OpenPortal, { plan, snapshot }: Ready): Promise<LiveState> {
+async function readRows({ reader }: OpenPortal, { plan, snapshot }: PreparedRun): Promise<LiveState> {
   const ids = plan.dimensions.map(({ dimension }) => dimension.id);
   const malformed = new MalformedRows();
   const live = plan.narrowed ? await reader.rowsOf(ids) : orThrow(await reader.rows(undefined, malformed));
@@ -138,7 +138,7 @@ function callResult(step: Step, text: string, outcome: CallOutcome = { outcome: 
 }
 
 function resultOf(
-  { plan, errors = [] }: Ready,
+  { plan, errors = [] }: PreparedRun,
   journal: string | null,
   calls: CallResult[],
   ending: Ending,

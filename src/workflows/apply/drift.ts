@@ -4,8 +4,8 @@ import { expiringSoon, findingsOf, ignoredEditors, unmanaged } from "../../plan/
 import { goneRows } from "../../plan/gone.js";
 import { withSource } from "../load/snapshot-source.js";
 import { type CompareOptions, snapshotTimeOf } from "../options.js";
+import { judgeDrift } from "./check-rules.js";
 import { compare } from "./compare.js";
-import { judgeDrift } from "./judge-rules.js";
 import { checkSourceOptions } from "./make-plan.js";
 
 export type DriftOptions = CompareOptions;

@@ -8,9 +8,9 @@ import { order } from "../../plan/order.js";
 import { checkOptions, checkPortalOptions } from "../check-options.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import type { SourceOptions } from "../options.js";
-import { operatorOf, type Ready } from "./resume.js";
+import { operatorOf, type PreparedRun } from "./resume.js";
 
-interface Terms extends Pick<Plan, "narrowed" | "withheld" | "unmanaged"> {
+interface PlanSettings extends Pick<Plan, "narrowed" | "withheld" | "unmanaged"> {
   problems: Problems;
   user: string | undefined;
   maxRevoke: string | undefined;
@@ -24,8 +24,8 @@ export async function makePlan(
   source: SnapshotSource,
   snapshot: Snapshot,
   difference: Difference,
-  { problems, user, maxRevoke, ...notes }: Terms,
-): Promise<Ready> {
+  { problems, user, maxRevoke, ...notes }: PlanSettings,
+): Promise<PreparedRun> {
   const stages = order(difference.changes);
   const operator = await operatorOf(source, user, snapshot, stages);
   const people = peopleEffects(difference.changes, snapshot);

@@ -14,10 +14,10 @@ import { dimensionsOf } from "../../resolve/dimensions-used.js";
 import { type Desired, readDesired } from "../load/load-workspace.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import type { CompareOptions } from "../options.js";
+import { judged, withRuleResult } from "./check-rules.js";
 import { withPeopleFor } from "./compare.js";
-import { judged, withVerdict } from "./judge-rules.js";
 import { makePlan } from "./make-plan.js";
-import type { Ready } from "./resume.js";
+import type { PreparedRun } from "./resume.js";
 
 /**
  * A plan that takes away what only expired grants give. A file with an error may renew a grant, so the dimensions that
@@ -26,7 +26,7 @@ import type { Ready } from "./resume.js";
 export async function planExpiries(
   source: SnapshotSource,
   options: CompareOptions & { maxRevoke?: string | undefined },
-): Promise<Ready> {
+): Promise<PreparedRun> {
   const { maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
   const read = await readDesired(source, { ...options, lenient: true });
@@ -47,18 +47,18 @@ export async function planExpiries(
     withoutExpired(access, targetOf(holder), holder.grants, (value) => inherits(snapshot, holder, dimension.id, value));
   const difference = diff(sound, live, directory, problems, aim);
   const checked = await withPeopleFor(source, snapshot, difference.changes, problems);
-  const ready = await makePlan(source, checked, difference, {
+  const prepared = await makePlan(source, checked, difference, {
     problems,
     narrowed,
     maxRevoke,
     user: connection.user,
     withheld: sound.flatMap(({ withheld }) => withheld).filter(({ what }) => what === "expiry"),
   });
-  const warnings = ready.plan.warnings.filter(({ severity }) => severity === "warning");
+  const warnings = prepared.plan.warnings.filter(({ severity }) => severity === "warning");
   return {
-    ...ready,
-    plan: withVerdict(
-      { ...ready.plan, warnings, expiredOnly: true },
+    ...prepared,
+    plan: withRuleResult(
+      { ...prepared.plan, warnings, expiredOnly: true },
       judged(rules, checked, difference.changes, desired),
       false,
     ),

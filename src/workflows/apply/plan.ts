@@ -4,10 +4,10 @@ import { unmanaged } from "../../plan/drift.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
 import { type CompareOptions, snapshotTimeOf } from "../options.js";
+import { both, judgeByOthers, judged, savedRules, withRuleResult } from "./check-rules.js";
 import { compare } from "./compare.js";
-import { both, judgeByOthers, judged, savedRules, withVerdict } from "./judge-rules.js";
 import { checkSourceOptions, makePlan } from "./make-plan.js";
-import type { Ready } from "./resume.js";
+import type { PreparedRun } from "./resume.js";
 
 export interface PlanOptions extends CompareOptions {
   /** The most holders that may lose access on one dimension: a count such as "10", or a share such as "50%". */
@@ -42,12 +42,12 @@ export function timeOf(made: Plan): number | undefined {
 }
 
 /** @internal */
-export async function planWith(source: SnapshotSource, options: PlanOptions): Promise<Ready> {
+export async function planWith(source: SnapshotSource, options: PlanOptions): Promise<PreparedRun> {
   const { maxRevoke } = options;
   revokeLimit(maxRevoke ?? null);
   const { snapshot, desired, rules, difference, problems, narrowed } = await compare(source, options);
   const { live, directory } = snapshot;
-  const ready = await makePlan(source, snapshot, difference, {
+  const prepared = await makePlan(source, snapshot, difference, {
     problems,
     narrowed,
     maxRevoke,
@@ -61,5 +61,5 @@ export async function planWith(source: SnapshotSource, options: PlanOptions): Pr
   const all = others ? both(own, await judgeByOthers(source, snapshot, others, { changes, desired })) : own;
   const saved = savedRules(own, snapshot);
   const carried = rules.length + saved.hierarchy.length > 0 && { rules: saved };
-  return { ...ready, plan: { ...withVerdict(ready.plan, all, true), ...carried } };
+  return { ...prepared, plan: { ...withRuleResult(prepared.plan, all, true), ...carried } };
 }

@@ -10,11 +10,11 @@ import { takesEdit } from "../../plan/step.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
 import { checkStoredPortal } from "../load/check-portal.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
+import { judgeSaved, withRuleResult } from "./check-rules.js";
 import { withPeopleFor } from "./compare.js";
-import { judgeSaved, withVerdict } from "./judge-rules.js";
 
 /** A plan, checked against the portal as it is now, with the steps that are still to do. */
-export interface Ready {
+export interface PreparedRun {
   plan: Plan;
   snapshot: Snapshot;
   operator: Operator | null;
@@ -29,17 +29,17 @@ export interface Ready {
   judgeAgain?: (snapshot: Snapshot) => Promise<Diagnostic[]>;
 }
 
-interface Terms {
+interface ResumeOptions {
   user: string | undefined;
   maxRevoke?: string | undefined;
   later?: readonly LaterRun[];
 }
 
 /** Picks up a plan that was made earlier. The guards are judged afresh, for whoever runs it now. */
-export async function resume(source: SnapshotSource, saved: Plan, terms: Terms): Promise<Ready> {
+export async function resume(source: SnapshotSource, saved: Plan, options: ResumeOptions): Promise<PreparedRun> {
   checkStoredPortal("The plan was made for", saved.portal, source.url);
   const known = await readAgain(source, saved);
-  const stages = remaining(saved, known, terms.later ?? []);
+  const stages = remaining(saved, known, options.later ?? []);
   const left = [...new Set(stages.map(({ change }) => change))];
   const ruled = saved.rules && left.length > 0 ? await judgeSaved(source, known, saved.rules, left) : null;
   const snapshot = ruled?.snapshot ?? (await withPeopleFor(source, known, left));
@@ -47,11 +47,11 @@ export async function resume(source: SnapshotSource, saved: Plan, terms: Terms):
   const people = left.length > 0 && snapshot.members === "whole" ? peopleEffects(left, snapshot) : saved.people;
   const lost = people === saved.people ? [] : noLongerKept(saved.people, people);
   if (lost.length > 0) throw new DimsyncError(lost);
-  const operator = await operatorOf(source, terms.user, snapshot, stages);
-  const maxRevoke = terms.maxRevoke ?? saved.maxRevoke;
+  const operator = await operatorOf(source, options.user, snapshot, stages);
+  const maxRevoke = options.maxRevoke ?? saved.maxRevoke;
   const judged = stages.length > 0 ? judge(saved, stages, snapshot, { operator, maxRevoke }) : { refusals: [] };
   const plan = { ...saved, maxRevoke, people, ...judged };
-  return { plan: ruled ? withVerdict(plan, ruled, true) : plan, snapshot, operator, stages };
+  return { plan: ruled ? withRuleResult(plan, ruled, true) : plan, snapshot, operator, stages };
 }
 
 /** Who runs the steps, if that is no Admin. Only an Admin may list emails, so for anyone else the portal is asked. */

@@ -13,11 +13,11 @@ import { readPastRun } from "../load/read-journals.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
 import { type PortalOptions, pathsOf, type WriteOptions } from "../options.js";
 import { applyPrepared } from "./apply.js";
+import { type Judged, judgeByOthers, judged, judgeSaved, withRuleResult } from "./check-rules.js";
 import { withPeopleFor } from "./compare.js";
 import { widenings, withRelatedRows } from "./judge-rollback.js";
-import { type Judged, judgeByOthers, judged, judgeSaved, withVerdict } from "./judge-rules.js";
 import { makePlan } from "./make-plan.js";
-import { type Ready, readAgain } from "./resume.js";
+import { type PreparedRun, readAgain } from "./resume.js";
 
 interface RollbackOptions extends PortalOptions, WriteOptions {
   /** The journal of the run to undo. */
@@ -37,7 +37,7 @@ export function rollback(options: RollbackOptions): Promise<ApplyResult> {
   return applyPrepared(options, (source) => prepare(source, options));
 }
 
-async function prepare(source: SnapshotSource, options: RollbackOptions): Promise<Ready> {
+async function prepare(source: SnapshotSource, options: RollbackOptions): Promise<PreparedRun> {
   const { from, run, journal, maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
   const { past, rollbacks } = await readPastRun(from, run, journal);
@@ -49,15 +49,15 @@ async function prepare(source: SnapshotSource, options: RollbackOptions): Promis
   const terms = { problems, narrowed: past.narrowed, maxRevoke, user: connection.user };
   const { changes } = difference;
   const checked = await withPeopleFor(source, await withRelatedRows(source, known, changes), changes, problems);
-  const ready = await makePlan(source, checked, difference, terms);
+  const prepared = await makePlan(source, checked, difference, terms);
   const judgeAgain = async (snapshot: Snapshot): Promise<Diagnostic[]> => {
     const now = await withRelatedRows(source, snapshot, changes);
     return widenings(snapshotBefore(past, now), now, changes);
   };
-  const plan = { ...ready.plan, refusals: [...(await judgeAgain(ready.snapshot)), ...ready.plan.refusals] };
+  const plan = { ...prepared.plan, refusals: [...(await judgeAgain(prepared.snapshot)), ...prepared.plan.refusals] };
   return {
-    ...ready,
-    plan: withVerdict(plan, await rulesOn(source, checked, past, changes), false),
+    ...prepared,
+    plan: withRuleResult(plan, await rulesOn(source, checked, past, changes), false),
     judgeAgain,
     undoes: past.run,
     finishes: rollbacks.at(-1)?.ok === false,

@@ -19,7 +19,7 @@ import type { OpenPortal } from "../../portal/open-portal.js";
 import { type PortalReader, Refusal } from "../../portal/reader.js";
 import { findNamed } from "../../resolve/find-named.js";
 import type { PortalOptions, WriteOptions } from "../options.js";
-import { type Ground, PROBES } from "./write-probes.js";
+import { PROBES, type WriteTarget } from "./write-probes.js";
 import { rowsOfGroup, WriteTrial } from "./write-trial.js";
 
 const MOST_PARENTS = 20;
@@ -51,8 +51,8 @@ export async function tryWrites(
   group: Holder,
   options: PortalOptions & WriteOptions,
 ): Promise<{ checks: Check[]; journal: string | null }> {
-  const ground = groundIn(snapshot);
-  if (!ground) {
+  const writeTarget = writeTargetIn(snapshot);
+  if (!writeTarget) {
     const advice = "Writes need a listed dimension that has two values and no user map.";
     return { checks: [failed("writes", "not tried", advice)], journal: null };
   }
@@ -60,7 +60,7 @@ export async function tryWrites(
   const path = options.journal ?? newJournalPath(id, undefined);
   const file = await JournalFile.open(path);
   try {
-    const changes = grantsTo(group, snapshot, ground);
+    const changes = grantsTo(group, snapshot, writeTarget);
     const journal = new Journal(file, { id, steps: [], changes, words: stepWords() });
     const { commit = null, actor = null, connection, signal } = options;
     const where = { portal: snapshot.portal, dimensions: [], narrowed: false };
@@ -70,7 +70,7 @@ export async function tryWrites(
     options.onProgress?.({ phase: "writing", done: 0, total: PROBES.length });
     const checks: Check[] = [];
     try {
-      for await (const check of probe(trial, ground, signal)) checks.push(check);
+      for await (const check of probe(trial, writeTarget, signal)) checks.push(check);
     } finally {
       checks.push(await cleanUp(trial, group, snapshot));
     }
@@ -85,7 +85,11 @@ export async function tryWrites(
   }
 }
 
-async function* probe(trial: WriteTrial, ground: Ground, signal: AbortSignal | undefined): AsyncGenerator<Check> {
+async function* probe(
+  trial: WriteTrial,
+  writeTarget: WriteTarget,
+  signal: AbortSignal | undefined,
+): AsyncGenerator<Check> {
   for (const [name, run] of PROBES) {
     if (signal?.aborted) {
       yield failed(name, "interrupted", "The run was interrupted before this was tried.");
@@ -94,7 +98,7 @@ async function* probe(trial: WriteTrial, ground: Ground, signal: AbortSignal | u
     // A probe that throws has left rows from which the next cannot start.
     let ended = false;
     yield await attempt(name, async () => {
-      const check = await run(trial, ground);
+      const check = await run(trial, writeTarget);
       ended = true;
       return check;
     });
@@ -117,7 +121,7 @@ async function cleanUp(trial: WriteTrial, group: Holder, { directory }: Snapshot
 }
 
 /** A dimension with enough values for parallel writes, and at the top of the hierarchy if there is a choice. */
-function groundIn({ directory, hierarchy }: Snapshot): Ground | null {
+function writeTargetIn({ directory, hierarchy }: Snapshot): WriteTarget | null {
   const listed = [...directory.dimension.all()];
   const valuesOf = (dimension: number): number[] =>
     Array.from(directory.values(dimension).all(), ({ id }) => id).slice(0, CONCURRENCY.usual);
@@ -139,10 +143,10 @@ function groundIn({ directory, hierarchy }: Snapshot): Ground | null {
 }
 
 /** A journal's calls each belong to a change. The portal may put rows on any dimension, so each gets one. */
-function grantsTo(holder: Holder, { directory }: Snapshot, ground: Ground): Change[] {
+function grantsTo(holder: Holder, { directory }: Snapshot, writeTarget: WriteTarget): Change[] {
   return [...directory.dimension.all()].flatMap(({ id }) => {
-    const ofParent = ground.parents.flatMap(({ dimension, value }) => (dimension === id ? (value ?? []) : []));
-    const values = new Set(id === ground.dimension ? ground.values : ofParent);
+    const ofParent = writeTarget.parents.flatMap(({ dimension, value }) => (dimension === id ? (value ?? []) : []));
+    const values = new Set(id === writeTarget.dimension ? writeTarget.values : ofParent);
     const after = { scope: "specific", edit: false, values } as const;
     const target = { dimension: directory.dimension.named(id), holder, stored: NOTHING_STORED, after };
     return changeOf(target, directory.values(id).named) ?? [];

@@ -5,12 +5,12 @@ import { failure } from "../../model/diagnostic.js";
 import type { Holding, Stored } from "../../model/live-state.js";
 import { counted } from "../../model/words.js";
 import type { Operation } from "../../plan/order.js";
+import type { ReplyCheck } from "../../portal/check-reply.js";
 import { failed, passed } from "../../portal/checks/outcome.js";
-import type { Verdict } from "../../portal/verdict.js";
 import { deletions, type WriteTrial } from "./write-trial.js";
 
 /** Where the probes write. */
-export interface Ground {
+export interface WriteTarget {
   dimension: number;
   /** Two or more of its values. */
   values: [number, number, ...number[]];
@@ -18,7 +18,7 @@ export interface Ground {
   parents: { dimension: number; value: number | undefined }[];
 }
 
-type Probe = (trial: WriteTrial, ground: Ground) => Promise<Check>;
+type Probe = (trial: WriteTrial, where: WriteTarget) => Promise<Check>;
 
 export const PROBES: [name: string, probe: Probe][] = [
   ["create", create],
@@ -39,7 +39,7 @@ const add = (value: number): Operation => ({ op: "add-value", value });
 const has = ({ rows }: Stored, value: number): boolean => rows.some((row) => row.value === value);
 const isSetTo = (scope: Scope, edit: boolean) => (stored: Stored) =>
   stored.mapping?.scope === scope && stored.mapping.edit === edit;
-const statusOf = ({ status }: Verdict): string => String(status ?? "no reply");
+const statusOf = ({ status }: ReplyCheck): string => String(status ?? "no reply");
 
 /** A write that the probes after it depend on. */
 async function must(trial: WriteTrial, what: string, ...write: Parameters<WriteTrial["write"]>): Promise<void> {
@@ -52,7 +52,7 @@ async function startAfresh(trial: WriteTrial): Promise<void> {
   if (!(await trial.removeAll())) throw failure("bad-reply", "A row that was deleted is still listed", REPORT);
 }
 
-async function create(trial: WriteTrial, { dimension, values: [value] }: Ground): Promise<Check> {
+async function create(trial: WriteTrial, { dimension, values: [value] }: WriteTarget): Promise<Check> {
   await must(trial, "create a mapping", dimension, [mapping("create", "specific")], isSetTo("specific", false));
   const unasked = trial.on(dimension).rows.length;
   if (unasked > 0) {
@@ -63,11 +63,11 @@ async function create(trial: WriteTrial, { dimension, values: [value] }: Ground)
   return passed("create", "a mapping and a value");
 }
 
-async function duplicate(trial: WriteTrial, ground: Ground): Promise<Check> {
+async function duplicate(trial: WriteTrial, where: WriteTarget): Promise<Check> {
   const {
     dimension,
     values: [value, other],
-  } = ground;
+  } = where;
   const ofMapping = await trial.send(dimension, mapping("create", "specific"));
   const ofValue = await trial.send(dimension, add(value));
   // Once a later write shows, so does all that those two did.
@@ -76,12 +76,12 @@ async function duplicate(trial: WriteTrial, ground: Ground): Promise<Check> {
   const summary = `mapping ${statusOf(ofMapping)}, value ${statusOf(ofValue)}`;
   if (!doubled && rows.length === 2) return passed("duplicate", summary);
   await startAfresh(trial);
-  await create(trial, ground);
+  await create(trial, where);
   const advice = `The portal does not leave the rows alone when a call is repeated, as one may be after a time-out. ${REPORT}`;
   return failed("duplicate", `${summary}; ${rows.length < 2 ? "a row was lost" : "stored twice"}`, advice);
 }
 
-async function update(trial: WriteTrial, { dimension, values: [value] }: Ground): Promise<Check> {
+async function update(trial: WriteTrial, { dimension, values: [value] }: WriteTarget): Promise<Check> {
   await must(trial, "give edit", dimension, [mapping("update", "specific", true)], isSetTo("specific", true));
   await must(trial, "take edit", dimension, [mapping("update", "specific")], isSetTo("specific", false));
   if (has(trial.on(dimension), value)) return passed("update", "edit changes, and the values stay");
@@ -89,7 +89,7 @@ async function update(trial: WriteTrial, { dimension, values: [value] }: Ground)
 }
 
 /** Rows may stay or go. What must not happen is that one is hidden, and then wakes: no plan could delete it. */
-async function dormantRows(trial: WriteTrial, { dimension, values: [value, other] }: Ground): Promise<Check> {
+async function dormantRows(trial: WriteTrial, { dimension, values: [value, other] }: WriteTarget): Promise<Check> {
   const fate = (listed: boolean): string => (listed ? "kept" : has(trial.on(dimension), value) ? "hidden" : "deleted");
   const only = async (): Promise<void> => {
     const { rows } = trial.on(dimension);
@@ -118,7 +118,7 @@ async function dormantRows(trial: WriteTrial, { dimension, values: [value, other
   return failed("dormant rows", summary, advice);
 }
 
-async function missingRow(trial: WriteTrial, { dimension }: Ground): Promise<Check> {
+async function missingRow(trial: WriteTrial, { dimension }: WriteTarget): Promise<Check> {
   const stored = trial.on(dimension);
   const [ofValue = { op: "delete" }] = deletions(stored);
   await must(trial, "delete a value", dimension, deletions(stored), ({ rows }) => rows.length === 0);
@@ -128,7 +128,7 @@ async function missingRow(trial: WriteTrial, { dimension }: Ground): Promise<Che
   return passed("missing row", `mapping ${statusOf(gone)}, value ${statusOf(value)}`);
 }
 
-async function parallelWrites(trial: WriteTrial, { dimension, values }: Ground): Promise<Check> {
+async function parallelWrites(trial: WriteTrial, { dimension, values }: WriteTarget): Promise<Check> {
   const name = "parallel writes";
   const advice = "The portal accepts calls that overlap, and loses some. Apply only with --concurrency 1.";
   if (!trial.on(dimension).mapping) {
@@ -142,7 +142,7 @@ async function parallelWrites(trial: WriteTrial, { dimension, values }: Ground):
   return deleted ? passed(name, summary) : failed(name, `${summary}; ${counted(landed(), "deletion")} lost`, advice);
 }
 
-async function parentGrant(trial: WriteTrial, { parents }: Ground): Promise<Check> {
+async function parentGrant(trial: WriteTrial, { parents }: WriteTarget): Promise<Check> {
   const name = "parent grant";
   for (const { dimension, value } of parents) {
     if (trial.spreadTo.size > 0) break;

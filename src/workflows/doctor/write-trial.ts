@@ -8,10 +8,10 @@ import type { Change } from "../../model/plan.js";
 import { callOf } from "../../plan/call-of.js";
 import type { Operation, Step } from "../../plan/order.js";
 import { holderOnDimension, stepWords } from "../../plan/step.js";
+import { errorFor, type ReplyCheck } from "../../portal/check-reply.js";
 import { ATTEMPTS } from "../../portal/client.js";
 import type { OpenPortal } from "../../portal/open-portal.js";
 import { orThrow, type PortalReader } from "../../portal/reader.js";
-import { errorFor, type Verdict } from "../../portal/verdict.js";
 import { LiveBuilder, MAPPING_LISTS } from "../../portal/wire-rows.js";
 import { createdId } from "../../portal/writer.js";
 
@@ -84,7 +84,7 @@ export class WriteTrial {
   }
 
   /** Sends one call, once. */
-  async send(dimension: number, operation: Operation, stored = this.on(dimension)): Promise<Verdict> {
+  async send(dimension: number, operation: Operation, stored = this.on(dimension)): Promise<ReplyCheck> {
     const { portal, journal, file, changes } = this.#setup;
     const step = this.#step(dimension, operation, stored);
     const [call, number] = [callOf(step), this.#calls++];
@@ -95,13 +95,13 @@ export class WriteTrial {
       journal.write({ type: "intent", call: number, change, op: step.op, value, text, ...call });
       return file.flush();
     });
-    const verdict = await portal.writer.attempt(call);
-    const id = verdict.kind === "success" && call.method === "POST" ? createdId(verdict, call) : undefined;
+    const reply = await portal.writer.attempt(call);
+    const id = reply.kind === "success" && call.method === "POST" ? createdId(reply, call) : undefined;
     if (id !== undefined) this.#unseenRows.push(removalOf(dimension, operation, id));
-    const outcome = verdict.kind === "success" ? "done" : verdict.kind === "refused" ? "failed" : "unknown";
-    const detail = verdict.kind === "success" ? null : verdict.detail;
+    const outcome = reply.kind === "success" ? "done" : reply.kind === "refused" ? "failed" : "unknown";
+    const detail = reply.kind === "success" ? null : reply.detail;
     await this.#journaled(async () => journal.write({ type: "outcome", call: number, outcome, detail }));
-    return verdict;
+    return reply;
   }
 
   /** Sends some calls side by side, and waits for the rows to be as `shows` wants them. False if they never are. */
@@ -153,12 +153,12 @@ export class WriteTrial {
     for (let attempt = 1; ; attempt++) {
       const wasUnseen = this.#unseen;
       this.#unseen = true;
-      const verdict = await this.send(dimension, operation, stored);
+      const reply = await this.send(dimension, operation, stored);
       // After a failure that may have landed, a refusal may only mean that it did.
-      if (verdict.kind === "success" || (verdict.kind === "refused" && attempt > 1)) return;
-      if (verdict.kind === "refused") this.#unseen = wasUnseen;
-      if (verdict.kind !== "transient" || attempt === ATTEMPTS) {
-        throw errorFor(callOf(this.#step(dimension, operation, stored)), verdict);
+      if (reply.kind === "success" || (reply.kind === "refused" && attempt > 1)) return;
+      if (reply.kind === "refused") this.#unseen = wasUnseen;
+      if (reply.kind !== "transient" || attempt === ATTEMPTS) {
+        throw errorFor(callOf(this.#step(dimension, operation, stored)), reply);
       }
       await this.#setup.portal.writer.backOff(attempt);
     }

@@ -2,7 +2,7 @@
 import { adoptDimension, type Drifted } from "../../edit/adopt-dimension.js";
 import { editFailed } from "../../edit/file-draft.js";
 import type { ManifestDrafts } from "../../edit/manifest-drafts.js";
-import type { Terms } from "../../edit/rewrite-grants.js";
+import type { GrantTerms } from "../../edit/rewrite-grants.js";
 import { referenceTo } from "../../manifest/describe-live.js";
 import type { Subject } from "../../manifest/lock.js";
 import { type Access, NO_VALUES, sameAccess, surplus } from "../../model/access.js";
@@ -31,7 +31,7 @@ export function adoptAccess(
   read: Reading,
   drafts: ManifestDrafts,
   chosen: (holder: Holder) => boolean,
-  terms: Terms,
+  terms: GrantTerms,
 ): Adopted {
   const { snapshot } = read;
   const states = statesOf(read);

@@ -1,5 +1,5 @@
 import { ManifestDrafts } from "../../edit/manifest-drafts.js";
-import type { Terms } from "../../edit/rewrite-grants.js";
+import type { GrantTerms } from "../../edit/rewrite-grants.js";
 import { parseExpiry } from "../../manifest/parse-expiry.js";
 import { isNothing, surplus } from "../../model/access.js";
 import { type DesiredState, desiredAccess } from "../../model/desired-state.js";
@@ -9,7 +9,7 @@ import type { AdoptResult } from "../../model/edit-result.js";
 import { type Holder, perKind } from "../../model/holder.js";
 import { counted, quoted, shortTime } from "../../model/words.js";
 import { findNamed } from "../../resolve/find-named.js";
-import { checkEdited } from "../apply/judge-rules.js";
+import { checkEdited } from "../apply/check-rules.js";
 import { checkSourceOptions } from "../apply/make-plan.js";
 import { checkFilters, checkFlags } from "../check-options.js";
 import { readDesired } from "../load/load-workspace.js";
@@ -80,7 +80,7 @@ function warnOfNewerGrants(before: DesiredState, after: DesiredState): Diagnosti
   return [{ severity: "warning", code: "newer-grants", message, hint }];
 }
 
-function termsOf({ reason, expires }: AdoptOptions): Terms {
+function termsOf({ reason, expires }: AdoptOptions): GrantTerms {
   if (reason?.trim() === "")
     throw failure("usage", "The reason is blank", "Say why the access is kept, or leave it out.");
   return { reason: reason?.trim() ?? null, expires: expires === undefined ? null : futureDate(expires) };

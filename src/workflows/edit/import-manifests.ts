@@ -15,7 +15,7 @@ import { type PortalReader, Refusal } from "../../portal/reader.js";
 import { BOM, csv } from "../../render/csv.js";
 import { meantId } from "../../resolve/name-states.js";
 import type { NameUse } from "../../resolve/name-uses.js";
-import { checkEdited } from "../apply/judge-rules.js";
+import { checkEdited } from "../apply/check-rules.js";
 import { checkPortalOptions } from "../check-options.js";
 import { readDesired } from "../load/load-workspace.js";
 import { malformedInUse } from "../load/malformed-in-use.js";

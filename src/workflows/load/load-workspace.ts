@@ -11,7 +11,7 @@ import { MalformedRows } from "../../portal/malformed-rows.js";
 import { dimensionsOf, renamedDimension, usesUnder } from "../../resolve/dimensions-used.js";
 import { PortalNames } from "../../resolve/portal-names.js";
 import { withDeclaredHierarchy } from "../../resolve/resolve-hierarchy.js";
-import { resolveManifests, type Terms } from "../../resolve/resolve-manifests.js";
+import { type ResolveOptions, resolveManifests } from "../../resolve/resolve-manifests.js";
 import { resolveRules } from "../../resolve/resolve-rules.js";
 import { type CompareOptions, pathsOf } from "../options.js";
 import { checkPortalKey } from "./check-portal.js";
@@ -69,10 +69,10 @@ export async function readDesired(source: SnapshotSource, options: DesiredOption
   const ids = managed.filter((id) => chosen?.includes(id) ?? true);
   // A malformed value further up would pass for an ancestor that is gone.
   const above = usesUnder(manifests) ? ids.flatMap((id) => dimensionsAbove(listed.hierarchy, id)) : [];
-  const spoilt = checkRows(malformed, [...ids, ...others, ...above], lenient ? problems : null);
-  const only = chosen || spoilt.length > 0 ? new Set(ids.filter((id) => !spoilt.includes(id))) : undefined;
-  const terms: Terms = { lock: locks.lock, skipMissing, lenient, only };
-  if (spoilt.length === 0) malformed.warn(problems, dimensions);
+  const unreadable = checkRows(malformed, [...ids, ...others, ...above], lenient ? problems : null);
+  const only = chosen || unreadable.length > 0 ? new Set(ids.filter((id) => !unreadable.includes(id))) : undefined;
+  const terms: ResolveOptions = { lock: locks.lock, skipMissing, lenient, only };
+  if (unreadable.length === 0) malformed.warn(problems, dimensions);
 
   let snapshot = await source.confirm(listed, [...(only ?? ids)]);
   if (manifests.hierarchy.length + manifests.rules.length > 0 || usesUnder(manifests)) {
@@ -112,13 +112,13 @@ export async function readDesired(source: SnapshotSource, options: DesiredOption
 
 /** Throws if a dimension that matters has a malformed row. Given `problems`, it reports that and returns them. */
 function checkRows(malformed: MalformedRows, used: number[], problems: Problems | null): number[] {
-  const spoilt = malformed.dimensions.filter((id) => used.includes(id));
+  const unreadable = malformed.dimensions.filter((id) => used.includes(id));
   try {
-    malformed.throwIfAny((id) => spoilt.includes(id));
+    malformed.throwIfAny((id) => unreadable.includes(id));
   } catch (error) {
     if (!problems) throw error;
     const { code, message, hint = "" } = diagnosticOf(error);
     problems.error(code, null, message, hint);
   }
-  return spoilt;
+  return unreadable;
 }

@@ -43,13 +43,14 @@ export async function readLists(reader: PortalReader, scope: Scope): Promise<Sna
   const listed = knownDimensions({ directory, live });
   // Only an Admin may list users, and only an Admin's empty list of rows is sure to mean that nobody has access.
   const read = user.refusal === null ? ids : [...live.keys()];
-  const spoilt = new Set(scope.malformed?.dimensions);
+  const unreadable = new Set(scope.malformed?.dimensions);
   return {
     portal: reader.url,
     time: Date.now(),
     directory,
     live,
-    rowsRead: spoilt.size === 0 ? read && new Set(read) : new Set((read ?? listed).filter((id) => !spoilt.has(id))),
+    rowsRead:
+      unreadable.size === 0 ? read && new Set(read) : new Set((read ?? listed).filter((id) => !unreadable.has(id))),
     membership: new Membership([]),
     members: "unread",
     hierarchy: { levels: levelsIn(directory, live), groupsInherit: null, unexplained: new Map() },

@@ -11,7 +11,7 @@ import { judgeAccess } from "./judge-access.js";
 import { judgeGrants } from "./requirements.js";
 import { blindSpotProblem, overlapProblems, undecidedProblems } from "./rule-problems.js";
 
-export interface Verdict {
+export interface RuleResult {
   /** After the changes: the new ones, then those that stay. */
   violations: Violation[];
   waived: Violation[];
@@ -31,10 +31,10 @@ export function judgeRules(
   snapshot: Snapshot,
   planned: readonly Change[],
   desired: DesiredState | null,
-): Verdict {
+): RuleResult {
   const changes = planned.filter(({ action }) => action !== "clean");
   const [onAccess, onGrants] = [rules.filter(isOnAccess), rules.filter((rule) => rule.kind === "require")];
-  const access = accessVerdict(onAccess, snapshot, changes, desired);
+  const access = accessResult(onAccess, snapshot, changes, desired);
   const grants = judgeGrants(onGrants, snapshot, changes, desired ?? []);
   const all = [...access.violations, ...grants.violations];
   const needed = new Set([...access.needed, ...grants.needed]);
@@ -54,12 +54,12 @@ export function isOnAccess(rule: Rule): rule is AccessRule {
   return rule.kind !== "require";
 }
 
-function accessVerdict(
+function accessResult(
   rules: readonly AccessRule[],
   snapshot: Snapshot,
   changes: readonly Change[],
   desired: DesiredState | null,
-): Pick<Verdict, "violations" | "fixed" | "doubts"> & { needed: Waiver[] } {
+): Pick<RuleResult, "violations" | "fixed" | "doubts"> & { needed: Waiver[] } {
   if (rules.length === 0) return { violations: [], fixed: [], doubts: [], needed: [] };
   const comparison = compareWithChanges(snapshot, changes);
   const spots = rules.flatMap((rule) => blindSpots(rule, comparison.after, changes)).map(blindSpotProblem);
@@ -84,7 +84,7 @@ function noteOn({ name: rule }: Rule, { origin }: Waiver, needed: boolean, now: 
 }
 
 /** Adds what a second set of rules finds new or would refuse. Where both find the same, the stricter level counts. */
-export function withSecondVerdict(own: Verdict, second: Verdict): Verdict {
+export function withSecondResult(own: RuleResult, second: RuleResult): RuleResult {
   const key = ({ rule, user, group, dimension, what, values, origins }: Violation): string =>
     JSON.stringify([rule, user?.id, group?.id, dimension.id, what, values.map(({ id }) => id), origins]);
   const levels = new Map(own.violations.filter((one) => one.new).map((one) => [key(one), one.level]));
@@ -102,7 +102,7 @@ export function withSecondVerdict(own: Verdict, second: Verdict): Verdict {
 }
 
 /** For drift: the violations of `today`, marked where the `planned` changes end them, and the new ones of those. */
-export function driftVerdict(today: Verdict, planned: Verdict): Verdict {
+export function driftResult(today: RuleResult, planned: RuleResult): RuleResult {
   const key = ({ rule, user, dimension }: Violation): string => `${user?.id} ${dimension.id} ${rule}`;
   const ended = new Set(planned.fixed.map(key));
   for (const violation of planned.violations) ended.delete(key(violation));

@@ -11,10 +11,10 @@ import { levelsIn } from "../../portal/wire-parents.js";
 import { PortalNames } from "../../resolve/portal-names.js";
 import { withDeclaredHierarchy } from "../../resolve/resolve-hierarchy.js";
 import { resolveRules } from "../../resolve/resolve-rules.js";
+import { driftResult, isOnAccess, judgeRules, type RuleResult, withSecondResult } from "../../rules/judge-rules.js";
 import { routesGiven } from "../../rules/moving-changes.js";
 import { judgeJoined } from "../../rules/requirements.js";
 import { newViolationProblems, oldViolationProblems } from "../../rules/rule-problems.js";
-import { driftVerdict, isOnAccess, judgeRules, type Verdict, withSecondVerdict } from "../../rules/verdict.js";
 import type { Desired } from "../load/load-workspace.js";
 import { readLocks } from "../load/read-lock.js";
 import { readManifests } from "../load/read-manifests.js";
@@ -23,7 +23,7 @@ import type { SnapshotSource } from "../load/snapshot-source.js";
 /** Rules, and what they make of some changes. */
 export interface Judged {
   rules: readonly Rule[];
-  verdict: Verdict;
+  result: RuleResult;
   /** What is wrong with the rules themselves. */
   faults?: Diagnostic[];
 }
@@ -34,12 +34,12 @@ export function judged(
   changes: readonly Change[],
   desired: DesiredState | null,
 ): Judged {
-  return { rules, verdict: judgeRules(rules, snapshot, changes, desired) };
+  return { rules, result: judgeRules(rules, snapshot, changes, desired) };
 }
 
 /** The plan with what rules say of it, in place of what they said before. Unless they may `stop` it, they only warn. */
-export function withVerdict(plan: Plan, { rules, verdict, faults = [] }: Judged, stop: boolean): Plan {
-  const { violations, fixed, doubts } = verdict;
+export function withRuleResult(plan: Plan, { rules, result, faults = [] }: Judged, stop: boolean): Plan {
+  const { violations, fixed, doubts } = result;
   const problems = [
     ...newViolationProblems(violations, stop),
     ...doubts.map((doubt): Diagnostic => (stop ? doubt : { ...doubt, severity: "warning" })),
@@ -56,12 +56,12 @@ export function withVerdict(plan: Plan, { rules, verdict, faults = [] }: Judged,
 
 /** What two sets of rules say, each thing once. Only what is new counts from the second, whose files may be gone. */
 export function both(own: Judged, other: Judged): Judged {
-  return { rules: own.rules, verdict: withSecondVerdict(own.verdict, other.verdict), faults: other.faults ?? [] };
+  return { rules: own.rules, result: withSecondResult(own.result, other.result), faults: other.faults ?? [] };
 }
 
 /** What a plan must carry for its rules to be judged again without the manifests. */
-export function savedRules({ rules, verdict }: Judged, { hierarchy }: Snapshot): SavedRules {
-  const { violations, waived, grantDoubts, ifJoined } = verdict;
+export function savedRules({ rules, result }: Judged, { hierarchy }: Snapshot): SavedRules {
+  const { violations, waived, grantDoubts, ifJoined } = result;
   const declared = [...hierarchy.levels].flatMap(([dimension, { parent, parents, places }]) => {
     if (!places || parent === null) return [];
     return { dimension, parent, parents: [...parents].filter(([value]) => places.has(value)) };
@@ -83,16 +83,16 @@ export async function judgeSaved(
   changes: readonly Change[],
 ): Promise<Judged & { snapshot: Snapshot }> {
   const snapshot = await source.withPeople(withSavedHierarchy(await source.widen(listed), saved), "thorough");
-  const verdict = judgeRules(saved.rules, snapshot, changes, null);
+  const result = judgeRules(saved.rules, snapshot, changes, null);
   const isUnwaived = ({ waivedUntil }: Violation): boolean =>
     waivedUntil === undefined || Date.parse(waivedUntil) <= snapshot.time;
   const joined = judgeJoined(saved.ifJoined?.filter(({ violation }) => isUnwaived(violation)) ?? [], snapshot);
   const unwaived = [...saved.grants.filter(isUnwaived), ...joined.violations].map(
     ({ waivedUntil: _, ...rest }) => rest,
   );
-  const violations = [...unwaived, ...verdict.violations];
-  const doubts = [...(saved.grantDoubts ?? []), ...joined.doubts, ...verdict.doubts];
-  return { snapshot, rules: saved.rules, verdict: { ...verdict, violations, doubts } };
+  const violations = [...unwaived, ...result.violations];
+  const doubts = [...(saved.grantDoubts ?? []), ...joined.doubts, ...result.doubts];
+  return { snapshot, rules: saved.rules, result: { ...result, violations, doubts } };
 }
 
 /** What the portal tells today comes first. */
@@ -150,11 +150,15 @@ function withRuleAnswers(source: SnapshotSource, snapshot: Snapshot, rules: read
 }
 
 /** The violations of today, marked where the changes end them, and the new ones that the changes would bring. */
-export async function judgeDrift(source: SnapshotSource, read: Desired, changes: readonly Change[]): Promise<Verdict> {
+export async function judgeDrift(
+  source: SnapshotSource,
+  read: Desired,
+  changes: readonly Change[],
+): Promise<RuleResult> {
   const { rules, snapshot, desired } = read;
   const today = judgeRules(rules, await withRuleAnswers(source, snapshot, rules), [], desired);
   if (rules.length === 0 || changes.length === 0) return today;
-  return driftVerdict(today, judgeRules(rules, snapshot, changes, desired));
+  return driftResult(today, judgeRules(rules, snapshot, changes, desired));
 }
 
 /** Throws if an edit would take access that breaks a rule into the manifests. Returns the warnings. */
@@ -165,9 +169,9 @@ export async function checkEdited(source: SnapshotSource, read: Desired, edited:
     diff(desired, live, directory, new Problems()).changes;
   const asDeclared = afterChanges(snapshot, changesTo(read.desired, snapshot));
   const changes = changesTo(edited, asDeclared);
-  const verdict = judgeRules(read.rules, asDeclared, changes, edited);
-  const taken = verdict.violations.flatMap((violation) => takenIn(violation, changes));
-  const doubts = verdict.doubts.filter(({ code }) => code !== "rule-overlap");
+  const result = judgeRules(read.rules, asDeclared, changes, edited);
+  const taken = result.violations.flatMap((violation) => takenIn(violation, changes));
+  const doubts = result.doubts.filter(({ code }) => code !== "rule-overlap");
   const problemsOf = (ofGrants: boolean, hint: string): Diagnostic[] => {
     const own = taken.filter(({ kind }) => (kind === "require") === ofGrants);
     return newViolationProblems(own, true).map((one) => (one.severity === "error" ? { ...one, hint } : one));

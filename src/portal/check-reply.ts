@@ -13,7 +13,7 @@ export interface Success {
   headers: Reply["headers"];
 }
 
-export interface Setback {
+export interface FailedRequest {
   /** `transient` may pass. `refused` is a no to this request. After `broken`, no request can be trusted to work. */
   kind: "transient" | "refused" | "broken";
   /** Null where no reply came. */
@@ -25,7 +25,7 @@ export interface Setback {
 }
 
 /** What one exchange came to. */
-export type Verdict = Success | Setback;
+export type ReplyCheck = Success | FailedRequest;
 
 /** nginx gives 495 and 496 for a client certificate that is bad or missing. */
 const GATEWAY_STATUSES = [401, 403, 407, 495, 496];
@@ -40,50 +40,46 @@ const PASS_GATEWAY =
 const NO_CACHE = "Nothing is planned from an old reply. Have whoever runs the gateway leave /api/ out of its cache.";
 const NOT_THE_PORTAL = "from something other than the portal's API";
 
-export function verdictOf({ method }: Request, reply: Reply, secrets: Secrets): Verdict {
+export function verdictOf({ method }: Request, reply: Reply, secrets: Secrets): ReplyCheck {
   const { status, headers, text } = reply;
   const data = parsed(text);
   const said = messageIn(data);
-  const setback = (kind: Setback["kind"], code: Code, hint: string, what = said): Setback => {
+  const failed = (kind: FailedRequest["kind"], code: Code, hint: string, what = said): FailedRequest => {
     return { kind, status, code, hint, detail: what ? `${status}: ${secrets.redact(what)}` : String(status) };
   };
   const age = method === "GET" ? ageOf(reply) : null;
-  if (age) return setback("transient", "stale-reply", NO_CACHE, `a copy from a cache, ${age}`);
+  if (age) return failed("transient", "stale-reply", NO_CACHE, `a copy from a cache, ${age}`);
   if (status >= 300 && status < 400) {
     const target = String(headers.location ?? "another address").replace(/[?#].*|(?<=\/\/)[^/]*@/g, "");
     const hint = `dimsync follows no redirect, which could carry the token elsewhere. ${CHECK_URL}`;
-    return setback("broken", "redirected", hint, `a redirect to ${target}`);
+    return failed("broken", "redirected", hint, `a redirect to ${target}`);
   }
   if (status < 300 && isPage(data))
-    return setback("broken", "bad-reply", CHECK_URL, `a page instead of JSON, ${NOT_THE_PORTAL}`);
+    return failed("broken", "bad-reply", CHECK_URL, `a page instead of JSON, ${NOT_THE_PORTAL}`);
   // A write may well be answered with a bare OK, and text that starts like JSON is a reply that was cut.
   if (status < 300 && method === "GET" && typeof data === "string" && !/^[[{]/.test(data))
-    return setback("broken", "bad-reply", CHECK_URL, `text instead of JSON, ${NOT_THE_PORTAL}`);
+    return failed("broken", "bad-reply", CHECK_URL, `text instead of JSON, ${NOT_THE_PORTAL}`);
   if (status < 300 && !admitsFailure(data)) return { kind: "success", status, data, headers };
 
-  if (/user management/i.test(said)) return setback("refused", "no-user-management", USER_MANAGEMENT);
+  if (/user management/i.test(said)) return failed("refused", "no-user-management", USER_MANAGEMENT);
   // The portal's API words its errors in JSON.
   const foreign = (typeof data === "string" || marksGateway(headers)) && !/session expired|deadlock found/i.test(said);
   const what = foreign ? `${said ? `"${said}"` : isPage(data) ? "a page" : "a reply"} ${NOT_THE_PORTAL}` : said;
   if (foreign && (GATEWAY_STATUSES.includes(status) || (status === 400 && /certificate/i.test(text)))) {
-    return setback("refused", "gateway-refused", PASS_GATEWAY, what);
+    return failed("refused", "gateway-refused", PASS_GATEWAY, what);
   }
   // The status of a refused write is unknown, and may be 412 too.
   if (status === 401 || /session expired/i.test(said) || (status === 412 && /^$|session|token|expired/i.test(said))) {
-    return setback("refused", "sign-in-failed", "Check the credentials: a token may have expired or been revoked.");
+    return failed("refused", "sign-in-failed", "Check the credentials: a token may have expired or been revoked.");
   }
   if (status >= 500 || status === 408 || status === 429 || /deadlock found/i.test(said)) {
-    return setback("transient", "portal-unreachable", TRY_LATER, what);
+    return failed("transient", "portal-unreachable", TRY_LATER, what);
   }
-  if (status < 300) return setback("broken", "bad-reply", TRY_LATER, `a failure${said && ` (${said})`}`);
-  if (status !== 403) return setback("refused", "portal-refused", "Check DIMSYNC_URL, and run dimsync doctor.", what);
+  if (status < 300) return failed("broken", "bad-reply", TRY_LATER, `a failure${said && ` (${said})`}`);
+  if (status !== 403) return failed("refused", "portal-refused", "Check DIMSYNC_URL, and run dimsync doctor.", what);
   const rights = "Use an Admin's credentials, or those of a Power User who can edit the dimension.";
   const doubt = " The reply gives no cause, so it may also be a gateway's: see DIMSYNC_HEADERS.";
-  return setback(
-    "refused",
-    "portal-refused",
-    /^(?:forbidden|access denied)?\.?$/i.test(said) ? rights + doubt : rights,
-  );
+  return failed("refused", "portal-refused", /^(?:forbidden|access denied)?\.?$/i.test(said) ? rights + doubt : rights);
 }
 
 /** The portal asks for no sign-in but a token, and Amazon's gateway marks its own errors. */
@@ -101,7 +97,7 @@ function ageOf({ headers, tookMs }: Reply): string | null {
 }
 
 /** The verdict on an exchange that ended without a reply. */
-export function networkSetback(error: unknown, secrets: Secrets): Setback {
+export function networkSetback(error: unknown, secrets: Secrets): FailedRequest {
   if (error instanceof DimsyncError) return setbackOf(error);
   const { code = "", message = "" } = error as Partial<NodeJS.ErrnoException>;
   if (/ALERT_.*(?:CERTIFICATE|UNKNOWN_CA|ACCESS_DENIED|HANDSHAKE_FAILURE)/.test(code)) {
@@ -110,22 +106,22 @@ export function networkSetback(error: unknown, secrets: Secrets): Setback {
   }
   const timedOut = /TIMEOUT/.test(code) && !message.startsWith("the proxy");
   const detail = timedOut ? "it timed out" : secrets.redact(message || String(code));
-  const setback = { status: null, code: "portal-unreachable", detail } as const;
+  const failed = { status: null, code: "portal-unreachable", detail } as const;
   if (/CERT|SELF_SIGNED|UNABLE_TO_VERIFY|_TLS|_SSL/.test(code)) {
     const hint = "Check the URL. For a private certificate authority, set NODE_EXTRA_CA_CERTS to its PEM file.";
-    return { ...setback, kind: "broken", hint };
+    return { ...failed, kind: "broken", hint };
   }
   const hint = "Check DIMSYNC_URL, the network, HTTPS_PROXY and --timeout.";
   const hungUp = /ECONNRESET|EPIPE|UND_ERR_SOCKET/.test(code);
   const also = hungUp ? " A gateway may also hang up on a missing or wrong client certificate." : "";
-  return { ...setback, kind: "transient", hint: hint + also };
+  return { ...failed, kind: "transient", hint: hint + also };
 }
 
-export function errorFor({ method, path }: Request, { code, status, detail, hint }: Setback): DimsyncError {
+export function errorFor({ method, path }: Request, { code, status, detail, hint }: FailedRequest): DimsyncError {
   return failure(code, `${method} ${path} ${status === null ? "failed:" : "was answered with"} ${detail}`, hint);
 }
 
-export function setbackOf({ code, message, diagnostics }: DimsyncError): Setback {
+export function setbackOf({ code, message, diagnostics }: DimsyncError): FailedRequest {
   return { kind: "broken", status: null, code, detail: message, hint: diagnostics[0]?.hint ?? "" };
 }
 
