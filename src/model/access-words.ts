@@ -1,5 +1,5 @@
+import type { NamedAccess } from "./access.js";
 import { byName, label } from "./named.js";
-import type { NamedAccess } from "./plan.js";
 import { firstFew } from "./words.js";
 
 /** "all values", "inherited" or "EMEA, APAC". */

@@ -1,3 +1,5 @@
+import type { Named } from "./named.js";
+
 export type Scope = "all" | "specific" | "inherited";
 
 /** What one holder has on one dimension. No access is `null`. */
@@ -6,6 +8,13 @@ export interface Access {
   edit: boolean;
   /** Value ids; empty unless the scope is `specific`. */
   values: ReadonlySet<number>;
+}
+
+/** An access as output shows it, with the names of its values. */
+export interface NamedAccess {
+  scope: Scope;
+  edit: boolean;
+  values: Named[];
 }
 
 export const NO_VALUES: ReadonlySet<number> = new Set();

@@ -1,9 +1,10 @@
+import type { NamedAccess } from "./access.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder, HolderKind } from "./holder.js";
 import type { Named } from "./named.js";
 import type { People } from "./people.js";
-import type { NamedAccess, Unmanaged } from "./plan.js";
+import type { Unmanaged } from "./plan.js";
 import type { Rule, Violation, WaiverNote } from "./rule.js";
 import type { Withheld } from "./withheld.js";
 

@@ -1,4 +1,4 @@
-import { type Access, isNothing, type Scope, surplus } from "./access.js";
+import { type Access, isNothing, type NamedAccess, surplus } from "./access.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder } from "./holder.js";
@@ -8,12 +8,6 @@ import type { Ownership } from "./ownership.js";
 import type { People } from "./people.js";
 import type { SavedRules, Violation } from "./rule.js";
 import type { Withheld } from "./withheld.js";
-
-export interface NamedAccess {
-  scope: Scope;
-  edit: boolean;
-  values: Named[];
-}
 
 /** Some of an access. `scope` is null where the part is only values or the edit right. */
 export interface Part {

@@ -1,6 +1,6 @@
+import type { NamedAccess } from "./access.js";
 import type { Holder } from "./holder.js";
 import type { Named } from "./named.js";
-import type { NamedAccess } from "./plan.js";
 
 /** Something that a run leaves undone because a name is in doubt. Any one of them is drift. */
 export interface Withheld {

@@ -1,5 +1,6 @@
+import type { NamedAccess } from "../model/access.js";
 import { perKind } from "../model/holder.js";
-import type { Call, NamedAccess } from "../model/plan.js";
+import type { Call } from "../model/plan.js";
 import { WIRE_SCOPES } from "../model/wire-scopes.js";
 import type { Step } from "./order.js";
 

@@ -1,8 +1,8 @@
-import { type Access, sameAccess, surplus } from "../model/access.js";
+import { type Access, type NamedAccess, sameAccess, surplus } from "../model/access.js";
 import { type Holder, holderKey } from "../model/holder.js";
 import { accessOf, dormantRows, type Stored } from "../model/live-state.js";
 import { byPlainName, type Named } from "../model/named.js";
-import { type Change, type NamedAccess, plainAccess } from "../model/plan.js";
+import { type Change, plainAccess } from "../model/plan.js";
 
 export interface Target {
   dimension: Named;

@@ -8,8 +8,9 @@
  *
  * A saved plan is checked against this order when it is opened, so the order is part of that format.
  */
+import type { NamedAccess } from "../model/access.js";
 import type { ValueRow } from "../model/live-state.js";
-import type { Call, Change, NamedAccess } from "../model/plan.js";
+import type { Call, Change } from "../model/plan.js";
 
 type Wave = Call["wave"];
 

@@ -1,4 +1,4 @@
-import { sameAccess } from "../model/access.js";
+import { type NamedAccess, sameAccess } from "../model/access.js";
 import type { Catalog } from "../model/catalog.js";
 import { groupBy } from "../model/collections.js";
 import { type Diagnostic, DimsyncError, errorOf } from "../model/diagnostic.js";
@@ -6,7 +6,7 @@ import { type Directory, isDimensionGone, isHolderGone, isValueGone } from "../m
 import { type LiveState, type Mapping, type Stored, storedFor } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
 import type { AccessItem, People } from "../model/people.js";
-import { type Change, type NamedAccess, type Plan, plainAccess } from "../model/plan.js";
+import { type Change, type Plan, plainAccess } from "../model/plan.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { firstFew, shortTime } from "../model/words.js";
 import { changeKey } from "./change.js";

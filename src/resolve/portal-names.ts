@@ -8,7 +8,6 @@ import { holdingsOn } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
 import { isInTable, type Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
-import type { Snapshot } from "../model/snapshot.js";
 import { wildcard } from "../model/wildcard.js";
 import { quoted } from "../model/words.js";
 import { doubtOf, type Effect, explainDispute, isDisputed, skippedDoubt } from "./lock-messages.js";
@@ -16,7 +15,7 @@ import type { Fault } from "./match.js";
 import { explainFault, PORTAL } from "./match-messages.js";
 import { NameStates } from "./name-states.js";
 import type { Doubt, GrantValues, Meaning, Names } from "./names.js";
-import { ValueLists } from "./value-lists.js";
+import { type Known, ValueLists, type ValueNames } from "./value-lists.js";
 
 export interface Naming {
   lock?: Lock | undefined;
@@ -28,10 +27,8 @@ export interface Naming {
   placedByLock?: ReadonlyMap<number, ReadonlyMap<number, Doubt>> | undefined;
 }
 
-export type Known = Pick<Snapshot, "portal" | "directory" | "live" | "hierarchy">;
-
 /** Names as the portal and the lock have them. What a name in doubt means depends on what it does where it stands. */
-export class PortalNames implements Names {
+export class PortalNames implements Names, ValueNames {
   readonly states: NameStates;
   readonly #known: Known;
   readonly #naming: Naming;

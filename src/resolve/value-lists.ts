@@ -2,19 +2,34 @@
  * Lists of values: names, `match` and `under`, less `except`. A list that gives must never stand for too much, and one
  * that restricts never for too little, so whatever cannot be told is refused, or else kept where it is and not given.
  */
-import type { GrantEntry, ValueList, ValuePattern } from "../manifest/manifest.js";
+
+import type { Subject } from "../manifest/lock.js";
+import type { GrantEntry, Reference, ValueList, ValuePattern } from "../manifest/manifest.js";
 import { NO_VALUES } from "../model/access.js";
+import type { Code } from "../model/codes.js";
 import { entryOf, memoize } from "../model/collections.js";
 import { dimensionsAbove, valuesAbove } from "../model/hierarchy.js";
 import { label, type Named } from "../model/named.js";
 import { didYouMean } from "../model/nearest.js";
+import type { Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
+import type { Snapshot } from "../model/snapshot.js";
 import { quoted } from "../model/words.js";
 import { type Effect, written } from "./lock-messages.js";
 import { spelling } from "./match-messages.js";
-import type { Doubt, GrantValues, ValueDoubts } from "./names.js";
+import type { NameStates } from "./name-states.js";
+import type { Doubt, GrantValues, Meaning, ValueDoubts } from "./names.js";
 import { lockedPattern, Patterns } from "./patterns.js";
-import type { Known, PortalNames } from "./portal-names.js";
+
+/** The part of a snapshot that names are resolved against. */
+export type Known = Pick<Snapshot, "portal" | "directory" | "live" | "hierarchy">;
+
+/** Resolves the single names in a list, and reports those that it cannot. */
+export interface ValueNames {
+  readonly states: NameStates;
+  meaning(effect: Effect, subject: Subject, reference: Reference, dimension?: Named): Meaning;
+  refuse(code: Code, place: Place, message: string, hint: string | (() => string)): void;
+}
 
 /** What one name or pattern stands for. */
 interface Item {
@@ -30,7 +45,7 @@ interface Item {
 const NOTHING: GrantValues = { values: NO_VALUES };
 
 export class ValueLists {
-  readonly #names: PortalNames;
+  readonly #names: ValueNames;
   readonly #known: Known;
   readonly #placedByLock: ReadonlyMap<number, ReadonlyMap<number, Doubt>>;
   readonly #problems: Problems;
@@ -42,7 +57,7 @@ export class ValueLists {
   readonly #single = memoize((id: number): GrantValues => ({ values: new Set([id]) }));
 
   constructor(
-    names: PortalNames,
+    names: ValueNames,
     known: Known,
     placedByLock: ReadonlyMap<number, ReadonlyMap<number, Doubt>>,
     problems: Problems,

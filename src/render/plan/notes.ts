@@ -1,11 +1,12 @@
 /** What plans and drift reports say beside their changes, in raw text that each format escapes. */
 
+import type { NamedAccess } from "../../model/access.js";
 import { accessWords } from "../../model/access-words.js";
 import { groupBy } from "../../model/collections.js";
 import type { GoneRows } from "../../model/drift.js";
 import { byHolder, holderLabel } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
-import type { NamedAccess, Plan, Unmanaged } from "../../model/plan.js";
+import type { Plan, Unmanaged } from "../../model/plan.js";
 import type { Withheld } from "../../model/withheld.js";
 import { counted, figure, firstFew } from "../../model/words.js";
 import { timeWords } from "../history/snapshot-words.js";

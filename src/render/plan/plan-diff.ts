@@ -1,8 +1,9 @@
 import { FILE_HEADERS_ONLY, formatPatch, type StructuredPatch } from "diff";
+import type { NamedAccess } from "../../model/access.js";
 import { groupBy } from "../../model/collections.js";
 import { byHolder, holderLabel } from "../../model/holder.js";
 import { byName, label } from "../../model/named.js";
-import type { Change, NamedAccess, Plan } from "../../model/plan.js";
+import type { Change, Plan } from "../../model/plan.js";
 import type { Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 import { portalLine } from "./notes.js";
