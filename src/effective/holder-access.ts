@@ -1,4 +1,5 @@
 import type { Access } from "../model/access.js";
+import { attribute, type ExplainedPiece } from "../model/attribute.js";
 import { groupBy, memoize } from "../model/collections.js";
 import { type DesiredState, type Grant, originOf } from "../model/desired-state.js";
 import { holderOf, listsEveryValue } from "../model/directory.js";
@@ -37,10 +38,10 @@ export function holderAccessOn(
     const otherwise = desired && (management?.(holder) === "managed" ? "undeclared" : "unmanaged");
     const grants = wanted?.holders.get(key)?.grants ?? [];
     const items = split(access, grants, catalog.named).map(
-      ({ what, values, behind }): DeclaredItem => ({
+      ({ what, values, status, grants: behind }): DeclaredItem => ({
         what,
         values,
-        status: behind[0] ? (behind[0].expired ? "expired" : "declared") : otherwise,
+        status: status === "undeclared" ? otherwise : status,
         origins: behind.map(origin),
       }),
     );
@@ -48,27 +49,19 @@ export function holderAccessOn(
   });
 }
 
-function split(
-  access: Access,
-  grants: Grant[],
-  valueName: (id: number) => Named,
-): (AccessItem & { behind: Grant[] })[] {
-  const giving = (gives: (grant: Grant) => boolean): Grant[] => {
-    const all = grants.filter(gives);
-    return all.some(({ expired }) => !expired) ? all.filter(({ expired }) => !expired) : all;
-  };
-  const ofValue = ({ id }: Named): Grant[] => giving((grant) => grant.scope === "all" || grant.values.has(id));
-  const values = Array.from(access.values, valueName).sort(byName);
+/** The pieces of an access, with the values that the same grants explain kept together. */
+function split(access: Access, grants: Grant[], valueName: (id: number) => Named): (AccessItem & ExplainedPiece)[] {
+  const { scope, edit, value } = attribute(access, grants);
   const places = new Map(grants.map((grant, at) => [grant, at]));
-  const alike = groupBy(values, (value) => String(ofValue(value).map((grant) => places.get(grant))));
-
-  const items = [...alike.values()].map((same): AccessItem & { behind: Grant[] } => {
-    return { what: "values", values: same, behind: ofValue(same[0] as Named) };
-  });
-  if (access.scope !== "specific") {
-    const behind = giving(({ scope }) => scope === "all" || scope === access.scope);
-    items.push({ what: access.scope, values: [], behind });
-  }
-  if (access.edit) items.push({ what: "edit", values: [], behind: giving(({ edit }) => edit) });
+  const alike = groupBy(Array.from(access.values, valueName).sort(byName), ({ id }) =>
+    String(value(id).grants.map((grant) => places.get(grant))),
+  );
+  const items = Array.from(alike.values(), (values): AccessItem & ExplainedPiece => ({
+    what: "values",
+    values,
+    ...value((values[0] as Named).id),
+  }));
+  if (access.scope !== "specific") items.push({ what: access.scope, values: [], ...scope });
+  if (access.edit) items.push({ what: "edit", values: [], ...edit });
   return items;
 }

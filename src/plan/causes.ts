@@ -1,4 +1,5 @@
 import { isNothing, type Surplus, surplus } from "../model/access.js";
+import { attribute, type ExplainedPiece, grantsBehind, piecesOf } from "../model/attribute.js";
 import { type Grant, originOf } from "../model/desired-state.js";
 import { compareText } from "../model/named.js";
 import type { Place } from "../model/place.js";
@@ -13,24 +14,24 @@ export function causesOf(change: Change, grants: readonly Grant[], listing: Plac
   const taken = surplus(before, after);
   // A new scope is written whole, even where it only narrows the old one.
   const written = surplus(after, before?.scope === after?.scope ? before : null);
-  const active = grants.filter((grant) => !grant.expired);
-  const ended = grants.filter((grant) => grant.expired && givesSomeOf(grant, taken));
-  const expired = !isNothing(taken) && parts(taken).every((gives) => ended.some(gives));
-
-  const giving = active.filter((grant) => givesSomeOf(grant, written));
+  const [ofBefore, ofAfter] = [attribute(before, grants), attribute(after, grants)];
+  const [lost, given] = [piecesOf(ofBefore, taken), piecesOf(ofAfter, written)];
+  const ended = grantsBehind(ofBefore, taken, "expired");
+  const giving = grantsBehind(ofAfter, written, "declared");
+  const expired = lost.length > 0 && lost.every(({ status }) => status === "expired");
   const origins = [
-    ...giving.map((grant) => causeOf(grant, written, change)),
-    ...ended.map((grant) => causeOf(grant, taken, change)),
+    ...giving.map((grant) => causeOf(grant, written, given, change)),
+    ...ended.map((grant) => causeOf(grant, taken, lost, change)),
   ];
   if (!expired && !isNothing(taken)) {
-    const leaving = active.filter((grant) => !giving.includes(grant)).map(({ place }) => place);
+    const leaving = grants.filter((grant) => !grant.expired && !giving.includes(grant)).map(({ place }) => place);
     origins.push(...(origins.length + leaving.length > 0 ? leaving : [listing]).map(bareOrigin));
   }
   origins.sort((a, b) => compareText(a.file, b.file) || a.line - b.line);
   return {
     expired,
-    ...(expired && { expiredAt: firstEnd(taken, ended) }),
-    validUntil: firstEnd(written, active),
+    ...(expired && { expiredAt: firstEnd(lost) }),
+    validUntil: firstEnd(given.filter(({ status }) => status === "declared")),
     origins,
   };
 }
@@ -41,8 +42,8 @@ export function bareOrigin(place: Place): Cause {
 }
 
 /** A date is put beside a change, so it says what it is about unless that is all of it. */
-function causeOf(grant: Grant, about: Surplus, change: Change): Cause {
-  if (grant.expires === null || parts(about).every((gives) => gives(grant))) return originOf(grant);
+function causeOf(grant: Grant, about: Surplus, pieces: readonly ExplainedPiece[], change: Change): Cause {
+  if (grant.expires === null || pieces.every(({ grants }) => grants.includes(grant))) return originOf(grant);
   const values = about.values.filter((id) => grant.values.has(id));
   const part: Part = {
     scope: grant.scope === about.scope && grant.scope !== "specific" ? grant.scope : null,
@@ -52,30 +53,10 @@ function causeOf(grant: Grant, about: Surplus, change: Change): Cause {
   return { ...originOf(grant), part };
 }
 
-/** One test for each thing in a surplus: does this grant give it? */
-function parts({ scope, edit, values }: Surplus): ((grant: Grant) => boolean)[] {
-  const tests = values.map((value) => (grant: Grant) => grant.values.has(value));
-  if (scope) tests.push((grant) => grant.scope === scope);
-  if (edit) tests.push((grant) => grant.edit);
-  return tests;
-}
-
-export function givesSomeOf(grant: Grant, { scope, edit, values }: Surplus): boolean {
-  const byScope = grant.scope === scope && (scope !== "specific" || values.length === 0);
-  return byScope || (edit && grant.edit) || values.some((value) => grant.values.has(value));
-}
-
-/** Each thing lasts as long as the last grant that gives it. */
-function firstEnd(things: Surplus, grants: readonly Grant[]): string | null {
-  if (grants.every((grant) => grant.expires === null)) return null;
-  let first = Infinity;
-  for (const gives of parts(things)) {
-    const ends = grants.filter(gives).map((grant) => grant.expires ?? Infinity);
-    if (ends.length > 0)
-      first = Math.min(
-        first,
-        ends.reduce((last, end) => Math.max(last, end)),
-      );
-  }
+/** Each piece lasts as long as the last grant that gives it. */
+function firstEnd(pieces: readonly ExplainedPiece[]): string | null {
+  const lastEnd = ({ grants }: ExplainedPiece): number =>
+    grants.reduce((last, { expires }) => Math.max(last, expires ?? Infinity), -Infinity);
+  const first = pieces.reduce((soonest, piece) => Math.min(soonest, lastEnd(piece)), Infinity);
   return first === Infinity ? null : new Date(first).toISOString();
 }

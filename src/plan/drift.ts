@@ -1,4 +1,5 @@
 import { isNothing, type Surplus, surplus } from "../model/access.js";
+import { attribute, grantsBehind, piecesOf } from "../model/attribute.js";
 import { type DesiredDimension, type DesiredState, type Grant, originOf } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
 import { DRIFT_KINDS, type Expiring, type Finding, type IgnoredEditor } from "../model/drift.js";
@@ -8,25 +9,26 @@ import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { byName, compareText, type Named } from "../model/named.js";
 import { ignoredUnder } from "../model/ownership.js";
 import { type Change, plainAccess, type Unmanaged } from "../model/plan.js";
-import { bareOrigin, givesSomeOf } from "./causes.js";
+import { bareOrigin } from "./causes.js";
 import { withoutGone } from "./gone.js";
 
 /** A plan's changes, told from the portal's side: the most dangerous first. One change can be several findings. */
-export function findingsOf(changes: readonly Change[], desired: DesiredState, directory: Directory): Finding[] {
+export function findingsOf(changes: readonly Change[], desired: DesiredState): Finding[] {
   const wanted = new Map(desired.map((each) => [each.dimension.id, each]));
   const findings = changes.flatMap((change) => {
     const shown = withoutGone(change);
     const on = wanted.get(change.dimension.id);
-    return [...(shown && on ? findingsOfChange(shown, on, directory) : []), ...findingsOfGone(change)];
+    return [...(shown && on ? findingsOfChange(shown, on) : []), ...findingsOfGone(change)];
   });
   const rank = ({ kind }: Finding): number => DRIFT_KINDS.indexOf(kind);
   return findings.sort((a, b) => rank(a) - rank(b) || byName(a.dimension, b.dimension) || byHolder(a.holder, b.holder));
 }
 
-function findingsOfChange(change: Change, on: DesiredDimension, directory: Directory): Finding[] {
+function findingsOfChange(change: Change, on: DesiredDimension): Finding[] {
   const { dimension, holder, before: live, after: declared, added, removed } = change;
   const grants = on.holders.get(holderKey(holder))?.grants ?? [];
   const [active, ended] = [grants.filter(({ expired }) => !expired), grants.filter(({ expired }) => expired)];
+  const attribution = attribute(plainAccess(live), grants);
   const finding = (kind: Finding["kind"], values: Named[], behind: Grant[], whole = false): Finding => {
     const leaving = (active.length > 0 ? active : [on]).map(({ place }) => bareOrigin(place));
     const origins = behind.length > 0 || kind === "dormant" ? behind.map(originOf) : leaving;
@@ -42,32 +44,13 @@ function findingsOfChange(change: Change, on: DesiredDimension, directory: Direc
   if (!live) return declared ? [finding("missing", added, active, true), ...dormant] : dormant;
 
   const taken = surplus(plainAccess(live), plainAccess(declared));
-  const endedValues = new Set(ended.flatMap((grant) => [...grant.values]));
-  // A scope of all that was set by hand keeps the values of an expired grant in sight too.
-  const hidden = taken.scope === "all" && !ended.some(({ scope }) => scope === "all");
-  const expired = hidden
-    ? [...endedValues]
-        .filter((id) => !active.some(({ values }) => values.has(id)))
-        .map(directory.values(dimension.id).named)
-    : removed.filter(({ id }) => endedValues.has(id));
+  const hasExpired = ({ id }: Named): boolean => attribution.value(id).status === "expired";
+  const [expired, byHand] = [removed.filter(hasExpired), removed.filter((value) => !hasExpired(value))];
   const setting: Surplus = { ...taken, scope: taken.scope === "specific" ? null : taken.scope, values: [] };
-  const endedSetting = ended.filter((grant) => givesSomeOf(grant, setting));
-  const allEnded =
-    (!setting.scope || ended.some(({ scope }) => scope === setting.scope)) &&
-    (!setting.edit || ended.some(({ edit }) => edit));
-  const byHand = removed.filter(({ id }) => !endedValues.has(id));
-
-  if (!declared && change.expired) {
-    return [
-      finding(
-        "expired",
-        removed,
-        ended.filter((grant) => givesSomeOf(grant, taken)),
-        true,
-      ),
-      ...dormant,
-    ];
-  }
+  const endedSetting = grantsBehind(attribution, setting, "expired");
+  const allEnded = piecesOf(attribution, setting).every(({ status }) => status === "expired");
+  if (!declared && change.expired)
+    return [finding("expired", removed, grantsBehind(attribution, taken, "expired"), true), ...dormant];
   if (!declared && expired.length + endedSetting.length === 0)
     return [finding("undeclared", removed, [], true), ...dormant];
   const reset = declared ? live.scope !== declared.scope || live.edit !== declared.edit : !isNothing(setting);

@@ -1,26 +1,28 @@
 import { type Access, NO_VALUES } from "../model/access.js";
-import type { Grant } from "../model/desired-state.js";
+import { attribute, withoutExpired } from "../model/attribute.js";
+import { type DesiredHolder, targetOf } from "../model/desired-state.js";
 
 /**
- * A holder's live access without what only its expired grants give. `wanted` is what its other grants give. Nothing
- * is added, and what was given by hand stays. `inherits` tells whether the holder is known to see a value today.
+ * What a holder is to have once its expired grants are ended. Nothing is added, and what was given by hand stays.
+ * `inherits` tells whether the holder is known to see a value today.
  */
-export function withoutExpired(
+export function afterExpiries(
   live: Access | null,
-  wanted: Access | null,
-  grants: readonly Grant[],
+  holder: DesiredHolder,
   inherits: (value: number) => boolean,
 ): Access | null {
-  const ended = grants.filter((grant) => grant.expired);
-  if (!live || ended.length === 0) return live;
-  const edit = live.edit && (Boolean(wanted?.edit) || !ended.some((grant) => grant.edit));
-  const covered = wanted?.scope === "all" || (live.scope !== "specific" && wanted?.scope === live.scope);
-  if (covered || !ended.some((grant) => grant.scope === live.scope)) return { ...live, edit };
-  if (live.scope === "all" && wanted) return { ...wanted, edit };
-
-  const stays = (value: number): boolean =>
-    Boolean(wanted?.values.has(value)) || !ended.some((grant) => grant.values.has(value));
+  if (!live || !holder.grants.some(({ expired }) => expired)) return live;
+  const wanted = targetOf(holder);
+  const left = withoutExpired(live, holder.grants);
+  // The target also has what is withheld, which stays even where its grant has expired.
+  const edit = left.edit || (live.edit && Boolean(wanted?.edit));
+  if (left.scope !== "specific" || (live.scope !== "specific" && wanted?.scope === live.scope))
+    return { ...live, edit };
+  if (live.scope === "all") return wanted ? { ...wanted, edit } : edit ? { ...left, edit } : null;
   const values =
-    live.scope === "specific" ? [...live.values].filter(stays) : [...(wanted?.values ?? NO_VALUES)].filter(inherits);
-  return values.length > 0 || edit || wanted ? { scope: "specific", edit, values: new Set(values) } : null;
+    live.scope === "specific"
+      ? [...live.values].filter((value) => left.values.has(value) || wanted?.values.has(value))
+      : [...(wanted?.values ?? NO_VALUES)].filter(inherits);
+  const isEnded = attribute(live, holder.grants).scope.status === "expired" && values.length === 0 && !edit && !wanted;
+  return isEnded ? null : { scope: "specific", edit, values: new Set(values) };
 }

@@ -1,4 +1,5 @@
 import { type Access, isNothing, NO_VALUES, type Surplus, sumAccess, surplus } from "../model/access.js";
+import { withoutExpired } from "../model/attribute.js";
 import { targetOf } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
 import { type Holder, type HolderId, holderKey } from "../model/holder.js";
@@ -58,12 +59,8 @@ export class Targets {
   keepable(holder: HolderId): Access | null {
     const before = this.before(holder);
     if (!before) return null;
-    const expired = this.desired.holders.get(holderKey(holder))?.grants.filter((grant) => grant.expired) ?? [];
-    const ended = (value: number): boolean =>
-      this.desired.gone.values.has(value) || expired.some((grant) => grant.values.has(value));
-    const scope = expired.some((grant) => grant.scope === before.scope) ? "specific" : before.scope;
-    const edit = before.edit && !expired.some((grant) => grant.edit);
-    return { scope, edit, values: new Set([...before.values].filter((value) => !ended(value))) };
+    const left = withoutExpired(before, this.desired.holders.get(holderKey(holder))?.grants ?? []);
+    return { ...left, values: new Set([...left.values].filter((value) => !this.desired.gone.values.has(value))) };
   }
 
   /** Starts a holder from the access that is beyond doubt. */

@@ -54,7 +54,7 @@ test.each([
   ["EMEA APAC", { values: "EMEA" }, "EMEA expired 2020-03-31", ["undeclared APAC", "expired EMEA"]],
   ["EMEA edit", { values: "EMEA" }, "EMEA expired 2020-03-31", ["undeclared", "expired EMEA"]],
   ["all edit", { scope: "all" }, "all values expired 2020-03-31", ["undeclared", "expired"]],
-  ["all", { values: "EMEA" }, "all values\n", ["undeclared", "expired EMEA"]],
+  ["all", { values: "EMEA" }, "all values\n", ["undeclared"]],
   ["EMEA", { values: "EMEA" }, "EMEA (expired 2020-03-31)", ["expired EMEA"]],
 ])("live %s over the expired %j tells the two apart", async (live, grant, words, findings) => {
   const stage = await scene({ "ann/Region": live }, region({ users: "ann", ...grant, expires: "2020-03-31" }));

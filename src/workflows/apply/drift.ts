@@ -19,7 +19,7 @@ export async function drift(options: DriftOptions): Promise<Drift> {
     const { portal, time, live, directory } = snapshot;
     const { changes } = read.difference;
     const { violations, waived, waivers, doubts } = await judgeDrift(source, read, changes);
-    const findings = findingsOf(changes, desired, directory);
+    const findings = findingsOf(changes, desired);
     const withheld = desired.flatMap((each) => each.withheld);
     const { diagnostics, omitted } = problems.result();
     return {

@@ -1,5 +1,4 @@
 import { dimensionsConcerned } from "../../manifest/unread-files.js";
-import { targetOf } from "../../model/desired-state.js";
 import { DimsyncError, errorOf } from "../../model/diagnostic.js";
 import { valuesAbove } from "../../model/hierarchy.js";
 import type { HolderId } from "../../model/holder.js";
@@ -8,7 +7,7 @@ import { byName, label } from "../../model/named.js";
 import { knownDimensions, type Snapshot } from "../../model/snapshot.js";
 import { firstFew } from "../../model/words.js";
 import { type Aim, diff } from "../../plan/diff.js";
-import { withoutExpired } from "../../plan/expired-only.js";
+import { afterExpiries } from "../../plan/expired-only.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
 import { dimensionsOf } from "../../resolve/dimensions-used.js";
 import { type Desired, readDesired } from "../load/load-workspace.js";
@@ -44,7 +43,7 @@ export async function planExpiries(
   if (errors.length > 0 && sound.length === 0) throw new DimsyncError(errors);
 
   const aim: Aim = (dimension, holder, access) =>
-    withoutExpired(access, targetOf(holder), holder.grants, (value) => inherits(snapshot, holder, dimension.id, value));
+    afterExpiries(access, holder, (value) => inherits(snapshot, holder, dimension.id, value));
   const difference = diff(sound, live, directory, problems, aim);
   const checked = await withPeopleFor(source, snapshot, difference.changes, problems);
   const prepared = await makePlan(source, checked, difference, {
