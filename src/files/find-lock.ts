@@ -1,8 +1,9 @@
-import { lstatSync, readFileSync, realpathSync, statSync } from "node:fs";
-import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { basename, join } from "node:path";
 import { failure } from "../model/diagnostic.js";
 import { fileFailure } from "../model/file-failure.js";
 import { LIMITS, mebibytes } from "../model/limits.js";
+import { foldersUpFrom, hasEntry, realOrSame, spelledLike } from "./find-root.js";
 import { isOpenlyIn } from "./manifest-links.js";
 
 export interface LockFile {
@@ -14,19 +15,31 @@ export interface LockFile {
   bytes: Buffer | null;
 }
 
-/** The file called `name` in a PATH's folder, or the nearest above it inside the working directory. */
+/** The file called `name` in a PATH's folder, or the nearest above it as far as the search for its root goes. */
 export function findLock(path: string, name: string): LockFile {
-  const shown = (folder: string): string => {
-    const file = join(folder, name);
-    return (isAbsolute(path) ? file : relative(".", file)).replaceAll(sep, "/");
-  };
-  const own = resolve(path);
+  return readable(path, () => {
+    const folders = foldersUpFrom(path);
+    const nearest = folders.find((folder) => hasEntry(folder, name));
+    if (nearest !== undefined) return read(path, nearest, name);
+    const [home] = folders;
+    return { file: spelledLike(path, join(home, name)), real: join(realOrSame(home), name), bytes: null };
+  });
+}
+
+/** Those above the nearest one, the outermost first. */
+export function findOuterLocks(path: string, name: string): LockFile[] {
+  return readable(path, () => {
+    const folders = foldersUpFrom(path).filter((folder) => hasEntry(folder, name));
+    return folders
+      .slice(1)
+      .reverse()
+      .map((folder) => read(path, folder, name));
+  });
+}
+
+function readable<T>(path: string, search: () => T): T {
   try {
-    const home = statSync(own, { throwIfNoEntry: false })?.isFile() ? dirname(own) : own;
-    for (let folder: string | null = home; folder !== null; folder = folderAbove(folder)) {
-      if (lstatSync(join(folder, name), { throwIfNoEntry: false })) return read(shown(folder), folder, name);
-    }
-    return { file: shown(home), real: join(realOrSame(home), name), bytes: null };
+    return search();
   } catch (error) {
     if (!(error instanceof Error && "errno" in error)) throw error;
     throw fileFailure(
@@ -38,17 +51,8 @@ export function findLock(path: string, name: string): LockFile {
   }
 }
 
-function folderAbove(folder: string): string | null {
-  const above = dirname(folder);
-  const path = relative(realpathSync.native("."), realOrSame(above));
-  return above === folder || isAbsolute(path) || path.split(sep)[0] === ".." ? null : above;
-}
-
-function realOrSame(folder: string): string {
-  return statSync(folder, { throwIfNoEntry: false }) ? realpathSync.native(folder) : folder;
-}
-
-function read(file: string, folder: string, name: string): LockFile {
+function read(path: string, folder: string, name: string): LockFile {
+  const file = spelledLike(path, join(folder, name));
   const real = realpathSync.native(join(folder, name));
   // An error's excerpt would print whatever a link leads to.
   if (basename(real).toLowerCase() !== name || !isOpenlyIn(realpathSync.native(folder), real)) {

@@ -37,10 +37,14 @@ const CAUSES = new Map<unknown, string>([
 ]);
 
 /** The manifests under some PATHs, each once. Whatever might be one and cannot be read is reported. */
-export function findManifests(paths: readonly string[], problems: Problems): SearchResult {
+export function findManifests(
+  paths: readonly string[],
+  problems: Problems,
+  skips: (folder: Found) => boolean = () => false,
+): SearchResult {
   if (paths.length === 0) problems.error("no-manifests", null, "No path was given", GIVE_A_PATH);
   const starts = paths.flatMap((path) => startOf(path, problems) ?? []);
-  const search = new Search(starts, problems);
+  const search = new Search(starts, problems, skips);
   const withoutManifests: Found[] = [];
   for (const start of starts) {
     const errors = problems.errors;
@@ -108,10 +112,12 @@ class Search {
   readonly spreadsheets: Found[] = [];
   readonly #starts: readonly Found[];
   readonly #problems: Problems;
+  readonly #skips: (folder: Found) => boolean;
   /** By real path: whether it is or holds a manifest. A folder is `open` while it is being searched. */
   readonly #seen = new Map<string, boolean | "open">();
 
-  constructor(starts: readonly Found[], problems: Problems) {
+  constructor(starts: readonly Found[], problems: Problems, skips: (folder: Found) => boolean) {
+    this.#skips = skips;
     this.#starts = starts;
     this.#problems = problems;
   }
@@ -124,7 +130,7 @@ class Search {
     this.#seen.set(at.real, "open");
     const holds = this.#attempt(at.file, () => {
       const kind = known ?? statSync(at.real);
-      if (kind.isDirectory()) return this.#folder(at);
+      if (kind.isDirectory()) return !this.#skips(at) && this.#folder(at);
       if (!known && isSpreadsheetName(at.file)) {
         this.spreadsheets.push(at);
         return false;

@@ -37,6 +37,23 @@ export type Lock = ReadonlyMap<string, readonly LockLine[]>;
 
 export const NO_LOCK: Lock = new Map();
 
+/** The locks of a run. */
+export interface Locks {
+  /** What names are judged by: the lines of all the files, and `remembered` where those have none. */
+  lock: Lock;
+  /** The names in the applied state, and in the lock of a folder further out. */
+  remembered: Lock;
+  /** Each lock, or the place for one, with the PATHs that it belongs to. `bytes` is null where there is none yet. */
+  files: { file: string; real: string; bytes: Uint8Array | null; paths: string[]; lock: Lock | null }[];
+}
+
+/** The lines of both. Where both have a name, `lock` wins, because a later line replaces an earlier one. */
+export function withRemembered(lock: Lock, remembered: Lock): Lock {
+  if (remembered.size === 0) return lock;
+  const portals = new Set([...lock.keys(), ...remembered.keys()]);
+  return new Map(Array.from(portals, (key) => [key, [...(remembered.get(key) ?? []), ...(lock.get(key) ?? [])]]));
+}
+
 const HEAD = [
   "# The id that each name in the manifests had, so that dimsync can tell a rename from a leaver.",
   '# Commit this file. "dimsync tidy" keeps it up to date.',

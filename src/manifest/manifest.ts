@@ -138,6 +138,17 @@ export interface ManifestFile {
   bytes: Uint8Array;
 }
 
+/** The manifests under the run's root that its PATHs leave out. Their rules and hierarchy count as the run's own. */
+export interface OtherManifests {
+  files: string[];
+  /** What those that share the run's lock grant. The run neither gives it nor revokes it. */
+  sharing: DimensionEntry[];
+  /** What the rest grant. The run warns before it revokes that. */
+  separate: DimensionEntry[];
+  /** Those that share the lock and have an error. */
+  unread: UnreadFile[];
+}
+
 /** All that the manifests of a run declare. */
 export interface Manifests extends Declarations {
   /** The YAML files. */
@@ -147,6 +158,7 @@ export interface Manifests extends Declarations {
   /** Those of `files` that could be decoded. */
   originals: ManifestFile[];
   unread: UnreadFile[];
+  others: OtherManifests;
 }
 
 export const NO_VALUES_LISTED: ValueList = { values: [], patterns: [] };

@@ -27,3 +27,8 @@ function mentionedIn<T extends Named>(text: string | null, all: readonly T[]): r
   const mentioned = all.filter(({ id, name }) => name === null || numbers.has(id) || letters.includes(lettersOf(name)));
   return mentioned.length > 0 ? mentioned : all;
 }
+
+/** Whether a file with an error may hold a rule or a part of the hierarchy. Its text is null where it could not be read. */
+export function mayHoldRules(text: string | null): boolean {
+  return text === null || /\\[xuU]|\b(?:rules?|hierarchy|never|always|apart|require)["']?\s*:/i.test(text);
+}

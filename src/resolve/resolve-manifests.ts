@@ -1,7 +1,6 @@
 import { NO_LOCK } from "../manifest/lock.js";
 import type { Declarations } from "../manifest/manifest.js";
 import { entryOf } from "../model/collections.js";
-import type { DesiredState } from "../model/desired-state.js";
 import { listedOnly } from "../model/directory.js";
 import type { Problems } from "../model/problems.js";
 import type { Snapshot } from "../model/snapshot.js";
@@ -12,7 +11,7 @@ import { type NameUse, usesOf } from "./name-uses.js";
 import type { Doubt } from "./names.js";
 import { type Naming, PortalNames } from "./portal-names.js";
 import { warnOfRepeats } from "./repeats.js";
-import { resolve } from "./resolve.js";
+import { type ResolvedDimension, resolve } from "./resolve.js";
 import { Targets } from "./targets.js";
 import { withhold } from "./withhold.js";
 import { withholdDependent } from "./withhold-dependent.js";
@@ -31,7 +30,7 @@ export function resolveManifests(
   snapshot: Snapshot,
   options: ResolveOptions,
   problems: Problems,
-): DesiredState {
+): ResolvedDimension[] {
   const disputed = disputedBesideGrants(manifests, snapshot, options);
   const names = new PortalNames(snapshot, { ...options, placedByLock: placedByLock(disputed, snapshot) }, problems);
   const resolved = resolve(manifests.entries, { names, now: snapshot.time, problems, only: options.only });

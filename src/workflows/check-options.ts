@@ -23,7 +23,10 @@ const AMOUNT: Kind = { words: "a number, 0 or more", fits: (value) => typeof val
 const CALLBACK: Kind = { words: "a function", fits: (value) => typeof value === "function" };
 const OBJECT: Kind = { words: "an object", fits: isRecord };
 
-/** One table for every function, so that one object of options can serve several. */
+/** For the options that only one function takes. It passes them to the checks as `own`. */
+export const KINDS = { TEXT, TEXTS, NAMES, FLAG, AMOUNT, OBJECT };
+
+/** One table for the options that functions share, so that one object of options can serve several. */
 const OPTIONS: Record<string, Kind> = {
   signal: { words: "an AbortSignal", fits: (value) => hasMethods(value, ["addEventListener", "removeEventListener"]) },
   onProgress: CALLBACK,
@@ -78,16 +81,23 @@ const CONNECTION: Record<string, Kind> = {
   logger: { words: "an object with debug, info and warn", fits: (log) => hasMethods(log, ["debug", "info", "warn"]) },
 };
 
-export function checkOptions(options: unknown): void {
+export function checkOptions(options: unknown, own: Record<string, Kind> = {}): void {
   if (!isRecord(options)) throw failure("usage", "The options must be an object");
-  const known = Object.keys(OPTIONS);
+  const kinds = { ...OPTIONS, ...own };
+  const known = Object.keys(kinds);
   const stray = Object.keys(options).find((name) => options[name] !== undefined && !known.includes(name));
-  if (stray === undefined) checkKinds(options, OPTIONS, "");
+  if (stray === undefined) checkKinds(options, kinds, "");
   else throw failure("usage", `There is no option ${quoted(stray)}`, hintFor(stray, known));
 }
 
-export function checkPortalOptions(options: unknown): void {
-  checkOptions(options);
+/** For a function that takes a saved snapshot in place of a connection. */
+export function checkSourceOptions(options: unknown, own: Record<string, Kind> = {}): void {
+  if (isRecord(options) && options.snapshot) checkOptions(options, own);
+  else checkPortalOptions(options, own);
+}
+
+export function checkPortalOptions(options: unknown, own: Record<string, Kind> = {}): void {
+  checkOptions(options, own);
   const { connection, snapshot } = options as { connection?: unknown; snapshot?: unknown };
   if (snapshot !== undefined) throw failure("usage", "This needs the portal itself, so it takes no snapshot");
   if (!isRecord(connection) || connection.url === undefined) {

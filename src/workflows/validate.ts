@@ -35,7 +35,9 @@ export async function validate(options: ValidateOptions = {}): Promise<Validatio
   checkOptions(options);
   options.onProgress?.({ phase: "reading" });
   const problems = new Problems();
-  const { files, tables, entries, hierarchy, rules } = await readManifests(pathsOf(options), problems, options.signal);
+  const { files, tables, entries, hierarchy, rules } = await readManifests(pathsOf(options), problems, {
+    signal: options.signal,
+  });
   readLocks(pathsOf(options), problems);
   declaredLevels(hierarchy, { placed: bySpelling() }, problems);
   const context = { names: offlineNames(), now: Date.now(), problems };

@@ -2,7 +2,7 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeLock } from "../../src/manifest/lock.js";
 import { updatedLock } from "../../src/resolve/update-lock.js";
-import { readDesired } from "../../src/workflows/load/load-workspace.js";
+import { loadWorkspace } from "../../src/workflows/load/load-workspace.js";
 import { withSource } from "../../src/workflows/load/snapshot-source.js";
 import { manifestOf } from "../support/folder.js";
 import { scene } from "../support/scene.js";
@@ -44,7 +44,7 @@ export async function moving(live, desired, sandbox) {
       }),
     async lock() {
       const { options } = here;
-      const { manifests, snapshot, locks } = await withSource(options, (source) => readDesired(source, options));
+      const { manifests, snapshot, locks } = await withSource(options, (source) => loadWorkspace(source, options));
       writeFileSync(lockFile, writeLock(updatedLock(manifests, snapshot, locks.lock)));
     },
   };

@@ -15,7 +15,7 @@ function read(files, paths, links = {}) {
   for (const [link, target] of Object.entries(links)) symlinkSync(target, link);
   const problems = new Problems();
   const { files: found, lock } = readLocks(paths, problems);
-  const ids = lock.get("bi")?.map(({ id }) => id);
+  const ids = lock.has("bi") ? [...new Set(lock.get("bi").map(({ id }) => id))] : undefined;
   return { files: found.map(({ file }) => file), ids, codes: problems.result().diagnostics.map(({ code }) => code) };
 }
 

@@ -79,7 +79,9 @@ test("an interruption is noticed between files", async () => {
   inTree("a/b.yaml", "a/c.yaml");
   const controller = new AbortController();
   setImmediate(() => setImmediate(() => controller.abort()));
-  await expect(readManifests(["a"], new Problems(), controller.signal)).rejects.toMatchObject({ code: "interrupted" });
+  await expect(readManifests(["a"], new Problems(), { signal: controller.signal })).rejects.toMatchObject({
+    code: "interrupted",
+  });
 });
 
 describe.skipIf(windows)("names that nearly are a manifest's", () => {

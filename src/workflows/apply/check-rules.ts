@@ -1,4 +1,5 @@
 /** The rules in a run: what each command has to read before it can judge them, and what it does with the verdict. */
+
 import { afterChanges } from "../../effective/compare-access.js";
 import type { DesiredState } from "../../model/desired-state.js";
 import { type Diagnostic, DimsyncError } from "../../model/diagnostic.js";
@@ -7,17 +8,14 @@ import { Problems } from "../../model/problems.js";
 import { isAboutRules, type Rule, type SavedRules, type Violation } from "../../model/rule.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { diff } from "../../plan/diff.js";
-import { levelsIn } from "../../portal/wire-parents.js";
-import { PortalNames } from "../../resolve/portal-names.js";
-import { withDeclaredHierarchy } from "../../resolve/resolve-hierarchy.js";
-import { resolveRules } from "../../resolve/resolve-rules.js";
+import type { Workspace } from "../../resolve/workspace.js";
 import { driftResult, isOnAccess, judgeRules, type RuleResult, withSecondResult } from "../../rules/judge-rules.js";
 import { routesGiven } from "../../rules/moving-changes.js";
 import { judgeJoined } from "../../rules/requirements.js";
 import { newViolationProblems, oldViolationProblems } from "../../rules/rule-problems.js";
-import type { Desired } from "../load/load-workspace.js";
-import { readLocks } from "../load/read-lock.js";
-import { readManifests } from "../load/read-manifests.js";
+import { withoutDeclaredHierarchy } from "../load/load-hierarchy.js";
+import { readFiles } from "../load/read-files.js";
+import { resolveFiles } from "../load/resolve-files.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 
 /** Rules, and what they make of some changes. */
@@ -118,16 +116,17 @@ export async function judgeByOthers(
   { changes, desired }: { changes: readonly Change[]; desired: DesiredState | null },
 ): Promise<Judged> {
   const problems = new Problems();
-  const manifests = await readManifests(paths, problems);
-  const terms = { lock: readLocks(paths, problems).lock, lenient: true };
-  let snapshot = known;
-  if (manifests.rules.length > 0) {
-    const wide = await source.widen(known);
-    const told = { ...wide, hierarchy: { ...wide.hierarchy, levels: levelsIn(wide.directory, wide.live) } };
-    const declared = withDeclaredHierarchy(told, manifests.hierarchy, new PortalNames(told, terms, problems), problems);
-    snapshot = await source.withPeople(declared, "thorough", problems);
-  }
-  const rules = resolveRules(manifests, new PortalNames(snapshot, terms, problems), snapshot);
+  const files = await readFiles(paths, problems, { portal: source.url });
+  const { snapshot, rules } =
+    files.manifests.rules.length === 0
+      ? { snapshot: known, rules: [] }
+      : await resolveFiles(
+          source,
+          withoutDeclaredHierarchy(await source.widen(known)),
+          files,
+          { lenient: true, only: new Set(), thoroughness: "thorough" },
+          problems,
+        );
   const { diagnostics } = problems.result();
   const faults = diagnostics.flatMap((one): Diagnostic[] =>
     one.severity === "error" || one.code.startsWith("unknown-") ? [{ ...one, severity: "warning" }] : [],
@@ -152,7 +151,7 @@ function withRuleAnswers(source: SnapshotSource, snapshot: Snapshot, rules: read
 /** The violations of today, marked where the changes end them, and the new ones that the changes would bring. */
 export async function judgeDrift(
   source: SnapshotSource,
-  read: Desired,
+  read: Workspace,
   changes: readonly Change[],
 ): Promise<RuleResult> {
   const { rules, snapshot, desired } = read;
@@ -162,7 +161,11 @@ export async function judgeDrift(
 }
 
 /** Throws if an edit would take access that breaks a rule into the manifests. Returns the warnings. */
-export async function checkEdited(source: SnapshotSource, read: Desired, edited: DesiredState): Promise<Diagnostic[]> {
+export async function checkEdited(
+  source: SnapshotSource,
+  read: Workspace,
+  edited: DesiredState,
+): Promise<Diagnostic[]> {
   if (read.rules.length === 0) return [];
   const snapshot = await source.withPeople(read.snapshot, "thorough", read.problems);
   const changesTo = (desired: DesiredState, { live, directory }: Snapshot): Change[] =>

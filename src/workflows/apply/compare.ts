@@ -3,7 +3,8 @@ import type { Change } from "../../model/plan.js";
 import type { Problems } from "../../model/problems.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { type Difference, diff } from "../../plan/diff.js";
-import { type Desired, readDesired } from "../load/load-workspace.js";
+import { resolveAgain, type Workspace } from "../../resolve/workspace.js";
+import { loadWorkspace } from "../load/load-workspace.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import type { CompareOptions } from "../options.js";
 
@@ -15,8 +16,8 @@ export async function compare(
   source: SnapshotSource,
   options: CompareOptions,
   always = false,
-): Promise<Desired & { difference: Difference }> {
-  const read = await readDesired(source, options);
+): Promise<Workspace & { difference: Difference }> {
+  const read = await loadWorkspace(source, options);
   const { snapshot: listed, problems } = read;
   const difference = diff(read.desired, listed.live, listed.directory, problems);
   const snapshot =
@@ -28,7 +29,7 @@ export async function compare(
   if (![...listed.hierarchy.levels].some(([id, level]) => level.source && isDropped(id))) {
     return { ...read, snapshot, difference };
   }
-  const desired = read.resolveAgain(snapshot);
+  const desired = resolveAgain(read, snapshot);
   return { ...read, snapshot, desired, difference: diff(desired, snapshot.live, snapshot.directory, problems) };
 }
 

@@ -2,11 +2,11 @@ import { peopleEffects } from "../../effective/people-effects.js";
 import type { Drift } from "../../model/drift.js";
 import { expiringSoon, findingsOf, ignoredEditors, unmanaged } from "../../plan/drift.js";
 import { goneRows } from "../../plan/gone.js";
+import { checkSourceOptions } from "../check-options.js";
 import { withSource } from "../load/snapshot-source.js";
 import { type CompareOptions, snapshotTimeOf } from "../options.js";
 import { judgeDrift } from "./check-rules.js";
 import { compare } from "./compare.js";
-import { checkSourceOptions } from "./make-plan.js";
 
 export type DriftOptions = CompareOptions;
 

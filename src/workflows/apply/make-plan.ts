@@ -5,9 +5,7 @@ import type { Snapshot } from "../../model/snapshot.js";
 import { assemble } from "../../plan/assemble.js";
 import type { Difference } from "../../plan/diff.js";
 import { order } from "../../plan/order.js";
-import { checkOptions, checkPortalOptions } from "../check-options.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
-import type { SourceOptions } from "../options.js";
 import { operatorOf, type PreparedRun } from "./resume.js";
 
 interface PlanSettings extends Pick<Plan, "narrowed" | "withheld" | "unmanaged"> {
@@ -38,10 +36,4 @@ export async function makePlan(
     maxRevoke: maxRevoke ?? null,
   });
   return { plan, snapshot, operator, stages };
-}
-
-export function checkSourceOptions(options: SourceOptions): void {
-  // The options themselves may be anything.
-  if (options?.snapshot) checkOptions(options);
-  else checkPortalOptions(options);
 }

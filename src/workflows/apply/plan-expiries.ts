@@ -10,7 +10,8 @@ import { type Aim, diff } from "../../plan/diff.js";
 import { afterExpiries } from "../../plan/expired-only.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
 import { dimensionsOf } from "../../resolve/dimensions-used.js";
-import { type Desired, readDesired } from "../load/load-workspace.js";
+import type { Workspace } from "../../resolve/workspace.js";
+import { loadWorkspace } from "../load/load-workspace.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import type { CompareOptions } from "../options.js";
 import { judged, withRuleResult } from "./check-rules.js";
@@ -28,7 +29,7 @@ export async function planExpiries(
 ): Promise<PreparedRun> {
   const { maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
-  const read = await readDesired(source, { ...options, lenient: true });
+  const read = await loadWorkspace(source, { ...options, lenient: true });
   const { snapshot, desired, rules, problems, narrowed } = read;
   const { live, directory } = snapshot;
   const held = heldBack(read);
@@ -66,7 +67,7 @@ export async function planExpiries(
 }
 
 /** The dimensions of the run that a file with an error may concern, or whose own grants have one. */
-function heldBack({ snapshot, desired, manifests, locks, chosen }: Desired): number[] {
+function heldBack({ snapshot, desired, manifests, locks, chosen }: Workspace): number[] {
   const { dimension: catalog } = snapshot.directory;
   const known = knownDimensions(snapshot).map(catalog.named);
   const concerned = manifests.unread.flatMap((file) => dimensionsConcerned(file, known));

@@ -2,11 +2,12 @@ import { failure } from "../../model/diagnostic.js";
 import type { Plan } from "../../model/plan.js";
 import { unmanaged } from "../../plan/drift.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
+import { checkSourceOptions } from "../check-options.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
 import { type CompareOptions, snapshotTimeOf } from "../options.js";
 import { both, judgeByOthers, judged, savedRules, withRuleResult } from "./check-rules.js";
 import { compare } from "./compare.js";
-import { checkSourceOptions, makePlan } from "./make-plan.js";
+import { makePlan } from "./make-plan.js";
 import type { PreparedRun } from "./resume.js";
 
 export interface PlanOptions extends CompareOptions {

@@ -5,7 +5,7 @@ import { label, type Named } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { findNamed } from "../../resolve/find-named.js";
 import type { Question } from "../load/ask-portal.js";
-import { type AccessOptions, readAccess } from "../load/load-access.js";
+import { type AccessOptions, loadAccess } from "../load/load-access.js";
 import { withSource } from "../load/snapshot-source.js";
 import { snapshotTimeOf } from "../options.js";
 
@@ -35,7 +35,7 @@ export async function explain(options: ExplainOptions): Promise<Explanation> {
       : { dimensions, value: valueIn(snapshot, dimensions[0] as number)?.id };
   };
   const { snapshot, dimensions, desired } = await withSource(options, (source) =>
-    readAccess(source, options, question),
+    loadAccess(source, options, question),
   );
 
   const routes = new Routes(snapshot, desired);

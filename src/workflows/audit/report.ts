@@ -5,7 +5,7 @@ import { failure } from "../../model/diagnostic.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { timeWords } from "../../render/history/snapshot-words.js";
 import type { ReviewInput } from "../../render/review/review-input.js";
-import { readAccess } from "../load/load-access.js";
+import { loadAccess } from "../load/load-access.js";
 import { loadSnapshot, requireSamePortal } from "../load/load-snapshot.js";
 import { withSource } from "../load/snapshot-source.js";
 import { type ManifestOptions, pathsOf, type SourceOptions } from "../options.js";
@@ -32,7 +32,7 @@ export interface Report {
 export function report({ since, expand = false, format, ...options }: ReportOptions): Promise<Report> {
   return withSource(options, async (source) => {
     const older = since === undefined ? null : await olderSnapshot(since, source.url, options.snapshot);
-    const { snapshot, dimensions, desired, rules } = await readAccess(source, options);
+    const { snapshot, dimensions, desired, rules } = await loadAccess(source, options);
     const diff = older && diffSnapshots(older, snapshot);
     const ids = new Set(dimensions.map(({ id }) => id));
     const input: ReviewInput = {

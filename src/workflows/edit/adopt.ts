@@ -10,9 +10,8 @@ import { type Holder, perKind } from "../../model/holder.js";
 import { counted, quoted, shortTime } from "../../model/words.js";
 import { findNamed } from "../../resolve/find-named.js";
 import { checkEdited } from "../apply/check-rules.js";
-import { checkSourceOptions } from "../apply/make-plan.js";
-import { checkFilters, checkFlags } from "../check-options.js";
-import { readDesired } from "../load/load-workspace.js";
+import { checkFilters, checkFlags, checkSourceOptions } from "../check-options.js";
+import { loadWorkspace } from "../load/load-workspace.js";
 import { withSource } from "../load/snapshot-source.js";
 import { type ManifestOptions, pathsOf, type SourceOptions, snapshotTimeOf } from "../options.js";
 import { adoptAccess } from "./adopt-access.js";
@@ -38,7 +37,7 @@ export async function adopt(options: AdoptOptions): Promise<AdoptResult> {
   checkFilters({ users, groups });
   const terms = termsOf(options);
   return withSource(options, async (source) => {
-    const read = await readDesired(source, options);
+    const read = await loadWorkspace(source, options);
     const drafts = new ManifestDrafts(read.manifests);
     const { edits, left, check } = adoptAccess(read, drafts, chosenBy(options, read.snapshot.directory), terms);
     const only = options.dimensions && new Set(read.desired.map(({ dimension }) => dimension.id));

@@ -3,6 +3,7 @@ import { checkTargets, manifestNamesIn } from "../../files/check-targets.js";
 import { readIfFile } from "../../files/write-all.js";
 import { describeLive } from "../../manifest/describe-live.js";
 import { fileNames } from "../../manifest/file-names.js";
+import type { Locks } from "../../manifest/lock.js";
 import type { DimensionEntry, Manifests } from "../../manifest/manifest.js";
 import type { Catalog } from "../../model/catalog.js";
 import { DimsyncError, errorOf } from "../../model/diagnostic.js";
@@ -17,10 +18,10 @@ import { meantId } from "../../resolve/name-states.js";
 import type { NameUse } from "../../resolve/name-uses.js";
 import { checkEdited } from "../apply/check-rules.js";
 import { checkPortalOptions } from "../check-options.js";
-import { readDesired } from "../load/load-workspace.js";
+import { loadWorkspace } from "../load/load-workspace.js";
 import { malformedInUse } from "../load/malformed-in-use.js";
 import { dimensionIds } from "../load/read-lists.js";
-import { type Locks, readLocks } from "../load/read-lock.js";
+import { readLocks } from "../load/read-lock.js";
 import { readManifests } from "../load/read-manifests.js";
 import { portalSource } from "../load/snapshot-source.js";
 import { withReader } from "../load/with-portal.js";
@@ -141,7 +142,7 @@ async function find(
   const problems = new Problems();
   const locks = readLocks([out], problems);
   problems.throwIfErrors();
-  const manifests = await readManifests([out], problems, options.signal);
+  const manifests = await readManifests([out], problems, { portal: reader.url, signal: options.signal });
   const source = portalSource(reader);
   const lists = await source.read({
     only: options.dimensions,
@@ -165,7 +166,7 @@ async function find(
 
   const reading = { paths: manifests.unread.length > 0 ? paths : [out], only: only && new Set(edited) };
   const dimensions = only && edited.map((id) => `id:${id}`);
-  const read = await readDesired(
+  const read = await loadWorkspace(
     { ...source, read: async () => snapshot },
     { ...options, paths: reading.paths, dimensions, lenient: true },
   );

@@ -6,7 +6,7 @@ import { inOrder, type TidyResult } from "../../model/edit-result.js";
 import { quoted } from "../../model/words.js";
 import { usesOf } from "../../resolve/name-uses.js";
 import { checkFlags, checkPortalOptions } from "../check-options.js";
-import { readDesired } from "../load/load-workspace.js";
+import { loadWorkspace } from "../load/load-workspace.js";
 import { withSource } from "../load/snapshot-source.js";
 import { type ManifestOptions, type PortalOptions, pathsOf } from "../options.js";
 import { checkSamePlan, grantOf, neededEmpty } from "./same-plan.js";
@@ -45,7 +45,9 @@ export async function tidy(options: TidyOptions): Promise<TidyResult> {
   checkFlags({ check });
   const { connection, signal, disabled = false, repeats = false, accept = [] } = options;
   const paths = pathsOf(options);
-  const read = await withSource(options, (source) => readDesired(source, { connection, paths, signal, lenient: true }));
+  const read = await withSource(options, (source) =>
+    loadWorkspace(source, { connection, paths, signal, lenient: true }),
+  );
   const { snapshot, manifests, problems } = read;
   problems.throwIfErrors();
   const states = statesOf(read);

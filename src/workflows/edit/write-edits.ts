@@ -1,4 +1,5 @@
 /** What `tidy`, `adopt` and `import` share: from edited manifests to the lock, the read-back and the disk. */
+
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { editorSchema, SCHEMA_NAME } from "../../edit/editor-schema.js";
 import { editFailed } from "../../edit/file-draft.js";
@@ -8,9 +9,9 @@ import type { EditedDimension } from "../../edit/rewrite-grants.js";
 import { packageText } from "../../files/package-file.js";
 import { type FileChange, type ReadFile, readIfFile, writeAll } from "../../files/write-all.js";
 import { decode } from "../../manifest/decode.js";
-import { type Lock, NO_LOCK, writeLock } from "../../manifest/lock.js";
+import { type Lock, type Locks, NO_LOCK, writeLock } from "../../manifest/lock.js";
 import type { Declarations, Manifests } from "../../manifest/manifest.js";
-import type { DesiredDimension, DesiredState } from "../../model/desired-state.js";
+import type { DesiredDimension } from "../../model/desired-state.js";
 import { interrupted } from "../../model/diagnostic.js";
 import { listedOnly } from "../../model/directory.js";
 import type { EditedFile } from "../../model/edit-result.js";
@@ -20,12 +21,11 @@ import type { Snapshot } from "../../model/snapshot.js";
 import { meantId, NameStates } from "../../resolve/name-states.js";
 import { resolveManifests } from "../../resolve/resolve-manifests.js";
 import { type LockUpdate, updatedLock } from "../../resolve/update-lock.js";
-import type { Desired } from "../load/load-workspace.js";
-import type { Locks } from "../load/read-lock.js";
+import type { Workspace } from "../../resolve/workspace.js";
 import { readManifests } from "../load/read-manifests.js";
 
 /** The manifests as they are, with what their names stand for. */
-export type Reading = Pick<Desired, "snapshot" | "desired" | "manifests" | "locks">;
+export type Reading = Pick<Workspace, "snapshot" | "desired" | "manifests" | "locks">;
 
 export interface Edit extends FileChange {
   kind: EditedFile["kind"];
@@ -79,9 +79,11 @@ export async function readBack(read: Reading, drafts: ManifestDrafts, options: R
     ...edited,
   ]);
   const manifests =
-    edited.size > 0 ? await readManifests(paths, problems, undefined, undefined, texts) : read.manifests;
+    edited.size > 0
+      ? await readManifests(paths, problems, { portal: read.snapshot.portal, replaced: texts })
+      : read.manifests;
   const lock = updatedLock(manifests, listed(read.snapshot), read.locks.lock, { accepted });
-  const desired: DesiredState =
+  const desired =
     problems.errors > 0 ? [] : resolveManifests(manifests, read.snapshot, { lock, lenient, only }, problems);
   const [fault] = problems.errors > 0 ? problems.result().diagnostics : [];
   if (fault) throw editFailed(`${fault.file ?? "the manifests"} would have an error: ${fault.message}`);

@@ -24,7 +24,7 @@ export interface PortalAccess extends Declared {
  * Reads who sees what today. Every dimension's rows are read even for a question about one, because what a person
  * inherits depends on the others. `question` says whose doubts the portal is to settle: by default, everyone's.
  */
-export async function readAccess(
+export async function loadAccess(
   source: SnapshotSource,
   options: AccessOptions,
   question: (snapshot: Snapshot, dimensions: number[]) => Question = (_, dimensions) => ({ dimensions }),

@@ -5,13 +5,9 @@ import { DimsyncError } from "../../model/diagnostic.js";
 import { Problems } from "../../model/problems.js";
 import type { Rule } from "../../model/rule.js";
 import { hasRowsOf, knownDimensions, type Snapshot } from "../../model/snapshot.js";
-import { PortalNames } from "../../resolve/portal-names.js";
-import { withDeclaredHierarchy } from "../../resolve/resolve-hierarchy.js";
-import { resolveManifests } from "../../resolve/resolve-manifests.js";
-import { resolveRules } from "../../resolve/resolve-rules.js";
 import { type ManifestOptions, pathsOf } from "../options.js";
-import { readLocks } from "./read-lock.js";
-import { readManifests } from "./read-manifests.js";
+import { readFiles } from "./read-files.js";
+import { resolveFiles } from "./resolve-files.js";
 import type { SnapshotSource } from "./snapshot-source.js";
 
 export interface DeclaredOptions {
@@ -54,17 +50,24 @@ export async function readDeclared(
     return { snapshot: await source.withPeople(listed, "thorough"), desired: null, rules: [] };
   }
   const problems = new Problems();
-  const manifests = await readManifests(paths, problems, options.signal);
+  const files = await readFiles(paths, problems, { portal: source.url, signal: options.signal });
   // An old snapshot lacks names that the manifests have gained since.
-  const only = new Set(knownDimensions(listed).filter((id) => hasRowsOf(listed, id)));
-  const terms = { lock: readLocks(paths, problems).lock, lenient: true, only };
-  const hierarchy = problems.errors > 0 ? [] : manifests.hierarchy;
-  const declared = withDeclaredHierarchy(listed, hierarchy, new PortalNames(listed, terms, problems), problems);
-  const thoroughness = options.hierarchyOnly ? "exhaustive" : "thorough";
-  const snapshot = await source.withPeople(problems.errors > 0 ? listed : declared, thoroughness);
-  const resolves = problems.errors === 0 && !options.hierarchyOnly;
-  const desired = resolves ? resolveManifests(manifests, snapshot, terms, problems) : [];
-  const rules = resolves ? resolveRules(manifests, new PortalNames(snapshot, terms, problems), snapshot) : [];
+  const only = new Set(options.hierarchyOnly ? [] : knownDimensions(listed).filter((id) => hasRowsOf(listed, id)));
+  const { snapshot, desired, rules } =
+    problems.errors > 0
+      ? { snapshot: await source.withPeople(listed, "thorough"), desired: [], rules: [] }
+      : await resolveFiles(
+          source,
+          listed,
+          files,
+          {
+            lenient: true,
+            only,
+            thoroughness: options.hierarchyOnly ? "exhaustive" : "thorough",
+            ruleProblems: options.hierarchyOnly ? new Problems() : undefined,
+          },
+          problems,
+        );
   if (asked) problems.throwIfErrors();
   if (options.hierarchyOnly && problems.errors === 0) return { snapshot, desired: null, rules: [] };
   const { diagnostics } = problems.result();

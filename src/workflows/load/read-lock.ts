@@ -1,31 +1,39 @@
-import { findLock, type LockFile } from "../../files/find-lock.js";
-import { keyOf, LOCK_NAME, type Lock, type LockLine } from "../../manifest/lock.js";
+import { findLock, findOuterLocks } from "../../files/find-lock.js";
+import {
+  keyOf,
+  LOCK_NAME,
+  type Lock,
+  type LockLine,
+  type Locks,
+  NO_LOCK,
+  withRemembered,
+} from "../../manifest/lock.js";
 import { addLine, parseLock } from "../../manifest/lock-parse.js";
 import { entryOf } from "../../model/collections.js";
 import { diagnosticOf } from "../../model/diagnostic.js";
 import type { Problems } from "../../model/problems.js";
 
-export interface Locks {
-  /** The lines of all of them. */
-  lock: Lock;
-  /** Each lock, or the place for one, with the PATHs that it belongs to. */
-  files: (LockFile & { paths: string[]; lock: Lock | null })[];
-}
-
 /** The locks of some PATHs. One that is damaged is reported, and left out. */
-export function readLocks(paths: readonly string[], problems: Problems): Locks {
+export function readLocks(paths: readonly string[], problems: Problems, applied = NO_LOCK): Locks {
   const files = new Map<string, Locks["files"][number]>();
+  let remembered = applied;
   for (const path of paths) {
     try {
       const found = findLock(path, LOCK_NAME);
       const parsed = (): Lock | null => found.bytes && parseLock(found.file, found.bytes, problems);
       entryOf(files, found.real, () => ({ ...found, paths: [], lock: parsed() })).paths.push(path);
+      // The rules of the folders further out apply too, and their names are in those folders' locks.
+      for (const outer of findOuterLocks(path, LOCK_NAME)) {
+        const lock = outer.bytes && parseLock(outer.file, outer.bytes, problems);
+        if (lock) remembered = withRemembered(lock, remembered);
+      }
     } catch (error) {
       const { code, message, hint = "" } = diagnosticOf(error);
       problems.error(code, null, message, hint);
     }
   }
-  return { lock: united([...files.values()], problems), files: [...files.values()] };
+  const lock = withRemembered(united([...files.values()], problems), remembered);
+  return { lock, remembered, files: [...files.values()] };
 }
 
 function united(files: Locks["files"], problems: Problems): Lock {

@@ -1,19 +1,20 @@
 import { setImmediate } from "node:timers/promises";
 import { getHeapStatistics } from "node:v8";
 import { type Found, findManifests, readFound, type SearchResult } from "../../files/find-manifests.js";
-import { findSharedRules } from "../../files/find-shared-rules.js";
+import { findOtherManifests } from "../../files/find-other-manifests.js";
 import { checkUnusedTables, findTable } from "../../files/find-table.js";
 import { decode } from "../../manifest/decode.js";
 import { LOCK_NAME } from "../../manifest/lock.js";
-import type { ManifestFile, Manifests, UnreadFile } from "../../manifest/manifest.js";
+import type { ManifestFile, Manifests, OtherManifests, PortalEntry, UnreadFile } from "../../manifest/manifest.js";
 import type { MemoryBudget } from "../../manifest/memory-budget.js";
+import { namesPortal } from "../../manifest/portal-hosts.js";
 import { type FileDeclarations, readDeclarations } from "../../manifest/read-manifest.js";
 import { checkRuleNames } from "../../manifest/read-rule.js";
 import type { TableUse } from "../../manifest/read-table-keys.js";
-import { withUnder } from "../../manifest/unread-files.js";
+import { mayHoldRules, withUnder } from "../../manifest/unread-files.js";
 import { interrupted } from "../../model/diagnostic.js";
 import { LIMITS } from "../../model/limits.js";
-import type { Problems } from "../../model/problems.js";
+import { Problems } from "../../model/problems.js";
 
 /** The rest of the heap is for the portal's rows and the plan. */
 const HEAP_SHARE = 0.6;
@@ -22,61 +23,115 @@ const LONG_PARSE_BYTES = 200_000;
 
 const SPLIT_IT = "Split it: grants add up across files.";
 
-/**
- * What the manifests under some PATHs declare. Once an error has been reported, only `unread` tells what is missing.
- * `replaced` has bytes to read in place of a file's own, by its name.
- */
+export interface ReadingOptions {
+  /** The portal's address. Other manifests that are for another portal are left out. */
+  portal?: string | undefined;
+  signal?: AbortSignal | undefined;
+  beforeLongParse?: (() => Promise<void>) | undefined;
+  /** Bytes to read in place of a file's own, by its name. */
+  replaced?: ReadonlyMap<string, Uint8Array> | undefined;
+}
+
+/** What the manifests under some PATHs declare. Once an error has been reported, only `unread` tells what is missing. */
 export async function readManifests(
   paths: readonly string[],
   problems: Problems,
-  signal?: AbortSignal,
-  beforeLongParse?: () => Promise<void>,
-  replaced?: ReadonlyMap<string, Uint8Array>,
+  options: ReadingOptions = {},
 ): Promise<Manifests> {
-  const reading = new Reading(problems, async (bytes) => {
+  const { signal, beforeLongParse, replaced, portal } = options;
+  const budget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
+  const beforeParse = async (bytes: Uint8Array): Promise<void> => {
     // The caller's requests to the portal, and Ctrl-C, move on only between files.
     await setImmediate();
     if (signal?.aborted) throw interrupted();
     if (bytes.length > LONG_PARSE_BYTES) await beforeLongParse?.();
-  });
-  return reading.read(paths, replaced);
+  };
+  const tools = { budget, beforeParse, replaced };
+  const own = new Reading(problems, tools);
+  const search = own.searching(() => findManifests(paths, problems));
+  for (const manifest of search.manifests) await own.add(manifest, search);
+  // A manifest with an error may well name more tables.
+  if (own.isSound()) own.searching(() => checkUnusedTables(search, own.tables, problems));
+
+  const others: OtherManifests = { files: [], sharing: [], separate: [], unread: [] };
+  for (const other of own.searching(() => findOtherManifests(search, LOCK_NAME, problems))) {
+    const trial = new Reading(new Problems(), tools);
+    await trial.add(other, other.search);
+    const read = trial.result();
+    if (!belongsTo(read, portal, own.portals())) continue;
+    others.files.push(other.file);
+    // Read again among the run's own, so that a fault in a rule stops the run and is told where it is.
+    if (mayJudge(read)) await own.add(other, other.search, rulesAndHierarchyOf);
+    (other.sharesLock ? others.sharing : others.separate).push(...read.entries);
+    if (other.sharesLock) others.unread.push(...read.unread);
+  }
+  const manifests = own.result();
+  checkRuleNames(manifests.rules, problems);
+  return { ...manifests, others };
 }
 
+type ReadFiles = Omit<Manifests, "others">;
+
+/** False for another tool's YAML, and for a manifest of another portal. Without an address, the run's own keys tell. */
+function belongsTo({ portals, unread, originals }: ReadFiles, portal: string | undefined, own: PortalEntry[]): boolean {
+  const text = originals[0]?.source.text;
+  if (unread.length > 0 && text !== undefined && (/^apiVersion:/m.test(text) || !MANIFEST_WORDS.test(text)))
+    return false;
+  if (portal !== undefined) return portals.every((entry) => namesPortal(entry, portal));
+  return portals.every(({ hosts }) => own.every((entry) => entry.hosts.some((host) => hosts.includes(host))));
+}
+
+const MANIFEST_WORDS = /\b(?:dimensions|grants|rules|hierarchy)\b/i;
+
+/** Whether a file has rules or a hierarchy, or an error that may hide some. */
+function mayJudge({ rules, hierarchy, unread, originals }: ReadFiles): boolean {
+  if (rules.length + hierarchy.length > 0) return true;
+  return unread.length > 0 && mayHoldRules(originals[0]?.source.text ?? null);
+}
+
+interface Tools {
+  budget: MemoryBudget;
+  beforeParse(bytes: Uint8Array): Promise<void>;
+  replaced: ReadingOptions["replaced"];
+}
+
+/** Collects what some files declare, and which of them have errors. */
 class Reading {
+  readonly tables: Found[] = [];
   readonly #problems: Problems;
-  readonly #beforeParse: (bytes: Uint8Array) => Promise<void>;
-  readonly #budget: MemoryBudget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
+  readonly #tools: Tools;
+  readonly #files: string[] = [];
   readonly #declared: FileDeclarations[] = [];
   readonly #originals: ManifestFile[] = [];
-  readonly #tables: Found[] = [];
   readonly #unread: UnreadFile[] = [];
   /** The files with an error that may hold a part of the hierarchy. */
   readonly #withHierarchy = new Set<UnreadFile>();
 
-  constructor(problems: Problems, beforeParse: (bytes: Uint8Array) => Promise<void>) {
+  constructor(problems: Problems, tools: Tools) {
     this.#problems = problems;
-    this.#beforeParse = beforeParse;
+    this.#tools = tools;
   }
 
-  async read(paths: readonly string[], replaced: ReadonlyMap<string, Uint8Array> | undefined): Promise<Manifests> {
-    const search = this.#searching(() => findManifests(paths, this.#problems));
-    const shared = this.#searching(() => findSharedRules(search, LOCK_NAME, this.#problems));
-    const manifests = [...search.manifests, ...shared];
-    for (const manifest of manifests) {
-      const whole = await this.#manifest(manifest, replaced?.get(manifest.file));
-      if (!whole) continue;
-      const declared = shared.includes(manifest) ? rulesAndHierarchyOf(whole) : whole;
-      this.#declared.push(declared);
-      for (const use of declared.tables) await this.#table(use, manifest, search);
-    }
-    // A manifest with an error may well name more tables.
-    const known = this.#unread.length === 0 && !this.#isFull();
-    if (known) this.#searching(() => checkUnusedTables(search, this.#tables, this.#problems));
-    return this.#result(manifests.map(({ file }) => file));
+  /** Reads a manifest, and the tables of the part that `keep` returns. */
+  async add(manifest: Found, search: SearchResult, keep = (whole: FileDeclarations) => whole): Promise<void> {
+    this.#files.push(manifest.file);
+    const whole = await this.#manifest(manifest);
+    if (!whole) return;
+    const declared = keep(whole);
+    this.#declared.push(declared);
+    for (const use of declared.tables) await this.#table(use, manifest, search);
+  }
+
+  isSound(): boolean {
+    return this.#unread.length === 0 && !this.#isFull();
+  }
+
+  portals(): PortalEntry[] {
+    return this.#declared.flatMap((each) => each.portals);
   }
 
   /** A step whose errors say nothing of what a file grants. */
-  #searching<T>(step: () => T): T {
+  searching<T>(step: () => T): T {
     const errors = this.#problems.errors;
     const result = step();
     for (const { severity, file = "" } of this.#problems.errors > errors ? this.#problems.result().diagnostics : []) {
@@ -85,14 +140,14 @@ class Reading {
     return result;
   }
 
-  async #manifest(found: Found, replaced: Uint8Array | undefined): Promise<FileDeclarations | null> {
+  async #manifest(found: Found): Promise<FileDeclarations | null> {
     if (this.#isFull()) return null;
     const { file, real } = found;
     const errors = this.#problems.errors;
-    const bytes = replaced ?? readFound(found, LIMITS.fileBytes, SPLIT_IT, this.#problems);
-    if (bytes) await this.#beforeParse(bytes);
+    const bytes = this.#tools.replaced?.get(file) ?? readFound(found, LIMITS.fileBytes, SPLIT_IT, this.#problems);
+    if (bytes) await this.#tools.beforeParse(bytes);
     const source = bytes && decode(file, bytes, this.#problems);
-    const declared = source && readDeclarations(source, this.#problems, this.#budget);
+    const declared = source && readDeclarations(source, this.#problems, this.#tools.budget);
     if (bytes && source) this.#originals.push({ source, real, bytes });
     if (this.#problems.errors > errors) {
       const dimensions = declared?.listsAllDimensions ? declared.entries.map(({ reference }) => reference) : null;
@@ -107,10 +162,10 @@ class Reading {
     const found = findTable(manifest, use.table, search, this.#problems);
     const bytes = found && readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems);
     if (found && bytes) {
-      await this.#beforeParse(bytes);
+      await this.#tools.beforeParse(bytes);
       const { readTable } = await import("../../manifest/tables/read-table.js");
-      await readTable(found.file, bytes, use, this.#problems, this.#budget);
-      this.#tables.push(found);
+      await readTable(found.file, bytes, use, this.#problems, this.#tools.budget);
+      this.tables.push(found);
     }
     if (this.#problems.errors === errors) return;
     const dimensions = "dimension" in use ? [use.dimension.reference] : [];
@@ -122,18 +177,18 @@ class Reading {
     if (withHierarchy) this.#withHierarchy.add(unread);
   }
 
-  #result(files: string[]): Manifests {
+  result(): ReadFiles {
+    const files = this.#files;
     const declared = this.#isFull() ? [] : this.#declared;
     const entries = declared.flatMap((each) => each.entries);
-    const rules = declared.flatMap((each) => each.rules);
-    checkRuleNames(rules, this.#problems);
+
     const unread = this.#unread.map((each) => (this.#withHierarchy.has(each) ? withUnder(each, entries) : each));
     return {
       files,
-      tables: [...new Set(this.#tables.map(({ file }) => file))],
+      tables: [...new Set(this.tables.map(({ file }) => file))],
       entries,
       hierarchy: declared.flatMap((each) => each.hierarchy),
-      rules,
+      rules: declared.flatMap((each) => each.rules),
       portals: declared.flatMap((each) => each.portals),
       originals: this.#originals,
       unread: this.#isFull() ? files.map((file) => ({ file, dimensions: null, text: null })) : unread,
@@ -141,7 +196,7 @@ class Reading {
   }
 
   #isFull(): boolean {
-    return this.#budget.used === Number.POSITIVE_INFINITY;
+    return this.#tools.budget.used === Number.POSITIVE_INFINITY;
   }
 }
 

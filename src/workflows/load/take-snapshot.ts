@@ -1,12 +1,12 @@
 import type { Snapshot } from "../../model/snapshot.js";
 import type { ManifestOptions, PortalOptions } from "../options.js";
-import { readAccess } from "./load-access.js";
+import { loadAccess } from "./load-access.js";
 import { withSource } from "./snapshot-source.js";
 
 /** All of the portal that this account may read. */
 export function takeSnapshot(options: PortalOptions & ManifestOptions): Promise<Snapshot> {
   return withSource(
     options,
-    async (source) => (await readAccess(source, { ...options, hierarchyOnly: true })).snapshot,
+    async (source) => (await loadAccess(source, { ...options, hierarchyOnly: true })).snapshot,
   );
 }
