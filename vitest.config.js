@@ -1,6 +1,8 @@
 import { defineConfig } from "vitest/config";
 
-// The page's tests need Chromium, so they run only as `npm run test:browser`.
+// The page's tests need Chromium, and the slow ones would double the wait, so each kind has a script of its own.
+const ENDINGS = { page: "browser", slow: "slow" };
+
 export default defineConfig(({ mode }) => ({
   test: {
     maxWorkers: 2,
@@ -9,7 +11,7 @@ export default defineConfig(({ mode }) => ({
     unstubEnvs: true,
     unstubGlobals: true,
     restoreMocks: true,
-    include: [mode === "page" ? "test/**/*.browser.js" : "test/**/*.test.js"],
+    include: [`test/**/*.${ENDINGS[mode] ?? "test"}.js`],
     testTimeout: 60_000,
   },
 }));

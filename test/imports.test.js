@@ -4,7 +4,21 @@ import { transformSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { ROOT } from "./support/command.js";
 
-const PURE = ["model", "manifest", "resolve", "plan", "effective", "rules", "edit", "render"];
+const PURE = [
+  "model",
+  "manifest",
+  "resolve",
+  "plan",
+  "effective",
+  "rules",
+  "edit",
+  "state",
+  "findings",
+  "propose",
+  "history",
+  "review",
+  "render",
+];
 const MAY_IMPORT = {
   model: [],
   manifest: ["model"],
@@ -13,7 +27,12 @@ const MAY_IMPORT = {
   effective: ["model"],
   rules: ["effective", "model"],
   edit: ["manifest", "model"],
-  render: ["model", "manifest", "resolve", "plan", "effective", "rules", "edit"],
+  state: ["plan", "manifest", "model"],
+  findings: ["rules", "effective", "plan", "model"],
+  propose: ["findings", "edit", "rules", "effective", "plan", "resolve", "manifest", "model"],
+  history: ["effective", "plan", "model"],
+  review: ["history", "findings", "rules", "effective", "resolve", "manifest", "model"],
+  render: PURE,
   portal: ["model"],
   files: ["model"],
   hosting: ["model"],
