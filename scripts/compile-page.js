@@ -1,9 +1,9 @@
-// Builds the access review's script and styles, which run in a browser, into two strings that the renderer inlines.
+// Builds the report's script and styles, which run in a browser, into two strings that the renderer inlines.
 import { writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
 
-const folder = new URL("../src/render/review/", import.meta.url);
+const folder = new URL("../src/render/report/", import.meta.url);
 
 async function bundled(entry) {
   const { outputFiles } = await build({

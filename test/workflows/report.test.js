@@ -183,5 +183,5 @@ test("a check that could not be made is not shown as passed", async () => {
     expect.stringMatching(/^Not checked, because no manifests were read: broken rules · undeclared access/),
     "Not checked, because the portal does not list its users: grants to disabled users",
   ]);
-  expect(page).toContain("This review is incomplete");
+  expect(page).toContain("This report is incomplete");
 });

@@ -4,7 +4,7 @@ import { folderOf } from "../../files/read-text.js";
 import { failure } from "../../model/diagnostic.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { timeWords } from "../../render/history/snapshot-words.js";
-import type { ReviewInput } from "../../render/review/review-input.js";
+import type { ReportInput } from "../../render/report/report-input.js";
 import { loadAccess } from "../load/load-access.js";
 import { loadSnapshot, requireSamePortal } from "../load/load-snapshot.js";
 import { withSource } from "../load/snapshot-source.js";
@@ -28,14 +28,14 @@ export interface Report {
   since: string | null;
 }
 
-/** Makes the access review. */
+/** Makes the access report. */
 export function report({ since, expand = false, format, ...options }: ReportOptions): Promise<Report> {
   return withSource(options, async (source) => {
     const older = since === undefined ? null : await olderSnapshot(since, source.url, options.snapshot);
     const { snapshot, dimensions, desired, rules } = await loadAccess(source, options);
     const diff = older && diffSnapshots(older, snapshot);
     const ids = new Set(dimensions.map(({ id }) => id));
-    const input: ReviewInput = {
+    const input: ReportInput = {
       snapshot,
       dimensions,
       desired,
@@ -48,23 +48,23 @@ export function report({ since, expand = false, format, ...options }: ReportOpti
     // Loaded here, so that the CSV does not pay for the page, nor the page for csv-stringify.
     const content =
       format === "csv"
-        ? (await import("../../render/review/review-csv.js")).reviewCsv(input, expand)
-        : [(await import("../../render/review/review-html.js")).reviewHtml(input)];
+        ? (await import("../../render/report/report-csv.js")).reportCsv(input, expand)
+        : [(await import("../../render/report/report-html.js")).reportHtml(input)];
     return { content, missing: input.missing, since: diff?.before ?? null };
   });
 }
 
 /** The commit of the first path. It describes the manifests only if every path is clean and at that commit. */
-async function checkoutOf(paths: readonly string[]): Promise<ReviewInput["checkout"]> {
+async function checkoutOf(paths: readonly string[]): Promise<ReportInput["checkout"]> {
   const folders = new Set(await Promise.all(paths.map(folderOf)));
   const [first = null, ...rest] = await Promise.all(Array.from(folders, checkedOut));
   return first && { ...first, dirty: first.dirty || rest.some((one) => one?.commit !== first.commit || one.dirty) };
 }
 
-async function olderSnapshot(fileOrDate: string, portal: string, reviewed: Snapshot | undefined): Promise<Snapshot> {
+async function olderSnapshot(fileOrDate: string, portal: string, newer: Snapshot | undefined): Promise<Snapshot> {
   const older = await loadSnapshot(fileOrDate, portal);
   requireSamePortal(older, fileOrDate, portal);
-  if (!reviewed || older.time <= reviewed.time) return older;
+  if (!newer || older.time <= newer.time) return older;
   const message = `The snapshot of --since, taken at ${timeWords(older.time)}, is newer than that of --snapshot`;
   throw failure("usage", message, "Give the older one to --since.");
 }

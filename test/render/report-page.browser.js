@@ -19,7 +19,7 @@ beforeAll(async () => {
 afterAll(() => browser?.close());
 
 /** Opens a review from disk. With `change` it is made with `since`. `noise` collects every other request and error. */
-async function openReview({ change, ...setup } = {}) {
+async function openReport({ change, ...setup } = {}) {
   const { connection, paths, folder, portal } = await reviewPortal(setup);
   const since = change && (await saveSnapshot(portal, folder));
   if (change) portal.change(change);
@@ -56,7 +56,7 @@ async function find(page, query, title = query) {
 const KNOWN = { valueParent: "shown" };
 
 test("a value's answer has a row for each route, with the reason before the line", async () => {
-  const { page, noise } = await openReview({ switches: KNOWN });
+  const { page, noise } = await openReport({ switches: KNOWN });
   await openTab(page, "Who sees a value");
   await find(page, "latam", "LATAM");
   expect(await rowsOf(page, "Given this value")).toEqual([
@@ -72,7 +72,7 @@ test("a value's answer has a row for each route, with the reason before the line
 });
 
 test("a few values make a matrix, whose marks differ by shape", async () => {
-  const { page } = await openReview();
+  const { page } = await openReport();
   await openTab(page, "All grants");
   const rows = await rowsOf(page, "Region by value");
   expect(rows[0]).toMatch(/^Regional Managers 5 people\|\|●\|●\|\|.*region.yaml:5$/);
@@ -81,7 +81,7 @@ test("a few values make a matrix, whose marks differ by shape", async () => {
 });
 
 test("the keyboard alone goes from the top to a person, down to a city, and back", async () => {
-  const { page } = await openReview({ switches: KNOWN });
+  const { page } = await openReport({ switches: KNOWN });
   const focused = () => page.locator(":focus");
   const tabTo = async (text) => {
     for (let left = 30; left > 0; left--) {
@@ -108,7 +108,7 @@ test("the keyboard alone goes from the top to a person, down to a city, and back
 test("names stay text", async () => {
   const name = `</script><!--<b id="x">"'&amp;<img src=x onerror=console.log(1)>`;
   const change = ({ users }) => Object.assign(users[1], { enabled: true });
-  const { page, noise } = await openReview({ data: allNamed(name), change });
+  const { page, noise } = await openReport({ data: allNamed(name), change });
   await page.locator(".finding a").first().click();
   expect(await page.locator(".answer h2 bdi").textContent()).toBe(name);
   for (const tab of ["Who sees a value", "What changed", "All grants"]) {
@@ -120,7 +120,7 @@ test("names stay text", async () => {
 });
 
 test("the page's policy stops a request", async () => {
-  const { page, portal } = await openReview();
+  const { page, portal } = await openReport();
   const before = portal.requests.length;
   await page.evaluate((url) => fetch(`${url}/api/user`, { mode: "no-cors" }).catch(() => {}), portal.url);
   expect(portal.requests).toHaveLength(before);
@@ -135,7 +135,7 @@ test("the large company's review folds, passes axe in every view, and prints on 
   const change = ({ groups, members }) => {
     members.push({ user: 100, group: groups.find(({ name }) => name === "Finance").id });
   };
-  const { page, noise, portal } = await openReview({ data: largeCompany(), switches: KNOWN, manifest: RULE, change });
+  const { page, noise, portal } = await openReport({ data: largeCompany(), switches: KNOWN, manifest: RULE, change });
   await page.evaluate(axe.source);
   const check = async () => {
     const { violations, passes } = await page.evaluate(() =>

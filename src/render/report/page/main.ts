@@ -7,16 +7,16 @@ import { finder } from "./finder.js";
 import { grantsAnswer, membersAnswer } from "./grants.js";
 import { groupAnswer, personAnswer } from "./person-answer.js";
 import { title } from "./phrases.js";
-import { openReview } from "./review.js";
+import { openReport } from "./report.js";
 import { valueAnswer } from "./value-answer.js";
 
 type Tab = "findings" | "values" | "people" | "changes" | "grants";
 
 const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
-const review = openReview(JSON.parse(byId("data").textContent ?? ""));
+const report = openReport(JSON.parse(byId("data").textContent ?? ""));
 const [findings, view, paper] = [byId("findings-view"), byId("view"), byId("paper")];
 const answer = element("div", { class: "answer" });
-const finderOf = memoize((kind: "values" | "people") => finder(kind, review));
+const finderOf = memoize((kind: "values" | "people") => finder(kind, report));
 
 const HINTS = {
   values: ["Who sees a value?", "Search for one, or unfold the list. The answer names everyone, and says how and why."],
@@ -28,19 +28,19 @@ function addressed(): { tab: Tab; subject: Child[] | null } {
   const [kind = "", ...ids] = location.hash.slice(1).split("/");
   const [id, valueId] = ids.map(Number);
   if (kind === "value") {
-    const value = review.dimensions.find((each) => each.id === id)?.values.find((each) => each.id === valueId);
-    return { tab: "values", subject: value ? valueAnswer(value, review) : null };
+    const value = report.dimensions.find((each) => each.id === id)?.values.find((each) => each.id === valueId);
+    return { tab: "values", subject: value ? valueAnswer(value, report) : null };
   }
   if (kind === "user") {
-    const person = review.people.find((each) => each.id === id);
+    const person = report.people.find((each) => each.id === id);
     const none = [title("No such account", [`The portal lists no user with the id ${id}.`])];
-    return { tab: "people", subject: person ? personAnswer(person, review) : none };
+    return { tab: "people", subject: person ? personAnswer(person, report) : none };
   }
   if (kind === "group" || kind === "admins") {
-    const holder = review.holders.find((each) =>
+    const holder = report.holders.find((each) =>
       each.kind === "admins" ? kind === "admins" : each.kind !== "user" && each.id === id,
     );
-    return { tab: "people", subject: holder ? groupAnswer(holder, review) : null };
+    return { tab: "people", subject: holder ? groupAnswer(holder, report) : null };
   }
   const tab = (["values", "people", "changes", "grants"] as const).find((each) => each === kind);
   return { tab: tab ?? "findings", subject: null };
@@ -51,11 +51,11 @@ function show(): { tab: Tab; subject: Child[] | null } {
   for (const link of document.querySelectorAll<HTMLAnchorElement>("nav a")) {
     link.ariaCurrent = link.hash === `#${tab}` ? "page" : null;
   }
-  byId("print").textContent = subject ? "Print this answer" : "Print the review";
+  byId("print").textContent = subject ? "Print this answer" : "Print the report";
   findings.hidden = tab !== "findings";
   view.hidden = tab === "findings";
   const beside = tab === "values" || tab === "people";
-  const whole = tab === "changes" ? changesAnswer(review) : tab === "grants" ? grantsAnswer(review, "screen") : [];
+  const whole = tab === "changes" ? changesAnswer(report) : tab === "grants" ? grantsAnswer(report, "screen") : [];
   const content = subject ?? (beside ? [title(HINTS[tab][0], [HINTS[tab][1]])] : whole);
   answer.replaceChildren(element("div", {}, content));
   // A list that stays in the document keeps its scroll position.
@@ -76,7 +76,7 @@ addEventListener("beforeprint", () => {
   const { subject } = addressed();
   const parts = subject
     ? [subject]
-    : [review.since ? changesAnswer(review) : [], grantsAnswer(review, "paper"), membersAnswer(review)];
+    : [report.since ? changesAnswer(report) : [], grantsAnswer(report, "paper"), membersAnswer(report)];
   const found = subject ? [] : [element("div", {}, [...findings.cloneNode(true).childNodes])];
   paper.replaceChildren(...found, ...parts.map((part) => element("div", { class: "answer" }, part)));
   for (const details of paper.querySelectorAll<HTMLDetailsElement>(".finding")) details.open = true;

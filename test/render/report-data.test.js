@@ -1,16 +1,16 @@
 import { expect, test } from "vitest";
-import { belowWords, folded, summed, treesOf } from "../../src/render/review/page/fold.js";
-import { openReview, peopleOn, possibleRoutesTo, routesTo } from "../../src/render/review/page/review.js";
+import { belowWords, folded, summed, treesOf } from "../../src/render/report/page/fold.js";
+import { openReport, peopleOn, possibleRoutesTo, routesTo } from "../../src/render/report/page/report.js";
 import { largeCompany } from "../support/large-company.js";
 import { reportText, reviewPortal } from "../workflows/review-portal.js";
 
 /** What the page's script works from. */
-async function reviewOf({ dimensions, ...setup }) {
+async function reportOf({ dimensions, ...setup }) {
   const { portal, connection } = await reviewPortal(setup);
   const page = await reportText({ connection, dimensions });
   const data = JSON.parse(/id="data">(.*?)<\/script>/s.exec(page)[1]);
-  const review = openReview(data);
-  return { portal, data, review, values: review.dimensions.flatMap((each) => (each.reviewed ? each.values : [])) };
+  const report = openReport(data);
+  return { portal, data, report, values: report.dimensions.flatMap((each) => (each.covered ? each.values : [])) };
 }
 
 const idsOn = (routes) => Array.from(peopleOn(routes), ({ id }) => id).sort();
@@ -28,9 +28,9 @@ test.each([
   ["groups inherit from their members", { switches: { ...KNOWN, inheritFrom: "person" } }],
   ["only the portal's answers tell", {}],
   ["the portal shows more than the grants explain", { switches: { ...KNOWN, cascade: "values" } }],
-  ["one dimension is reviewed", { switches: KNOWN, dimensions: ["Store"] }],
+  ["one dimension is covered", { switches: KNOWN, dimensions: ["Store"] }],
 ])("the page names exactly those who see each value where %s", async (_, setup) => {
-  const { portal, values } = await reviewOf({ data: company(), ...setup });
+  const { portal, values } = await reportOf({ data: company(), ...setup });
   const seers = seersOf(portal);
   expect(values.length).toBeGreaterThanOrEqual(40);
   for (const value of values) {
@@ -40,7 +40,7 @@ test.each([
 });
 
 test("without the hierarchy, a group is never said to bring what another one brings", async () => {
-  const { portal, values } = await reviewOf({ data: company() });
+  const { portal, values } = await reportOf({ data: company() });
   const inherited = values.flatMap((value) =>
     routesTo(value)
       .filter(({ what, grants }) => what === "inherited" && grants.every(({ holder }) => holder.kind === "group"))
@@ -53,9 +53,9 @@ test("without the hierarchy, a group is never said to bring what another one bri
 });
 
 test("whoever the portal will not answer for may inherit, and is not counted", async () => {
-  const { portal, review } = await reviewOf({ faults: [{ kind: "status", status: 403, path: "all=Y", times: 0 }] });
+  const { portal, report } = await reportOf({ faults: [{ kind: "status", status: 403, path: "all=Y", times: 0 }] });
   const seers = seersOf(portal);
-  for (const value of review.dimensions.find(({ name }) => name === "City").values) {
+  for (const value of report.dimensions.find(({ name }) => name === "City").values) {
     const [sure, possible] = [idsOn(routesTo(value)), idsOn(possibleRoutesTo(value))];
     expect(seers(value)).toEqual(expect.arrayContaining(sure));
     expect([...sure, ...possible]).toEqual(expect.arrayContaining(seers(value)));
@@ -64,10 +64,10 @@ test("whoever the portal will not answer for may inherit, and is not counted", a
 });
 
 test("each list of values is stored once, and folds under what it lies in", async () => {
-  const { data, review } = await reviewOf({ data: largeCompany({ scale: 0.2 }), switches: KNOWN });
+  const { data, report } = await reportOf({ data: largeCompany({ scale: 0.2 }), switches: KNOWN });
   for (const { sets } of data.dimensions) expect(new Set(sets.map(String)).size).toBe(sets.length);
 
-  const [regions, , stores] = review.dimensions;
+  const [regions, , stores] = report.dimensions;
   const apac = regions.values.find(({ name }) => name === "APAC");
   const under = apac.children.flatMap(({ children }) => children);
   const [, ...allButOne] = under;

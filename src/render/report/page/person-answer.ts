@@ -21,36 +21,36 @@ import {
   type Holder,
   isOpen,
   type Person,
-  type Review,
+  type Report,
   type Route,
   routeBy,
   routesOf,
   type Value,
   valuesGiven,
-} from "./review.js";
+} from "./report.js";
 
-export function personAnswer(person: Person, review: Review): Child[] {
-  const groups = review.holders.filter(
+export function personAnswer(person: Person, report: Report): Child[] {
+  const groups = report.holders.filter(
     ({ kind, members }) => kind !== "user" && kind !== "admins" && members.includes(person),
   );
   const about = joined([person.fullName && element("bdi", {}, [person.fullName]), ...person.tags], " · ");
-  const changes = review.since?.changes.filter(({ people }) => people.includes(person)) ?? [];
+  const changes = report.since?.changes.filter(({ people }) => people.includes(person)) ?? [];
   return [
     title(person.name, [...about, person.disabled && " ", person.disabled && tag("disabled", "warn")]),
     groups.length > 0 && element("p", {}, ["Member of ", ...joined(groups.map(holderLink))]),
-    ...access(review, (dimension) => routesOf(person, dimension)),
-    changesSection(changes, review, "What"),
+    ...access(report, (dimension) => routesOf(person, dimension)),
+    changesSection(changes, report, "What"),
   ];
 }
 
 /** What a group gives its members, and who they are. */
-export function groupAnswer(holder: Holder, review: Review): Child[] {
+export function groupAnswer(holder: Holder, report: Report): Child[] {
   const { kind, name, members } = holder;
   const what = { admins: "Accounts of the type Admin", "all-access": "All Access group", group: "Group", user: "" };
   return [
     title(name, [`${what[kind]} · ${countedPeople(members.length)}`]),
-    ...access(review, ({ grants }) => grants.filter((grant) => grant.holder === holder).map(routeBy)),
-    ...review.dimensions.map((dimension) => seenByAll(holder, dimension)),
+    ...access(report, ({ grants }) => grants.filter((grant) => grant.holder === holder).map(routeBy)),
+    ...report.dimensions.map((dimension) => seenByAll(holder, dimension)),
     members.length > 0 && section("Members", countedPeople(members.length), peopleList(members)),
   ];
 }
@@ -74,11 +74,11 @@ function topOf(dimension: Dimension): Dimension {
 }
 
 /** A section for each hierarchy: what is seen, folded, and then each route with its reason. */
-function access(review: Review, routesOn: (dimension: Dimension) => Route[]): Child[] {
-  const reviewed = review.dimensions.filter((dimension) => dimension.reviewed);
-  const routes = new Map(reviewed.map((dimension) => [dimension, routesOn(dimension)]));
-  const without = reviewed.filter((dimension) => routes.get(dimension)?.length === 0);
-  const reached = reviewed.filter((dimension) => !without.includes(dimension));
+function access(report: Report, routesOn: (dimension: Dimension) => Route[]): Child[] {
+  const covered = report.dimensions.filter((dimension) => dimension.covered);
+  const routes = new Map(covered.map((dimension) => [dimension, routesOn(dimension)]));
+  const without = covered.filter((dimension) => routes.get(dimension)?.length === 0);
+  const reached = covered.filter((dimension) => !without.includes(dimension));
   const sections = Array.from(groupBy(reached, topOf).values(), (dimensions) => {
     const levels = dimensions.map((dimension) => {
       const own = routes.get(dimension) ?? [];
@@ -125,7 +125,7 @@ function tree(branches: readonly Branch[], routes: ReadonlyMap<Dimension, Route[
     const line = [
       element(given ? "b" : "span", {}, [element("bdi", {}, [value.name])]),
       `: ${belowWords(branch)}`,
-      !given && value.dimension.reviewed && small(` not the ${value.dimension.name} itself`),
+      !given && value.dimension.covered && small(` not the ${value.dimension.name} itself`),
     ];
     return [disclosure(line, () => tree(children, routes), !isWhole(branch))];
   });

@@ -39,7 +39,7 @@ export interface Route extends Share {
   people: Person[];
 }
 
-export interface Dimension extends Pick<PageDimension, "id" | "name" | "reviewed"> {
+export interface Dimension extends Pick<PageDimension, "id" | "name" | "covered"> {
   parent: Dimension | null;
   values: Value[];
   grants: Grant[];
@@ -52,7 +52,7 @@ export interface Change extends Pick<PageChange, "what" | "effect" | "cause"> {
   people: Person[];
 }
 
-export interface Review {
+export interface Report {
   people: Person[];
   holders: Holder[];
   /** Each is followed by those that lie under it. */
@@ -66,15 +66,15 @@ function pick<T>(list: readonly T[], places: readonly number[]): T[] {
   return places.map((at) => list[at] as T);
 }
 
-export function openReview(data: PageData): Review {
+export function openReport(data: PageData): Report {
   const { people } = data;
   const holders = data.holders.map((holder) => ({ ...holder, members: pick(people, holder.members) }));
   const opened: { dimension: Dimension; values: Value[]; sets: ReadonlySet<Value>[] }[] = [];
   for (const stored of data.dimensions) {
-    const { id, name, reviewed } = stored;
+    const { id, name, covered } = stored;
     const above = opened[stored.parent ?? -1];
     const parent = above?.dimension ?? null;
-    const dimension: Dimension = { id, name, reviewed, parent, values: [], grants: [], routes: [] };
+    const dimension: Dimension = { id, name, covered, parent, values: [], grants: [], routes: [] };
     const values = stored.values.map(({ id, name, key = null, parent = -1, gone = false }): Value => {
       return { id, name, key, dimension, parent: above?.values[parent] ?? null, children: [], gone };
     });

@@ -15,7 +15,7 @@ import {
   whyCell,
   whyColumn,
 } from "./phrases.js";
-import { type Dimension, type Grant, type Holder, peopleOn, type Review } from "./review.js";
+import { type Dimension, type Grant, type Holder, peopleOn, type Report } from "./report.js";
 
 /** One holder's grants on one dimension. */
 type Row = [holder: Holder, grants: Grant[]];
@@ -28,13 +28,13 @@ function isExempt({ kind }: Holder): boolean {
 }
 
 /** Every grant, a dimension at a time: a matrix where one fits, and otherwise words. */
-export function grantsAnswer(review: Review, medium: "screen" | "paper"): Child[] {
-  const exempt = review.holders
+export function grantsAnswer(report: Report, medium: "screen" | "paper"): Child[] {
+  const exempt = report.holders
     .filter(isExempt)
     .map((holder) => element("span", {}, [holderLink(holder), ` (${countedPeople(holder.members.length)})`]));
   const about = exempt.length > 0 ? [...joined(exempt), " see everything, whatever is granted below."] : [];
-  const reviewed = review.dimensions.filter((dimension) => dimension.reviewed);
-  return [title("All grants", about), ...reviewed.map((dimension) => grantsOn(dimension, medium))];
+  const covered = report.dimensions.filter((dimension) => dimension.covered);
+  return [title("All grants", about), ...covered.map((dimension) => grantsOn(dimension, medium))];
 }
 
 function grantsOn(dimension: Dimension, medium: "screen" | "paper"): HTMLElement {
@@ -170,7 +170,7 @@ function inColumns(rows: readonly Row[], dimension: Dimension): HTMLElement {
 }
 
 /** For paper, where a group's name opens nothing. */
-export function membersAnswer({ holders, dimensions }: Review): Child[] {
+export function membersAnswer({ holders, dimensions }: Report): Child[] {
   const giving = new Set(dimensions.flatMap(({ grants }) => grants.map(({ holder }) => holder)));
   const items = holders
     .filter((holder) => holder.kind !== "user" && giving.has(holder))

@@ -16,10 +16,10 @@ import { timeWords } from "../history/snapshot-words.js";
 import { ACCOUNT_TYPES } from "../people/route-words.js";
 import { printable } from "../terminal/terminal-text.js";
 import type * as Page from "./page/page-data.js";
-import { type ReviewInput, withChanged } from "./review-input.js";
+import { type ReportInput, withChanged } from "./report-input.js";
 import { SharedLists, ValueSets } from "./shared-lists.js";
 
-export function reviewData(input: ReviewInput, routes: Routes): Page.PageData {
+export function reportData(input: ReportInput, routes: Routes): Page.PageData {
   const { snapshot, dimensions, since } = input;
   // Those without access are there too: "nothing" is an answer.
   const accounts = routes.access.people().map(snapshot.directory.user.named).sort(byName);
@@ -30,13 +30,13 @@ export function reviewData(input: ReviewInput, routes: Routes): Page.PageData {
   const sets = new Map<number, ValueSets>();
   const pageDimensions = order.map((dimension): Page.PageDimension => {
     const { id } = dimension;
-    const reviewed = dimensions.some((each) => each.id === id);
+    const covered = dimensions.some((each) => each.id === id);
     const parent = snapshot.hierarchy.levels.get(id)?.parent ?? -1;
     const own = new ValueSets(snapshot, id, sets.get(parent));
     const place = sets.has(parent) ? order.findIndex((each) => each.id === parent) : null;
     sets.set(id, own);
-    const access = reviewed ? accessOn(id, { snapshot, routes, lists, sets: own }) : { grants: [], inheritances: [] };
-    return { id, name: shown(dimension), parent: place, reviewed, values: own.values, sets: own.sets, ...access };
+    const access = covered ? accessOn(id, { snapshot, routes, lists, sets: own }) : { grants: [], inheritances: [] };
+    return { id, name: shown(dimension), parent: place, covered, values: own.values, sets: own.sets, ...access };
   });
 
   const changes = since?.changes.map((change): Page.PageChange => {
@@ -60,7 +60,7 @@ export function reviewData(input: ReviewInput, routes: Routes): Page.PageData {
 }
 
 /** The dimensions with most holders first, each followed by those under it. Those above come along, for folding. */
-function readingOrder({ snapshot, dimensions }: ReviewInput, routes: Routes): Named[] {
+function readingOrder({ snapshot, dimensions }: ReportInput, routes: Routes): Named[] {
   const { hierarchy, directory } = snapshot;
   const ids = new Set(dimensions.flatMap(({ id }) => [id, ...dimensionsAbove(hierarchy, id)]));
   const size = (id: number): number =>

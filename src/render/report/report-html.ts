@@ -2,11 +2,11 @@ import { createHash } from "node:crypto";
 import { Routes } from "../../effective/routes.js";
 import { counted } from "../../model/words.js";
 import { timeWords } from "../history/snapshot-words.js";
+import { script, style } from "../report/page.generated.js";
 import { html, Markup } from "./markup.js";
-import { script, style } from "./page.generated.js";
-import { reviewData } from "./review-data.js";
-import { reviewFindings } from "./review-findings.js";
-import type { ReviewInput } from "./review-input.js";
+import { reportData } from "./report-data.js";
+import { reportFindings } from "./report-findings.js";
+import type { ReportInput } from "./report-input.js";
 
 const TABS = {
   findings: "Findings",
@@ -16,14 +16,14 @@ const TABS = {
   grants: "All grants",
 };
 
-/** The access review as one page that needs nothing else. Its script and styles are built from `page/`. */
-export function reviewHtml(input: ReviewInput): string {
+/** The access report as one page that needs nothing else. Its script and styles are built from `page/`. */
+export function reportHtml(input: ReportInput): string {
   const { snapshot, desired, missing } = input;
   const routes = new Routes(snapshot, desired);
   const people = routes.people(input.dimensions).length;
   const policy = `default-src 'none'; script-src '${hashOf(script)}'; style-src '${hashOf(style)}'; base-uri 'none'; form-action 'none'`;
   // No "<" is left, so no name can end the element or open a comment in it.
-  const json = JSON.stringify(reviewData(input, routes)).replaceAll("<", "\\u003c");
+  const json = JSON.stringify(reportData(input, routes)).replaceAll("<", "\\u003c");
   const tabs = Object.entries(TABS).map(([address, name]) => html`<a href="#${address}">${name}</a>`);
 
   return html`<!doctype html>
@@ -32,18 +32,18 @@ export function reviewHtml(input: ReviewInput): string {
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="${new Markup(policy)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>Access review, ${timeWords(snapshot.time)}</title>
+<title>Access report, ${timeWords(snapshot.time)}</title>
 <style>${new Markup(style)}</style>
 </head>
 <body>
-<header><h1>Access review</h1><dl>${facts(input, people)}</dl>
+<header><h1>Access report</h1><dl>${facts(input, people)}</dl>
 ${missing.length > 0 && gaps(missing)}
-<noscript><p class="gaps">Only the findings show without JavaScript. Open this file in a browser, or ask for the review as CSV.</p></noscript>
+<noscript><p class="gaps">Only the findings show without JavaScript. Open this file in a browser, or ask for the report as CSV.</p></noscript>
 </header>
-<nav id="tabs" aria-label="Questions" hidden>${tabs}<button type="button" id="print">Print the review</button></nav>
+<nav id="tabs" aria-label="Questions" hidden>${tabs}<button type="button" id="print">Print the report</button></nav>
 <main>
 <div id="findings-view"><div class="title"><h2 tabindex="-1">Findings</h2></div>
-${reviewFindings(input, routes)}</div>
+${reportFindings(input, routes)}</div>
 <div id="view" hidden></div>
 </main>
 <div id="paper"></div>
@@ -54,7 +54,7 @@ ${reviewFindings(input, routes)}</div>
 `.html;
 }
 
-function facts({ snapshot, dimensions, desired, saved, checkout, since }: ReviewInput, people: number): Markup[] {
+function facts({ snapshot, dimensions, desired, saved, checkout, since }: ReportInput, people: number): Markup[] {
   const version =
     checkout && `commit ${checkout.commit.slice(0, 12)}${checkout.dirty ? ", with uncommitted changes" : ""}`;
   return Object.entries({
@@ -68,7 +68,7 @@ function facts({ snapshot, dimensions, desired, saved, checkout, since }: Review
 
 function gaps(missing: readonly string[]): Markup {
   const items = missing.map((sentence) => html`<li>${sentence}</li>`);
-  return html`<section class="gaps"><h2>This review is incomplete</h2><ul>${items}</ul></section>`;
+  return html`<section class="gaps"><h2>This report is incomplete</h2><ul>${items}</ul></section>`;
 }
 
 function hashOf(source: string): string {

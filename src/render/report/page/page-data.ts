@@ -1,4 +1,4 @@
-// What the review hands to its script. A number is a place in one of these lists, unless its field is `id`.
+// What the report hands to its script. A number is a place in one of these lists, unless its field is `id`.
 
 export interface PagePerson {
   id: number;
@@ -69,7 +69,7 @@ export interface PageDimension {
   name: string;
   parent: number | null;
   /** False for one that was not asked for, and is here only because others lie under it. */
-  reviewed: boolean;
+  covered: boolean;
   values: PageValue[];
   /** Each distinct list of values, once. */
   sets: number[][];

@@ -4,7 +4,7 @@ import { counted, figure } from "../../../model/words.js";
 import { button, type Child, element, longList, small } from "./element.js";
 import { amount } from "./fold.js";
 import { countedPeople, holderLink, personLink, valueLink } from "./phrases.js";
-import { type Holder, type Person, peopleOn, type Review, routesTo, type Value } from "./review.js";
+import { type Holder, type Person, peopleOn, type Report, routesTo, type Value } from "./report.js";
 
 const FIRST_IN_LIST = 12;
 const FIRST_IN_BRANCH = 40;
@@ -27,14 +27,14 @@ function matching<T>(items: readonly T[], query: string, textsOf: (item: T) => (
 }
 
 /** The list beside an answer. It browses one kind of thing, and its search finds every kind. */
-export function finder(kind: "values" | "people", review: Review): HTMLElement {
+export function finder(kind: "values" | "people", report: Report): HTMLElement {
   const label = kind === "values" ? "Find a value" : "Find a person or a group";
   const input = element("input", { type: "search", placeholder: label, "aria-label": label, autocomplete: "off" });
   const status = element("p", { role: "status" });
   const results = element("div", { class: "results" });
-  const reviewed = review.dimensions.filter((dimension) => dimension.reviewed);
-  const groups = review.holders.filter((holder) => holder.kind !== "user");
-  const browsing = element("div", {}, kind === "values" ? valueTrees(review) : peopleLists(groups, review.people));
+  const covered = report.dimensions.filter((dimension) => dimension.covered);
+  const groups = report.holders.filter((holder) => holder.kind !== "user");
+  const browsing = element("div", {}, kind === "values" ? valueTrees(report) : peopleLists(groups, report.people));
 
   const search = (): void => {
     const query = input.value.trim();
@@ -43,12 +43,12 @@ export function finder(kind: "values" | "people", review: Review): HTMLElement {
     else showMatches(query);
   };
   const showMatches = (query: string): void => {
-    const values = reviewed.map((dimension) => ({
+    const values = covered.map((dimension) => ({
       dimension,
       found: matching(dimension.values, query, ({ name, key }) => [name, key]),
     }));
     const someGroups = matching(groups, query, ({ name }) => [name]);
-    const people = matching(review.people, query, ({ name, fullName }) => [name, fullName]);
+    const people = matching(report.people, query, ({ name, fullName }) => [name, fullName]);
     const lists = [
       values.map(({ dimension, found }) => list(dimension.name, found, (value) => valueLine(value))),
       peopleLists(someGroups, people),
@@ -89,12 +89,12 @@ function peopleLists(groups: readonly Holder[], people: readonly Person[]): Chil
 }
 
 function valueLine(value: Value, lead: Child = null): Child[] {
-  const count = value.dimension.reviewed && small(countedPeople(peopleOn(routesTo(value)).size));
+  const count = value.dimension.covered && small(countedPeople(peopleOn(routesTo(value)).size));
   return row(lead, valueLink(value), count);
 }
 
 /** Each value stands under its parent. One whose parent is unknown stands under its dimension. */
-function valueTrees({ dimensions }: Review): Child[] {
+function valueTrees({ dimensions }: Report): Child[] {
   return dimensions.map((dimension) => {
     const tops = dimension.values.filter(({ parent }) => !parent);
     const some = tops.length < dimension.values.length ? " with no known parent" : "";

@@ -3,7 +3,7 @@
 import { counted, figure } from "../../../model/words.js";
 import { type Child, element, inlineDisclosure, joined, longList, small } from "./element.js";
 import { amount, folded, summed } from "./fold.js";
-import type { Change, Dimension, Grant, Holder, Person, Route, Share, Value } from "./review.js";
+import type { Change, Dimension, Grant, Holder, Person, Route, Share, Value } from "./report.js";
 
 export function countedPeople(count: number): string {
   return counted(count, "person", "people");
@@ -19,7 +19,7 @@ export function tag(words: string, tone = ""): HTMLElement {
 
 export function valueLink({ id, name, dimension, gone }: Value): HTMLElement {
   if (gone) return element("span", {}, [element("bdi", {}, [name]), " ", tag("deleted")]);
-  return dimension.reviewed ? link(`value/${dimension.id}/${id}`, name) : element("bdi", {}, [name]);
+  return dimension.covered ? link(`value/${dimension.id}/${id}`, name) : element("bdi", {}, [name]);
 }
 
 export function personLink({ id, name, disabled }: Person): HTMLElement {

@@ -21,20 +21,20 @@ import {
   type Person,
   peopleOn,
   possibleRoutesTo,
-  type Review,
+  type Report,
   type Route,
   routesTo,
   type Value,
-} from "./review.js";
+} from "./report.js";
 
 const WIDE_WAYS = { admins: "as an Admin", "all-access": "all values", group: "all values", user: "all values" };
 
 /** Who sees one value, a row for each way in. Those to whom it was given come before those who see everything. */
-export function valueAnswer(value: Value, review: Review): Child[] {
+export function valueAnswer(value: Value, report: Report): Child[] {
   const { dimension } = value;
   const routes = routesTo(value);
   const people = peopleOn(routes);
-  const changes = review.since?.changes.filter((change) => change.values.has(value)) ?? [];
+  const changes = report.since?.changes.filter((change) => change.values.has(value)) ?? [];
   const gained = new Set(changes.filter(({ effect }) => effect === "gain").flatMap((change) => change.people));
   const name = (person: Person): HTMLElement =>
     element("span", {}, joined([personLink(person), gained.has(person) && tag("new", "gain")], " "));
@@ -43,7 +43,7 @@ export function valueAnswer(value: Value, review: Review): Child[] {
     const why = whyColumn(dimension);
     const cells = (alike: Route[]): Child[][] => [
       throughCell(alike[0] as Route),
-      peopleCell(inOrder(peopleOn(alike), review), name),
+      peopleCell(inOrder(peopleOn(alike), report), name),
       how(alike[0] as Route),
       ...why.map(() => whyCell(alike.flatMap(({ grants }) => grants))),
     ];
@@ -56,20 +56,20 @@ export function valueAnswer(value: Value, review: Review): Child[] {
   return [
     title(value.name, [dimension.name, value.key && ` with the key ${value.key}`, ...chain]),
     element("p", { class: "sum" }, sum(people, peopleOn(possible).size)),
-    people.size > 0 && disclosure(["List them by name"], () => peopleList(inOrder(people, review), name), false),
+    people.size > 0 && disclosure(["List them by name"], () => peopleList(inOrder(people, report), name), false),
     part("Given this value", narrow, (route) => howCell(route, value)),
     part("Given all values", wide, ({ grants }) => [WIDE_WAYS[grants[0]?.holder.kind ?? "user"]]),
     part("May inherit it", possible, () => ["not known"]),
-    seenBelow(value, people, review),
-    ...review.dimensions
+    seenBelow(value, people, report),
+    ...report.dimensions
       .filter(({ parent, values }) => parent === dimension && values.some((each) => !each.parent))
       .map(({ name }) => element("p", { class: "none" }, [`Which values of ${name} lie under it is not fully known.`])),
-    changesSection(changes, review, "People"),
+    changesSection(changes, report, "People"),
   ];
 }
 
-function inOrder(people: ReadonlySet<Person>, review: Review): Person[] {
-  return people.size > 1 ? review.people.filter((person) => people.has(person)) : [...people];
+function inOrder(people: ReadonlySet<Person>, report: Report): Person[] {
+  return people.size > 1 ? report.people.filter((person) => people.has(person)) : [...people];
 }
 
 function sum(people: ReadonlySet<Person>, possible: number): Child[] {
@@ -113,15 +113,15 @@ function sourceOf({ grants }: Route, value: Value): Value | null {
 }
 
 /** Someone with a French store sees EMEA's data, and has no route to EMEA. */
-function seenBelow(value: Value, people: ReadonlySet<Person>, review: Review): Child {
-  const levels = [...descendantsOf(value)].filter(([dimension]) => dimension.reviewed);
+function seenBelow(value: Value, people: ReadonlySet<Person>, report: Report): Child {
+  const levels = [...descendantsOf(value)].filter(([dimension]) => dimension.covered);
   const rows = levels.map(([dimension, values]) => {
     const under = new Set(values);
     const reaching = dimension.routes.filter(
       (route) => route.what === "all" || [...route.values].some((each) => under.has(each)),
     );
     const others = new Set([...peopleOn(reaching)].filter((person) => !people.has(person)));
-    return { words: `any of its ${amount(values.length, dimension)}`, others: inOrder(others, review) };
+    return { words: `any of its ${amount(values.length, dimension)}`, others: inOrder(others, report) };
   });
   const count = new Set(rows.flatMap(({ others }) => others)).size;
   if (count === 0) return null;

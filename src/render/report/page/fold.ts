@@ -2,7 +2,7 @@
 
 import { entryOf, groupBy, memoize } from "../../../model/collections.js";
 import { countedValues, figure } from "../../../model/words.js";
-import type { Dimension, Value } from "./review.js";
+import type { Dimension, Value } from "./report.js";
 
 /** A value that is among those given, or that some of them lie under. */
 export interface Branch {

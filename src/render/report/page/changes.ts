@@ -3,23 +3,23 @@ import { isWide } from "../../../model/diff.js";
 import { figure } from "../../../model/words.js";
 import { type Child, element, small, table } from "./element.js";
 import { countedPeople, peopleCell, section, shareCell, tag, title } from "./phrases.js";
-import type { Change, Review } from "./review.js";
+import type { Change, Report } from "./report.js";
 
 function peopleWho(effect: Change["effect"], changes: readonly Change[]): string {
   const { size } = new Set(changes.flatMap((change) => (change.effect === effect ? change.people : [])));
   return size > 0 ? countedPeople(size) : "nobody";
 }
 
-export function changesAnswer(review: Review): Child[] {
-  const { since } = review;
+export function changesAnswer(report: Report): Child[] {
+  const { since } = report;
   if (!since) {
     const command = element("code", {}, ["dimsync report --since FILE"]);
-    const how = ["Save a snapshot with each review, and make the next review with ", command, "."];
-    return [title("What changed", ["This review was made without an older snapshot."]), element("p", {}, how)];
+    const how = ["Save a snapshot now, and make the next report with ", command, "."];
+    return [title("What changed", ["This report was made without an older snapshot."]), element("p", {}, how)];
   }
   const part = (heading: string, effect: Change["effect"], wide?: boolean): Child => {
     const some = since.changes.filter((one) => one.effect === effect && (wide === undefined || isWide(one) === wide));
-    const rows = changeTable(heading, some, review, ["People", "What", "Cause"]);
+    const rows = changeTable(heading, some, report, ["People", "What", "Cause"]);
     return some.length > 0 && section(heading, peopleWho(effect, some), rows);
   };
   const lost = since.changes.some(({ effect }) => effect === "lose") ? "some" : "any";
@@ -34,18 +34,18 @@ export function changesAnswer(review: Review): Child[] {
 }
 
 /** The changes to one value or one person. `shown` is the column that the answer's title does not make needless. */
-export function changesSection(changes: readonly Change[], review: Review, shown: "People" | "What"): Child {
-  if (!review.since) return null;
-  if (changes.length === 0) return element("p", { class: "none" }, [`No change since ${review.since.time}.`]);
-  const heading = `Changed since ${review.since.time}`;
-  const rows = changeTable(heading, changes, review, ["Change", shown, "Cause"]);
+export function changesSection(changes: readonly Change[], report: Report, shown: "People" | "What"): Child {
+  if (!report.since) return null;
+  if (changes.length === 0) return element("p", { class: "none" }, [`No change since ${report.since.time}.`]);
+  const heading = `Changed since ${report.since.time}`;
+  const rows = changeTable(heading, changes, report, ["Change", shown, "Cause"]);
   return section(heading, "", element("div", { class: "changes" }, [rows]));
 }
 
 type Column = "Change" | "People" | "What" | "Cause";
 
 /** All that one cause did to the same people is one row. */
-function changeTable(name: string, changes: readonly Change[], { dimensions }: Review, columns: Column[]): Node {
+function changeTable(name: string, changes: readonly Change[], { dimensions }: Report, columns: Column[]): Node {
   const rows = groupBy(changes, ({ effect, cause, people }) => `${effect} ${people.map(({ id }) => id)} ${cause}`);
   return table(name, columns, [...rows.values()], (related) => {
     const { effect, people, cause } = related[0] as Change;

@@ -11,7 +11,7 @@ import { causePredicate, causeWords, type ViolationCause, violationCauses } from
 import { itemWords } from "../people/route-words.js";
 import { breakerWords } from "../rules/violation-lines.js";
 import { html, type Markup } from "./markup.js";
-import type { ReviewInput } from "./review-input.js";
+import type { ReportInput } from "./report-input.js";
 
 interface Check {
   title: string;
@@ -72,7 +72,7 @@ const MOST_OPEN = 6;
 const MOST_VALUES = 4;
 
 /** A line for each kind of finding that has any. A check that could not be made says so, and never counts as passed. */
-export function reviewFindings(input: ReviewInput, routes: Routes): Markup[] {
+export function reportFindings(input: ReportInput, routes: Routes): Markup[] {
   const known = { manifests: input.desired !== null, accounts: input.snapshot.directory.user.refusal === null };
   const byKind = groupBy(concernsOf(input, routes), ({ kind }) => kind);
   const found = CONCERN_KINDS.flatMap((kind) => {
@@ -99,7 +99,7 @@ export function reviewFindings(input: ReviewInput, routes: Routes): Markup[] {
 }
 
 /** A finding for each rule that is broken, with an item for each cause. Then what is in doubt, and what is waived. */
-function ruleFindings({ rules, snapshot, desired }: ReviewInput): Markup[] {
+function ruleFindings({ rules, snapshot, desired }: ReportInput): Markup[] {
   const { violations, waived, doubts } = judgeRules(rules, snapshot, [], desired);
   const perRule = (all: Violation[], lead: string, toneOf: (first: Violation) => Check["tone"]): Markup[] =>
     Array.from(

@@ -8,7 +8,7 @@ import { type Route, routeWords } from "../../model/route.js";
 import { BOM, csv } from "../csv.js";
 import { hedgedWhyWords } from "../history/diff-words.js";
 import { ACCOUNT_TYPES, declarationWords } from "../people/route-words.js";
-import { type ReviewInput, withChanged } from "./review-input.js";
+import { type ReportInput, withChanged } from "./report-input.js";
 
 const COLUMNS = [
   "User",
@@ -45,10 +45,10 @@ interface Row {
 }
 
 /**
- * The review as CSV, a person at a time: the whole can be longer than a string may be. With `expand`, an `all` scope
+ * The report as CSV, a person at a time: the whole can be longer than a string may be. With `expand`, an `all` scope
  * has a row for each value, so that a filter on a value finds everyone.
  */
-export function* reviewCsv(input: ReviewInput, expand: boolean): Generator<string> {
+export function* reportCsv(input: ReportInput, expand: boolean): Generator<string> {
   const { snapshot, dimensions, desired, since } = input;
   const { directory } = snapshot;
   const routes = new Routes(snapshot, desired);
