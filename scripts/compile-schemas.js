@@ -24,8 +24,8 @@ function inlined(part, definitions) {
 }
 
 const { definitions, ...manifest } = schema("manifest");
-const levels = ["dimension", "grant", "hierarchyItem", "rule", "target", "waiver"];
-const items = ["group", "user", "value", "plainValue", "name"];
+const levels = ["dimension", "grant", "revokedEntry", "hierarchyItem", "rule", "target", "waiver"];
+const items = ["group", "user", "value", "plainValue", "name", "cellText"];
 const parts = { manifest, ...Object.fromEntries([...levels, ...items].map((name) => [name, definitions[name]])) };
 write(
   "src/manifest/schema.generated.js",

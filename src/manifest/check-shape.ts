@@ -10,6 +10,7 @@ const LEVELS: Record<Level, SchemaCheck> = {
   manifest: schema.manifest,
   dimension: schema.dimension,
   grant: schema.grant,
+  "revoked entry": schema.revokedEntry,
   "hierarchy item": schema.hierarchyItem,
   rule: schema.rule,
   target: schema.target,
@@ -23,6 +24,7 @@ const ITEMS = {
   "plain values": schema.plainValue,
   portal: schema.name,
   files: schema.name,
+  "cell texts": schema.cellText,
 };
 
 /** What a list holds. */

@@ -33,6 +33,22 @@ export interface GrantEntry extends ValueList {
   /** Taken out of `values` and `patterns`. Only with the scope specific. */
   except: ValueList;
   edit: boolean;
+  /** Before `expires`, unless one date is a row's and the other its whole table's. Such a grant never counts. */
+  starts?: number | null;
+  expires: number | null;
+  reason: string | null;
+  /** It is a row of a table with `unknown: wait`. */
+  waits?: true | undefined;
+}
+
+/** One item under `revoked`. */
+export interface RevokedEntry extends ValueList {
+  place: Place;
+  holders: HolderReferences;
+  /** It has neither `values` nor `edit`, and takes all that its holders have on the dimension. */
+  whole: boolean;
+  /** It takes the right to edit, beside any values that it names. */
+  edit: boolean;
   expires: number | null;
   reason: string | null;
 }
@@ -47,6 +63,12 @@ export interface DimensionEntry {
   managePlace: Place;
   ignore: HolderReferences;
   grants: GrantEntry[];
+  revoked?: RevokedEntry[];
+  /**
+   * Its YAML file has an error. A slip can part a grant from its `expires` or `except`, so the grants are good only for
+   * finding more errors, and `revoked` may lack entries. An error in a table does not set this.
+   */
+  halfRead?: true;
 }
 
 /** That a value lies directly under a value of the parent dimension. It may be a row of a table. */
@@ -60,6 +82,7 @@ export interface HierarchyEntry {
   place: Place;
   dimension: Reference;
   parent: Reference;
+  /** Empty where the item names only the two dimensions. */
   links: HierarchyLink[];
 }
 
@@ -83,13 +106,30 @@ export interface GrantFilter {
   dimension: Reference | null;
   scope: Scope | null;
   edit: boolean | null;
+  /** Patterns with `*`. Never empty. */
+  files: readonly string[] | null;
+}
+
+/** One target under `within`. With no values and no patterns, any listed value of the dimension is within it. */
+export interface WithinEntry extends ValueList {
+  place: Place;
+  dimension: Reference;
+  /** It has `scope: all`, and so lists no values. */
+  all: boolean;
+  edit: boolean;
 }
 
 export type RuleTest =
   | { kind: "never" | "always"; target: TargetEntry }
   /** Two or more. */
   | { kind: "apart"; targets: TargetEntry[] }
-  | { kind: "require"; grants: GrantFilter; reason: boolean; expiresWithinDays: number | null };
+  | {
+      kind: "require";
+      grants: GrantFilter;
+      reason: boolean;
+      expiresWithinDays: number | null;
+      within: WithinEntry[] | null;
+    };
 
 /** One item under `rules`. As under `ignore`, a holder's bare name with a star in it is a pattern. */
 export type RuleEntry = RuleTest & {

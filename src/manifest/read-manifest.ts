@@ -5,12 +5,12 @@ import { clipped } from "../model/words.js";
 import { checkShape } from "./check-shape.js";
 import { checkText } from "./check-text.js";
 import { link } from "./link.js";
-import type { Declarations, DimensionEntry, GrantEntry } from "./manifest.js";
+import type { Declarations, DimensionEntry, GrantEntry, RevokedEntry } from "./manifest.js";
 import { BYTES, charge, type MemoryBudget } from "./memory-budget.js";
 import { childOf, itemsOf, type Node, pairOf } from "./node.js";
 import { parse } from "./parse.js";
 import { readPortal } from "./portal-hosts.js";
-import { readGrant } from "./read-grant.js";
+import { readGrant, readRevoked } from "./read-grant.js";
 import { readHierarchyItem } from "./read-hierarchy.js";
 import { readHolders, readReference } from "./read-references.js";
 import { readRule } from "./read-rule.js";
@@ -54,6 +54,7 @@ export function readDeclarations(source: Source, problems: Problems, budget: Mem
   } else {
     const whole = documents.map((document) => readDocument(document, declared, reporter, budget));
     declared.listsAllDimensions = !whole.includes(false);
+    if (failed()) for (const entry of declared.entries) entry.halfRead = true;
   }
   return declared;
 }
@@ -90,7 +91,8 @@ function readDocument(document: Node, into: FileDeclarations, reporter: Reporter
     if (item?.table) into.tables.push({ table: item.table, hierarchy: item.hierarchy });
   }
   for (const node of itemsOf(childOf(root, "rules"))) {
-    const parts = 1 + itemsOf(childOf(node, "waivers")).length + itemsOf(childOf(node, "apart")).length;
+    const lists = [childOf(node, "waivers"), childOf(node, "apart"), childOf(childOf(node, "require"), "within")];
+    const parts = lists.reduce((sum, list) => sum + itemsOf(list).length, 1);
     const rule = charge(budget, parts * BYTES.dimension, node, reporter) && readRule(node, reporter);
     if (rule) into.rules.push(rule);
   }
@@ -114,10 +116,16 @@ function readDimension(node: Node, into: FileDeclarations, reporter: Reporter, b
   const [grants, tables]: [GrantEntry[], GrantTable[]] = [[], []];
   for (const item of items) {
     const grant = readGrant(item, reporter);
-    const holders = grant && "holders" in grant ? grant.holders.group.length + grant.holders.user.length : 0;
-    if (!charge(budget, BYTES.grant + holders * BYTES.holder, item, reporter)) return false;
+    if (!charge(budget, bytesOf(grant), item, reporter)) return false;
     if (grant && "table" in grant) tables.push(grant);
     else if (grant) grants.push(grant);
+  }
+  const revoked: RevokedEntry[] = [];
+  const revokedItems = itemsOf(childOf(node, "revoked"));
+  for (const item of revokedItems) {
+    const entry = readRevoked(item, reporter);
+    if (!charge(budget, bytesOf(entry), item, reporter)) return false;
+    if (entry) revoked.push(entry);
   }
   if (!sound) return false;
   const reference = readReference(node, reporter);
@@ -129,8 +137,16 @@ function readDimension(node: Node, into: FileDeclarations, reporter: Reporter, b
     managePlace: manage ? reporter.place(manage.key) : reference,
     ignore,
     grants,
+    revoked,
   };
   into.entries.push(dimension);
   for (const table of tables) into.tables.push({ ...table, dimension });
-  return !items.some((item) => childOf(item, "name") ?? childOf(item, "id") ?? childOf(item, "grants"));
+  return ![...items, ...revokedItems].some(
+    (item) => childOf(item, "name") ?? childOf(item, "id") ?? childOf(item, "grants"),
+  );
+}
+
+function bytesOf(entry: GrantEntry | GrantTable | RevokedEntry | null): number {
+  const holders = entry && "holders" in entry ? entry.holders.group.length + entry.holders.user.length : 0;
+  return BYTES.grant + holders * BYTES.holder;
 }

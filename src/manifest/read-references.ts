@@ -10,7 +10,7 @@ import {
 import { childOf, type Node, type Pair, pairOf, type Text, textOf } from "./node.js";
 import type { Reporter } from "./reporter.js";
 
-type ReferenceKind = Exclude<ListKind, "portal" | "files">;
+type ReferenceKind = Exclude<ListKind, "portal" | "files" | "cell texts">;
 
 /** By kind too, since a long form that suits users may not suit groups. */
 const SHARED: Record<ReferenceKind, WeakMap<Node, ValueList | null>> = {

@@ -4,10 +4,19 @@ import { fileAndLine } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
 import { counted, quoted } from "../model/words.js";
 import { checkShape } from "./check-shape.js";
-import type { GrantFilter, HolderReferences, RuleEntry, RuleTest, TargetEntry, WaiverEntry } from "./manifest.js";
+import type {
+  GrantFilter,
+  HolderReferences,
+  RuleEntry,
+  RuleTest,
+  TargetEntry,
+  ValueList,
+  WaiverEntry,
+  WithinEntry,
+} from "./manifest.js";
 import { childOf, itemsOf, type Node, type Pair, pairOf, textOf } from "./node.js";
 import { readHolders, readReference, readValues } from "./read-references.js";
-import { isTrue, readExpiry, readTexts, scopeOf, wordOf } from "./read-scalars.js";
+import { isTrue, readDate, readTexts, scopeOf, wordOf } from "./read-scalars.js";
 import type { Reporter } from "./reporter.js";
 import { expected } from "./shape-hints.js";
 
@@ -84,14 +93,12 @@ function readApart({ key, value }: Pair, reporter: Reporter): RuleTest | null {
 function readTarget(node: Node, reporter: Reporter): TargetEntry | null {
   const [values, scope, edit] = ["values", "scope", "edit"].map((key) => pairOf(node, key));
   const [first, second] = [values, scope, edit].filter((pair) => pair !== undefined);
-  const [dimension, listed] = [childOf(node, "dimension"), readValues(node, "values", reporter)];
+  const [dimension, listed] = [childOf(node, "dimension"), readTargetValues(node, reporter)];
   if (first && second) {
     const message = `A target cannot have both "${first.key.text}" and "${second.key.text}"`;
     reporter.error("bad-rule", second.key, message, "Keep one, and write another rule for the other.");
   } else if (edit && !isTrue(edit.value)) {
     reporter.error("bad-rule", edit.value, 'In a target, "edit" can only be true', "Leave it out to mean any value.");
-  } else if (values && listed && listed.values.length + listed.patterns.length === 0) {
-    reporter.error("bad-rule", values.key, "The target lists no value", expected("target", "values"));
   }
   if (!dimension || !listed) return null;
   const kind = values ? "values" : scope ? "all" : edit ? "edit" : "any";
@@ -99,10 +106,39 @@ function readTarget(node: Node, reporter: Reporter): TargetEntry | null {
 }
 
 function readRequirement({ key, value }: Pair, grants: Node | undefined, reporter: Reporter): RuleTest {
-  const [reason, within] = [isTrue(childOf(value, "reason")), childOf(value, "expires-within")];
-  if (!reason && !within) reporter.error("bad-rule", key, "The rule requires nothing", expected("rule", "require"));
-  const expiresWithinDays = within ? readDays(within, reporter) : null;
-  return { kind: "require", grants: readFilter(grants, reporter), reason, expiresWithinDays };
+  const reason = isTrue(childOf(value, "reason"));
+  const [days, targets] = [childOf(value, "expires-within"), pairOf(value, "within")];
+  if (!reason && !days && !targets) {
+    reporter.error("bad-rule", key, "The rule requires nothing", expected("rule", "require"));
+  }
+  const expiresWithinDays = days ? readDays(days, reporter) : null;
+  const within = targets ? readWithin(targets, reporter) : null;
+  return { kind: "require", grants: readFilter(grants, reporter), reason, expiresWithinDays, within };
+}
+
+function readWithin({ key, value }: Pair, reporter: Reporter): WithinEntry[] {
+  const items = itemsOf(value);
+  if (items.length === 0) reporter.error("bad-rule", key, '"within" lists no target', expected("rule", "within"));
+  return items.flatMap((node) => {
+    if (!checkShape("target", node, reporter)) return [];
+    const [dimension, scope] = [childOf(node, "dimension"), pairOf(node, "scope")];
+    const listed = readTargetValues(node, reporter);
+    if (scope && pairOf(node, "values")) {
+      const hint = '"scope: all" allows every value of the dimension. Keep one of the two.';
+      reporter.error("bad-rule", scope.key, 'A target cannot have both "values" and "scope"', hint);
+    }
+    if (!dimension || !listed) return [];
+    const allows = { all: scope !== undefined, edit: isTrue(childOf(node, "edit")) };
+    return { place: reporter.place(node), dimension: readReference(dimension, reporter), ...listed, ...allows };
+  });
+}
+
+function readTargetValues(node: Node, reporter: Reporter): ValueList | null {
+  const [values, listed] = [pairOf(node, "values"), readValues(node, "values", reporter)];
+  if (values && listed && listed.values.length + listed.patterns.length === 0) {
+    reporter.error("bad-rule", values.key, "The target lists no value", expected("target", "values"));
+  }
+  return listed;
 }
 
 function readDays(node: Node, reporter: Reporter): number {
@@ -117,11 +153,16 @@ function readDays(node: Node, reporter: Reporter): number {
 
 function readFilter(node: Node | undefined, reporter: Reporter): GrantFilter {
   const [to, dimension, scope, edit] = ["to", "dimension", "scope", "edit"].map((key) => childOf(node, key));
+  const files = pairOf(node, "files");
+  if (files?.value.kind === "list" && files.value.items.length === 0) {
+    reporter.error("bad-rule", files.key, '"files" lists no file', "List some, or leave it out to mean every file.");
+  }
   return {
     to: to ? (wordOf(to)?.startsWith("user") ? "user" : "group") : null,
     dimension: dimension ? readReference(dimension, reporter) : null,
     scope: scope ? scopeOf(scope) : null,
     edit: edit ? isTrue(edit) : null,
+    files: files ? readTexts(node, "files", reporter).map(({ text }) => text.trim()) : null,
   };
 }
 
@@ -129,7 +170,7 @@ function readWaiver(node: Node, reporter: Reporter): WaiverEntry | null {
   if (!checkShape("waiver", node, reporter)) return null;
   const holders = readSomebody(node, "The waiver", "Add a group or a user, or delete the waiver.", reporter);
   const ifNoDigit = 'A waiver must end: write a date such as 2027-03-31. For good, use the rule\'s "except".';
-  const expires = readExpiry(childOf(node, "expires"), reporter, ifNoDigit);
+  const expires = readDate(childOf(node, "expires"), reporter, ifNoDigit);
   const reason = textOf(childOf(node, "reason"))?.trim() ?? "";
   return holders && expires !== null ? { place: reporter.place(node), holders, reason, expires } : null;
 }

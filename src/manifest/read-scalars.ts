@@ -1,8 +1,8 @@
 import type { Scope } from "../model/access.js";
 import type { Code } from "../model/codes.js";
-import { quoted } from "../model/words.js";
-import { checkItem } from "./check-shape.js";
-import { type Node, pairOf, type Text, textOf } from "./node.js";
+import { quoted, shortTime } from "../model/words.js";
+import { checkItem, type ListKind } from "./check-shape.js";
+import { type Node, type Pair, pairOf, type Text, textOf } from "./node.js";
 import { type ExpiryFault, parseExpiry } from "./parse-expiry.js";
 import { checkBrackets, checkPlain } from "./read-references.js";
 import type { Reporter } from "./reporter.js";
@@ -24,27 +24,31 @@ export function scopeOf(node: Node | undefined): Scope {
 /** The sound items of a list of texts, or the single one that stands for the list. */
 export function readTexts(parent: Node | undefined, key: "portal" | "files", reporter: Reporter): Text[] {
   const pair = pairOf(parent, key);
-  if (!pair) return [];
+  if (!pair || textOf(pair.value)?.trim() === "") return [];
+  return textsUnder(pair, key, reporter);
+}
+
+export function textsUnder(pair: Pair, kind: ListKind, reporter: Reporter): Text[] {
   const { value } = pair;
-  if (value.kind === "text" && (!value.text.trim() || !checkBrackets(value, reporter))) return [];
+  if (value.kind === "text" && !checkBrackets(value, reporter)) return [];
   const items =
-    value.kind === "list" ? value.items.filter((item) => checkItem(key, pair.key, item, reporter)) : [value];
+    value.kind === "list" ? value.items.filter((item) => checkItem(kind, pair.key, item, reporter)) : [value];
   const texts = items.filter((item) => item.kind === "text");
   for (const text of texts) checkPlain(text, reporter);
   return texts;
 }
 
-export function readExpiry(node: Node | undefined, reporter: Reporter, ifNoDigit: string): number | null {
+export function readDate(node: Node | undefined, reporter: Reporter, ifNoDigit: string): number | null {
   if (node?.kind !== "text") return null;
   const expiry = parseExpiry(node.text);
   if ("time" in expiry) return expiry.time;
-  const { code, message, hint } = explainExpiry(node.text, expiry, ifNoDigit);
+  const { code, message, hint } = explainDate(node.text, expiry, ifNoDigit);
   reporter.error(code, node, message, hint);
   return null;
 }
 
 /** `ifNoDigit` is the hint for a word such as "never". */
-export function explainExpiry(
+export function explainDate(
   text: string,
   expiry: ExpiryFault,
   ifNoDigit: string,
@@ -60,4 +64,12 @@ export function explainExpiry(
   }
   const hint = /\d/.test(text) ? "Write a day that exists, with the year in full, as in 2027-03-31." : ifNoDigit;
   return { code: "bad-date", message: `${written} is not a date`, hint };
+}
+
+/** The words for a grant that ends before it starts. */
+export function explainPeriod(starts: number, expires: number): { message: string; hint: string } {
+  return {
+    message: `The grant starts on ${shortTime(starts)} and expires on ${shortTime(expires)}, so it would never count`,
+    hint: "Correct one of the dates. A grant ends as its day of expiry begins, so for one day it expires on the next.",
+  };
 }

@@ -1,13 +1,15 @@
 import { foldName } from "../model/fold-name.js";
 import type { Place } from "../model/place.js";
 import { quoted } from "../model/words.js";
+import { checkItem } from "./check-shape.js";
 import type { DimensionEntry, GrantEntry, HierarchyEntry } from "./manifest.js";
 import { childOf, type Node, type Pair, pairOf, textOf } from "./node.js";
 import { checkPlain } from "./read-references.js";
+import { textsUnder } from "./read-scalars.js";
 import type { Reporter } from "./reporter.js";
-import { TABLE_KEYS } from "./shape-hints.js";
+import { expected, GRANT_TABLE_KEYS } from "./shape-hints.js";
 
-const ROLES = ["user", "email", "group", "value", "key", "parent", "expires", "reason"] as const;
+const ROLES = ["user", "email", "group", "value", "key", "parent", "starts", "expires", "reason"] as const;
 export type Role = (typeof ROLES)[number];
 
 /** Of each of these, a table has one column. */
@@ -22,6 +24,13 @@ export interface Column {
   place: Place;
 }
 
+/** One key of `where`: a row is read only if its cell under the header shows one of the texts. */
+export interface Condition {
+  header: string;
+  place: Place;
+  texts: { text: string; place: Place }[];
+}
+
 /** What a manifest says of a table. */
 export interface TableKeys {
   /** As written, relative to the manifest. */
@@ -30,13 +39,15 @@ export interface TableKeys {
   sheet: { name: string; place: Place } | null;
   /** In the order of `ROLES`. */
   columns: Column[];
+  where: Condition[];
   minRows: { count: number; place: Place } | null;
   split: string | null;
   all: string | null;
 }
 
 /** A table of grants, with what holds for all its rows. */
-export interface GrantTable extends Pick<GrantEntry, "edit" | "expires" | "reason"> {
+export interface GrantTable extends Required<Pick<GrantEntry, "edit" | "starts" | "expires" | "reason">> {
+  waits: GrantEntry["waits"];
   table: TableKeys;
 }
 
@@ -48,7 +59,7 @@ export function readTableKeys(node: Node, replaced: readonly string[], reporter:
   const table = childOf(node, "table");
   if (!table) {
     // With `columns`, the schema has already asked for `table`.
-    for (const { key } of childOf(node, "columns") ? [] : pairsOf(node, [...TABLE_KEYS, "all"])) {
+    for (const { key } of childOf(node, "columns") ? [] : pairsOf(node, GRANT_TABLE_KEYS)) {
       const hint = key.text === "all" ? 'For every value, write "scope: all".' : 'Delete it, or add "table".';
       reporter.error("misplaced-key", key, `${quoted(key.text)} is about a table, and none is named here`, hint);
     }
@@ -65,6 +76,7 @@ export function readTableKeys(node: Node, replaced: readonly string[], reporter:
     place: reporter.place(table),
     sheet: sheet ? { name: textOf(sheet) ?? "", place: reporter.place(sheet) } : null,
     columns: readColumns(childOf(node, "columns"), reporter),
+    where: readWhere(childOf(node, "where"), reporter),
     minRows: minRows ? { count: Number(textOf(minRows)), place: reporter.place(minRows) } : null,
     split: textOf(split) ?? null,
     all: textOf(all)?.trim() ?? null,
@@ -73,6 +85,22 @@ export function readTableKeys(node: Node, replaced: readonly string[], reporter:
 
 function pairsOf(node: Node | undefined, keys: readonly string[]): Pair[] {
   return keys.flatMap((key) => pairOf(node, key) ?? []);
+}
+
+function readWhere(node: Node | undefined, reporter: Reporter): Condition[] {
+  return (node?.kind === "keys" ? node.pairs : []).flatMap((pair) => {
+    const { key, value } = pair;
+    if (value.kind !== "list" && !checkItem("cell texts", key, value, reporter, false)) return [];
+    if (value.kind === "list" && value.items.length === 0) {
+      const message = `${quoted(key.text)} lists no text, so no row would be read`;
+      reporter.error("bad-value", key, message, expected(null, "cell texts"));
+    }
+    const texts = textsUnder(pair, "cell texts", reporter).map((each) => ({
+      text: each.text,
+      place: reporter.place(each),
+    }));
+    return { header: key.text, place: reporter.place(key), texts };
+  });
 }
 
 function readColumns(node: Node | undefined, reporter: Reporter): Column[] {

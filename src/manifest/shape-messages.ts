@@ -4,7 +4,7 @@ import type { SchemaError } from "../model/schema-check.js";
 import { quoted } from "../model/words.js";
 import { type Keys, type Node, type Pair, type Text, textOf } from "./node.js";
 import type { Reporter } from "./reporter.js";
-import { expected, keysOf, LEVELS, type Level, TABLE_KEYS } from "./shape-hints.js";
+import { expected, keysOf, LEVELS, type Level, slipHint, TABLE_KEYS } from "./shape-hints.js";
 
 /** The node that the schema rejected. */
 export interface Spot {
@@ -22,6 +22,7 @@ export interface Spot {
 const NEIGHBOURS: Record<Level, readonly Level[]> = {
   manifest: LEVELS,
   dimension: ["manifest", "dimension", "grant"],
+  "revoked entry": ["manifest", "dimension", "revoked entry"],
   grant: ["manifest", "dimension", "grant"],
   "hierarchy item": ["manifest", "hierarchy item"],
   rule: ["manifest", "rule", "target", "waiver"],
@@ -82,7 +83,11 @@ function reportUnknown(spot: Spot, { key, value }: Pair, reporter: Reporter): vo
   const hint = (): string => {
     if (value.kind === "blank" && key.text.includes(":")) return "Put a space after the colon.";
     if (value.kind === "blank" && quoting) return "A list of names goes in [ ], and { } holds one long form.";
-    return didYouMean(key.text, allowed) ?? `The keys here are ${allowed.join(", ")}.${quoting}`;
+    return (
+      slipHint(spot.level, key.text) ??
+      didYouMean(key.text, allowed) ??
+      `The keys here are ${allowed.join(", ")}.${quoting}`
+    );
   };
   reporter.error("unknown-key", key, `${quoted(key.text)} is not a key of ${here}`, hint);
 }

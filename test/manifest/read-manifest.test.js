@@ -10,6 +10,7 @@ test("reads every key", () => {
   expect(meaning(entries)).toEqual([
     {
       reference: { name: "Region" },
+      revoked: [],
       manage: "listed",
       ignore: { group: [], user: [{ name: "svc-*" }] },
       grants: [
@@ -20,6 +21,7 @@ test("reads every key", () => {
           patterns: [],
           except: { values: [], patterns: [] },
           edit: true,
+          starts: null,
           expires: null,
           reason: null,
         },
@@ -30,6 +32,7 @@ test("reads every key", () => {
           patterns: [],
           except: { values: [], patterns: [] },
           edit: false,
+          starts: null,
           expires: Date.UTC(2027, 2, 31),
           reason: "Covers the desk",
         },

@@ -6,10 +6,10 @@ import { counted, figure, quoted } from "../../model/words.js";
 import { BYTES, type MemoryBudget, outOfMemory } from "../memory-budget.js";
 import type { Column, TableUse } from "../read-table-keys.js";
 import { checkRowsAbove, positionsIn, reportMissingHeaders } from "./header.js";
+import { openSheet } from "./open-sheet.js";
 import { type Field, grantOf, linksOf } from "./row-entries.js";
 import {
   type Cell,
-  GET_AGAIN,
   HEADER_ROWS,
   isFilled,
   type Reserve,
@@ -22,8 +22,6 @@ import {
 
 /** An error as it stands in a CSV file or in pasted text, in any language, and the signs of a column too narrow. */
 const ERROR_TEXT = /^(?:#(?:N\/[ABD]|NV|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]|#{2,})|Err:\d{3})$/u;
-
-const SAVE_AS = 'Save it as "Excel Workbook (.xlsx)" or as CSV, and name that file.';
 
 interface PlacedColumn extends Column {
   position: number;
@@ -51,8 +49,10 @@ export async function readTable(
     reading.charge(more);
     borrowed += more;
   };
+  const { sheet, columns, where } = use.table;
+  const wanted = { sheet: sheet?.name ?? null, headers: [...columns, ...where].map(({ header }) => header) };
   try {
-    await reading.read(await openSheet(file, bytes, use, reserve, (warning) => reading.report("warning", warning)));
+    await reading.read(await openSheet(file, bytes, wanted, reserve, (warning) => reading.report("warning", warning)));
   } catch (fault) {
     if (!(fault instanceof TableFault)) throw fault;
     reading.report("error", fault);
@@ -60,37 +60,6 @@ export async function readTable(
     reading.close();
     budget.used -= borrowed;
   }
-}
-
-/** By what the file holds, since people rename a file to change its kind. */
-async function openSheet(
-  file: string,
-  bytes: Buffer,
-  { table }: TableUse,
-  reserve: Reserve,
-  warn: (warning: TableFault) => void,
-): Promise<Sheet> {
-  const start = bytes.toString("latin1", 0, 64);
-  if (start.startsWith("PK\x03\x04")) {
-    return (await import("./workbook.js")).openWorkbook(bytes, table.sheet?.name ?? null, reserve);
-  }
-  if (start.startsWith("\xd0\xcf\x11\xe0") && bytes.includes("EncryptedPackage", 0, "utf16le")) {
-    const hint = "Save a copy with no password and no sensitivity label that encrypts it.";
-    throw new TableFault("bad-table", "The workbook is encrypted", hint);
-  }
-  if (start.startsWith("\xd0\xcf\x11\xe0") || /\.xls$/i.test(file)) {
-    throw new TableFault("bad-table", "The file is in Excel's old .xls format", SAVE_AS);
-  }
-  if (start.startsWith("version https://git-lfs")) {
-    throw new TableFault("bad-table", "The file is only Git LFS's pointer to the table", 'Run "git lfs pull".');
-  }
-  if (bytes.length === 0) throw new TableFault("too-few-rows", "The file is empty", GET_AGAIN);
-  if (!/\.(?:csv|tsv|txt)$/i.test(file)) {
-    throw new TableFault("bad-table", "The file is not a workbook, whatever its name says", SAVE_AS);
-  }
-  if (table.sheet) throw new TableFault("bad-table", "A CSV file has no sheets", 'Delete "sheet".', "manifest");
-  const headers = table.columns.map(({ header }) => header);
-  return (await import("./csv.js")).openCsv(bytes, headers, reserve, warn);
 }
 
 /**
@@ -218,7 +187,7 @@ class TableReading {
       this.#problems.error("bad-cell", field, `The cell under ${quoted(header)} ${why}`, hint);
     if (typeof cell === "object" && "doubt" in cell) refuse(cell.doubt, cell.hint);
     else if (ERROR_TEXT.test(text)) refuse(`holds the error ${text.slice(0, 20)}`, "Fix it, and save the table again.");
-    else if (text === "" && role !== "expires" && role !== "reason") {
+    else if (text === "" && role !== "starts" && role !== "expires" && role !== "reason") {
       refuse("is blank", "Fill it in, or delete the row. A blank never means all, nor the same as above.");
     }
     return field;

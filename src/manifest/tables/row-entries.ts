@@ -1,4 +1,5 @@
 /** What the cells of one row mean: a grant, or links of the hierarchy. */
+
 import type { Scope } from "../../model/access.js";
 import { CELL_GAP, type Place, type Source } from "../../model/place.js";
 import type { Problems } from "../../model/problems.js";
@@ -12,10 +13,10 @@ import {
   type ValueList,
 } from "../manifest.js";
 import { parseExpiry } from "../parse-expiry.js";
-import { explainExpiry } from "../read-scalars.js";
+import { explainDate, explainPeriod } from "../read-scalars.js";
 import type { GrantTable, Role, TableKeys } from "../read-table-keys.js";
 
-/** A cell that has one reading. Only those of `expires` and `reason` can be blank. */
+/** A cell that has one reading. Only a date or a reason can be blank. */
 export interface Field extends Place {
   role: Role;
   text: string;
@@ -27,6 +28,8 @@ const NONE = NO_VALUES_LISTED.values;
 
 /** Databases and PowerShell write a bare date with the time of midnight. */
 const MIDNIGHT = /[ T]+(?:0?0:00(?::00(?:[.,]0+)?)?|12:00(?::00)?\s*AM)$/i;
+
+type Period = Required<Pick<GrantEntry, "starts" | "expires">>;
 
 /** A cell without its date. */
 type Filled = Omit<Field, "date">;
@@ -41,11 +44,10 @@ export function grantOf(
   const [holder, value] = fields;
   if (!holder || !value) return null;
   const hasValues = value.text === use.table.all || checkValues(value, use.table, problems);
-  const expiry = fields.find(({ role, text }) => role === "expires" && text !== "");
-  const expires = expiry ? expiryOf(expiry, use.expires, problems) : use.expires;
-  if (!hasValues || expires === undefined) return null;
+  const period = periodOf(fields, use, problems);
+  if (!hasValues || !period) return null;
   const reason = fields.find(({ role }) => role === "reason")?.text || use.reason;
-  return new RowGrant(place, use, { holder: holder.text, value: value.text, expires, reason });
+  return new RowGrant(place, use, { holder: holder.text, value: value.text, ...period, reason });
 }
 
 /**
@@ -56,6 +58,7 @@ class RowGrant implements GrantEntry, Place {
   readonly source: Source;
   readonly start: number;
   readonly end: number;
+  readonly starts: number | null;
   readonly expires: number | null;
   readonly reason: string | null;
   readonly #use: GrantTable;
@@ -65,11 +68,12 @@ class RowGrant implements GrantEntry, Place {
   constructor(
     { source, start, end }: Place,
     use: GrantTable,
-    cells: { holder: string; value: string } & Pick<GrantEntry, "expires" | "reason">,
+    cells: { holder: string; value: string } & Period & Pick<GrantEntry, "reason">,
   ) {
     this.source = source;
     this.start = start;
     this.end = end;
+    this.starts = cells.starts;
     this.expires = cells.expires;
     this.reason = cells.reason;
     this.#use = use;
@@ -106,6 +110,10 @@ class RowGrant implements GrantEntry, Place {
 
   get edit(): boolean {
     return this.#use.edit;
+  }
+
+  get waits(): true | undefined {
+    return this.#use.waits;
   }
 
   #cell(column: number, text: string, start: number): Filled {
@@ -153,12 +161,28 @@ function checkValues(field: Field, { split, all }: TableKeys, problems: Problems
   return false;
 }
 
-/** The earlier of a cell's date and the whole table's. Undefined where the cell has an error. */
-function expiryOf(field: Field, ofTable: number | null, problems: Problems): number | undefined {
+/** The time in which both the row and its whole table count. Null where a date of the row has an error. */
+function periodOf(fields: readonly Field[], table: Period, problems: Problems): Period | null {
+  const [start, end] = ["starts", "expires"].map((key) => fields.find(({ role, text }) => role === key && text !== ""));
+  const [starts, expires] = [start ? dateOf(start, problems) : null, end ? dateOf(end, problems) : null];
+  if (starts === undefined || expires === undefined) return null;
+  if (start && starts !== null && expires !== null && starts >= expires) {
+    const { message, hint } = explainPeriod(starts, expires);
+    problems.error("bad-date", start, message, hint);
+    return null;
+  }
+  return {
+    starts: starts === null ? table.starts : Math.max(starts, table.starts ?? starts),
+    expires: expires === null ? table.expires : Math.min(expires, table.expires ?? expires),
+  };
+}
+
+/** Undefined where the cell has an error. */
+function dateOf(field: Field, problems: Problems): number | undefined {
   const text = field.date ?? field.text;
   const expiry = parseExpiry(text.length > 100 ? text : text.replace(MIDNIGHT, ""));
-  if ("time" in expiry) return Math.min(expiry.time, ofTable ?? expiry.time);
-  const { code, message, hint } = explainExpiry(text, expiry, "Write one such as 2027-03-31, or leave the cell blank.");
+  if ("time" in expiry) return expiry.time;
+  const { code, message, hint } = explainDate(text, expiry, "Write one such as 2027-03-31, or leave the cell blank.");
   const serial = /^\d{5}(?:[.,]\d+)?$/.test(text) && "It may be a date that is shown as a number. Format it as a date.";
   problems.error(code, field, message, serial || hint);
   return undefined;
