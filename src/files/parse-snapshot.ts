@@ -9,6 +9,7 @@ import { Membership } from "../model/membership.js";
 import type { SchemaCheck } from "../model/schema-check.js";
 import type { Answer, Snapshot } from "../model/snapshot.js";
 import * as schema from "./schema.generated.js";
+import { declaredIn } from "./snapshot-grants.js";
 import { digestOf, type RecordLists, type Records } from "./snapshot-text.js";
 
 const CHECKS = new Map<unknown, SchemaCheck>(Object.entries(schema));
@@ -19,10 +20,11 @@ export function parseSnapshot(file: string, text: string): Snapshot {
   const [header] = lists.snapshot;
   const time = Date.parse(header?.time ?? "");
   if (!header || Number.isNaN(time)) throw badSnapshot(file, "its time is no time");
+  const directory = directoryOf(lists);
   return {
     portal: header.portal,
     time,
-    directory: directoryOf(lists),
+    directory,
     live: liveStateOf(lists),
     rowsRead: header.rowsRead && new Set(header.rowsRead),
     membership: new Membership(lists.member),
@@ -30,6 +32,7 @@ export function parseSnapshot(file: string, text: string): Snapshot {
     hierarchy: hierarchyOf(lists, header),
     answers: answersOf(lists),
     missing: lists.missing.map((record) => record.text),
+    ...(header.declared && { declared: declaredIn(header.declared, lists.rows, directory) }),
   };
 }
 
@@ -97,7 +100,8 @@ function directoryOf(lists: RecordLists): Directory {
 
 function liveStateOf(lists: RecordLists): LiveState {
   const live = new Map<number, Map<HolderKey, Holding>>();
-  for (const { dimension, ...holding } of lists.rows) {
+  for (const { dimension, grants, ...holding } of lists.rows) {
+    if (grants && !holding.mapping && holding.rows.length === 0) continue;
     entryOf(live, dimension, () => new Map()).set(holderKey(holding), holding);
   }
   return live;

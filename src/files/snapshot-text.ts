@@ -1,21 +1,28 @@
 // A snapshot as JSON Lines, sorted by kind of record and then by id. Between two snapshots of one portal, only the
 // first line, the last line and the lines of what changed differ.
+
 import { createHash } from "node:crypto";
 import type { Catalog, Entry } from "../model/catalog.js";
 import { ascending, entryOf, memoize } from "../model/collections.js";
 import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.js";
 import type { Hierarchy, Level } from "../model/hierarchy.js";
 import { HOLDER_KINDS } from "../model/holder.js";
-import type { Holding } from "../model/live-state.js";
+import { type Holding, holdingsOn, NOTHING_STORED } from "../model/live-state.js";
 import type { Member } from "../model/membership.js";
 import type { Snapshot } from "../model/snapshot.js";
+import { type StoredDimension, type StoredGrant, storedDimensions, storedGrant } from "./snapshot-grants.js";
 
 type Unexplained = Hierarchy["unexplained"] extends ReadonlyMap<number, infer Kind> ? Kind : never;
 
 /** The fields of each kind of record, as in schema/snapshot.schema.json. */
 export interface Records {
   snapshot: Pick<Snapshot, "portal" | "members"> &
-    Pick<Hierarchy, "groupsInherit"> & { version: 1; time: string; rowsRead: number[] | null };
+    Pick<Hierarchy, "groupsInherit"> & {
+      version: 1;
+      time: string;
+      rowsRead: number[] | null;
+      declared?: StoredDimension[] | undefined;
+    };
   missing: { text: string };
   withheld: { list: "dimension" | "group" | "user" | "value"; dimension?: number; reason: string };
   dimension: DimensionEntry;
@@ -26,7 +33,7 @@ export interface Records {
   group: GroupEntry;
   user: UserEntry;
   member: Member;
-  rows: Holding & { dimension: number };
+  rows: Holding & { dimension: number; grants?: StoredGrant[] | undefined };
   answer: { dimension: number; users: number[]; values: number[] };
 }
 
@@ -51,8 +58,11 @@ function recordsOf(snapshot: Snapshot): RecordLists {
   const levels = byKey(hierarchy.levels);
   const { groupsInherit } = hierarchy;
   const iso = new Date(time).toISOString();
+  const declared = snapshot.declared && storedDimensions(snapshot.declared);
   return {
-    snapshot: [{ version: 1, portal, time: iso, members, groupsInherit, rowsRead: rowsRead && sorted(rowsRead) }],
+    snapshot: [
+      { version: 1, portal, time: iso, members, groupsInherit, rowsRead: rowsRead && sorted(rowsRead), declared },
+    ],
     missing: snapshot.missing.map((text) => ({ text })),
     withheld: withheldLists(snapshot, dimensions),
     dimension: listed,
@@ -69,11 +79,7 @@ function recordsOf(snapshot: Snapshot): RecordLists {
     member: [...membership.all()]
       .sort((a, b) => a.group - b.group || a.user - b.user)
       .map(({ group, user }) => ({ group, user })),
-    rows: byKey(live).flatMap(([dimension, holdings]) =>
-      [...holdings.values()]
-        .sort((a, b) => HOLDER_KINDS.indexOf(a.kind) - HOLDER_KINDS.indexOf(b.kind) || a.id - b.id)
-        .map((holding) => rowsRecord(dimension, holding)),
-    ),
+    rows: dimensions.flatMap((dimension) => rowsRecords(snapshot, dimension)),
     answer: answerRecords(snapshot),
   };
 }
@@ -90,8 +96,19 @@ function withheldLists({ directory }: Snapshot, dimensions: number[]): Records["
   return lists.flatMap(({ reason, ...list }) => (reason === null ? [] : { ...list, reason }));
 }
 
-function rowsRecord(dimension: number, { kind, id, mapping, rows, doubled }: Holding): Records["rows"] {
-  return { dimension, kind, id, mapping, rows: rows.toSorted((a, b) => a.id - b.id), doubled };
+/** A holder with a grant and no rows has a record too. */
+function rowsRecords({ live, declared }: Snapshot, dimension: number): Records["rows"][] {
+  const named = declared?.find((each) => each.dimension.id === dimension)?.holders;
+  const holdings = new Map(holdingsOn(live, dimension));
+  for (const [key, { kind, id, grants }] of named ?? []) {
+    if (!holdings.has(key) && grants.length > 0) holdings.set(key, { kind, id, ...NOTHING_STORED });
+  }
+  return [...holdings]
+    .sort(([, a], [, b]) => HOLDER_KINDS.indexOf(a.kind) - HOLDER_KINDS.indexOf(b.kind) || a.id - b.id)
+    .map(([key, { kind, id, mapping, rows, doubled }]) => {
+      const grants = named?.get(key)?.grants.map(storedGrant);
+      return { dimension, kind, id, mapping, rows: rows.toSorted((a, b) => a.id - b.id), doubled, grants };
+    });
 }
 
 /** People who see the same on a dimension share one record. */

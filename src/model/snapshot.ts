@@ -1,3 +1,4 @@
+import type { DesiredState } from "./desired-state.js";
 import type { Directory } from "./directory.js";
 import type { Hierarchy } from "./hierarchy.js";
 import type { LiveState } from "./live-state.js";
@@ -28,6 +29,12 @@ export interface Snapshot {
   answers: ReadonlyMap<number, Answer>;
   /** A sentence for each thing that the portal would not tell, or told otherwise than expected. */
   missing: readonly string[];
+  /** The grants and ownership that the manifests declared at that time. Absent where no manifests were read for it. */
+  declared?: DesiredState;
+}
+
+export function withMissing(snapshot: Snapshot, ...sentences: string[]): Snapshot {
+  return { ...snapshot, missing: [...new Set([...snapshot.missing, ...sentences])] };
 }
 
 /** Null unless it is known in full. */

@@ -24,7 +24,7 @@ export interface SnapshotResult {
 /** The file lists every member of staff. */
 const OWNER_ONLY = 0o600;
 
-/** Saves who may see what on the whole portal. The manifests serve only for a hierarchy that they declare. */
+/** Saves who may see what on the whole portal. It records the grants that the manifests declare, with their reasons. */
 export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult> {
   checkPortalOptions(options);
   if (!options.out) throw failure("usage", "A snapshot needs a file", "Name one with --out, or the option out.");

@@ -8,8 +8,7 @@ import { counted, figure, firstFew } from "../../model/words.js";
 import { attempt, failed, passed, warned } from "../../portal/checks/outcome.js";
 import type { MalformedRows } from "../../portal/malformed-rows.js";
 import type { PortalReader } from "../../portal/reader.js";
-import { malformedInUse } from "../load/malformed-in-use.js";
-import { readDeclared } from "../load/read-declared.js";
+import { malformedInUse, withManifests } from "../load/load-access.js";
 import { portalSource } from "../load/snapshot-source.js";
 import type { ManifestOptions } from "../options.js";
 
@@ -61,7 +60,7 @@ async function checkComputed(reader: PortalReader, listed: Snapshot, options: Ma
   const source = portalSource(reader);
   // Where users are not listed, this also shows who is no Admin, and so is worth asking about.
   const confirmed = await source.confirm(listed, [...listed.live.keys()]);
-  const { snapshot } = await readDeclared(source, confirmed, { ...options, hierarchyOnly: true });
+  const { snapshot } = await withManifests(source, confirmed, { ...options, snapshotOnly: true });
   const { directory, hierarchy, answers, missing, members } = snapshot;
   const levels = [...hierarchy.levels].filter(([, { parent }]) => parent !== null);
   const notes = levels.map(([id, level]) => levelWords(snapshot, id, level));

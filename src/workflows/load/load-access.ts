@@ -1,24 +1,56 @@
+import { pathExists } from "../../files/path-exists.js";
 import type { Catalog } from "../../model/catalog.js";
+import type { Code } from "../../model/codes.js";
 import { ascending } from "../../model/collections.js";
-import { failure } from "../../model/diagnostic.js";
+import type { DesiredState } from "../../model/desired-state.js";
+import { DimsyncError, failure } from "../../model/diagnostic.js";
 import { HOLDER_KINDS } from "../../model/holder.js";
 import { byName, label, type Named } from "../../model/named.js";
-import { hasRowsOf, knownDimensions, type Snapshot } from "../../model/snapshot.js";
+import { Problems } from "../../model/problems.js";
+import type { Rule } from "../../model/rule.js";
+import { hasRowsOf, knownDimensions, type Snapshot, withMissing } from "../../model/snapshot.js";
 import { counted, firstFew } from "../../model/words.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
-import type { ManifestOptions, SourceOptions } from "../options.js";
+import { dimensionsOf } from "../../resolve/dimensions-used.js";
+import { type ManifestOptions, pathsOf, type SourceOptions } from "../options.js";
 import type { Question } from "./ask-portal.js";
-import { malformedInUse } from "./malformed-in-use.js";
-import { type Declared, type DeclaredOptions, readDeclared } from "./read-declared.js";
+import { readFiles } from "./read-files.js";
 import { dimensionIds } from "./read-lists.js";
+import { resolveFiles } from "./resolve-files.js";
 import type { SnapshotSource } from "./snapshot-source.js";
 
-export interface AccessOptions extends SourceOptions, ManifestOptions, DeclaredOptions {}
+export interface AccessOptions extends SourceOptions, ManifestOptions {
+  /**
+   * The caller only wants the snapshot, so a fault in a grant or a rule is noted in it and stops nothing.
+   * @internal
+   */
+  snapshotOnly?: boolean | undefined;
+}
+
+interface Declared {
+  snapshot: Snapshot;
+  /** Null without manifests. For a saved snapshot, what they declared when it was taken, if it recorded that. */
+  desired: DesiredState | null;
+  rules: Rule[];
+}
 
 export interface PortalAccess extends Declared {
   /** The dimensions in question, by name. */
   dimensions: Named[];
 }
+
+/** An unknown user or value is left out: one has usually just left. */
+const UNRESOLVED: ReadonlySet<Code> = new Set([
+  "unknown-dimension",
+  "unknown-group",
+  "ambiguous-name",
+  "reference-mismatch",
+  "empty-pattern",
+  "unknown-hierarchy",
+]);
+
+const TODAYS_REASONS =
+  "This snapshot does not record what the manifests declared when it was taken. The files, reasons and expiries shown are those of today's manifests, and may not have held then.";
 
 /**
  * Reads who sees what today. Every dimension's rows are read even for a question about one, because what a person
@@ -44,14 +76,77 @@ export async function loadAccess(
     throw failure("portal-refused", cannotRead(closed, 5), hint);
   }
 
-  const ids = dimensions.map(({ id }) => id);
-  const { snapshot, ...declared } = await readDeclared(source, listed, options);
+  const { snapshot, desired, rules } = await withManifests(source, listed, options);
   const leftOut = malformed.leftOut(listed.directory.dimension).map(({ message }) => `${message}.`);
   const missing = [...new Set([...leftOut, ...gapsOf(snapshot, dimensions, closed), ...snapshot.missing])];
+  const ids = dimensions.map(({ id }) => id);
+  const answered = await source.withAnswers({ ...snapshot, missing }, question(snapshot, ids));
+  return { snapshot: answered, dimensions, desired, rules };
+}
+
+/** The dimensions with a malformed row that a manifest or a rule concerns. Files are read only if there is such a row. */
+export async function malformedInUse(
+  { dimensions }: MalformedRows,
+  { portal, directory }: Snapshot,
+  options: ManifestOptions,
+): Promise<number[]> {
+  if (dimensions.length === 0) return [];
+  const { manifests, locks } = await readFiles(pathsOf(options), new Problems(), { portal, signal: options.signal });
+  const { managed, others } = dimensionsOf(manifests, portal, directory.dimension, locks.lock);
+  return dimensions.filter((id) => managed.includes(id) || others.includes(id));
+}
+
+/**
+ * Adds the people, the hierarchy and what the manifests declare, if there are any. Manifests that nobody asked for must
+ * not stand between someone and an answer, so their faults are only noted.
+ */
+export async function withManifests(
+  source: SnapshotSource,
+  listed: Snapshot,
+  options: Omit<AccessOptions, "connection">,
+): Promise<Declared> {
+  const paths = pathsOf(options);
+  const asked = paths === options.paths;
+  const recorded = listed.declared ?? null;
+  const problems = new Problems();
+  const files =
+    asked || paths.some(pathExists)
+      ? await readFiles(paths, problems, { portal: source.url, signal: options.signal })
+      : null;
+  if (asked) problems.throwIfErrors();
+
+  // An old snapshot lacks names that the manifests have gained since.
+  const only = new Set(recorded ? [] : knownDimensions(listed).filter((id) => hasRowsOf(listed, id)));
+  const ruleProblems = options.snapshotOnly ? new Problems() : undefined;
+  const resolving = {
+    lenient: true,
+    only,
+    thoroughness: options.snapshotOnly ? "exhaustive" : "thorough",
+    ruleProblems,
+  } as const;
+  const workspace = files && problems.errors === 0 && (await resolveFiles(source, listed, files, resolving, problems));
+  const snapshot = workspace ? workspace.snapshot : await source.withPeople(listed, "thorough");
+  const { diagnostics } = problems.result();
+  if (asked && (!options.snapshotOnly || diagnostics.some(({ code }) => code === "bad-hierarchy")))
+    problems.throwIfErrors();
+
+  if (problems.errors > 0) {
+    const result = recorded ? "their rules are not used" : "nothing is said of what declares a grant";
+    const gap = `The manifests in ${paths.join()} have errors, so ${result}. The first: ${new DimsyncError(diagnostics).message}.`;
+    return { snapshot: withMissing(snapshot, gap), desired: recorded, rules: [] };
+  }
+  if (!workspace) return { snapshot, desired: recorded, rules: [] };
+
+  const { desired, rules } = workspace;
+  const skipped = diagnostics.find(({ code }) => UNRESOLVED.has(code));
+  const result = recorded ? "their rules cover less" : "their grants count as undeclared and their rules cover less";
+  const gap = `Some names in the manifests do not resolve, so ${result}. The first: ${skipped?.message}.`;
+  const noted = skipped && !options.snapshotOnly ? withMissing(snapshot, gap) : snapshot;
+  if (recorded) return { snapshot: noted, desired: recorded, rules };
   return {
-    snapshot: await source.withAnswers({ ...snapshot, missing }, question(snapshot, ids)),
-    dimensions,
-    ...declared,
+    snapshot: options.snapshot ? withMissing(noted, TODAYS_REASONS) : { ...noted, declared: desired },
+    desired,
+    rules,
   };
 }
 

@@ -3,10 +3,7 @@ import type { ManifestOptions, PortalOptions } from "../options.js";
 import { loadAccess } from "./load-access.js";
 import { withSource } from "./snapshot-source.js";
 
-/** All of the portal that this account may read. */
+/** All of the portal that this account may read, and what the manifests declare of it. */
 export function takeSnapshot(options: PortalOptions & ManifestOptions): Promise<Snapshot> {
-  return withSource(
-    options,
-    async (source) => (await loadAccess(source, { ...options, hierarchyOnly: true })).snapshot,
-  );
+  return withSource(options, async (source) => (await loadAccess(source, { ...options, snapshotOnly: true })).snapshot);
 }
