@@ -1,5 +1,6 @@
 import type { JournalFile } from "../files/journal-file.js";
 import type { CallOutcome, Outcome } from "../model/apply-result.js";
+import type { RunEvidence } from "../model/log.js";
 import type { Call, Change, ManagedDimension } from "../model/plan.js";
 import type { SavedRules } from "../model/rule.js";
 import type { AccessBefore } from "../plan/access-before.js";
@@ -7,24 +8,14 @@ import { callOf } from "../plan/call-of.js";
 import type { Operation, Step } from "../plan/order.js";
 import { holderOnDimension } from "../plan/step.js";
 
-interface PullRequest {
-  number: number;
-  url: string;
-  approvedBy: string[];
-}
-
-export interface RunStart {
+export interface RunStart extends RunEvidence {
   portal: string;
-  commit: string | null;
-  actor: string | null;
-  pullRequest?: PullRequest | undefined;
   /** With each holder's rows as they were before the run. */
   changes: Change[];
   dimensions: ManagedDimension[];
   /** Only the rows of `dimensions` were read. */
   narrowed: boolean;
-  /** For a rollback, the run that it undoes. */
-  undoes: string | null;
+
   /** Absent where the run takes nothing away, and in older journals. */
   accessBefore?: AccessBefore | undefined;
   rules?: SavedRules | undefined;

@@ -7,7 +7,9 @@ import { journalRecord as fitsSchema } from "../plan/schema.generated.js";
 import type { JournalRecord, RunStart } from "./journal.js";
 
 export interface PastRun extends RunStart, LaterRun {
+  /** The times of its first and its last record. */
   time: string;
+  lastTime: string;
   /** It ran to its end, and the portal matched. */
   ok: boolean;
 }
@@ -33,7 +35,8 @@ export function parseJournal(file: string, text: string): PastRuns {
     const own = byRun.get(start.run) ?? [];
     const end = own.find((record) => record.type === "end");
     const ok = end?.ok ?? false;
-    return { ...start, ok, readBack: ok || end?.dropped !== undefined, touched: touchedBy(own, start.changes, file) };
+    const touched = touchedBy(own, start.changes, file);
+    return { ...start, lastTime: (own.at(-1) ?? start).time, ok, readBack: ok || end?.dropped !== undefined, touched };
   });
   const last = records.at(-1);
   const sameRun = `{"version":1,"run":${JSON.stringify(last?.run)}`;

@@ -1,4 +1,7 @@
 import { spawn } from "node:child_process";
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { failure } from "../model/diagnostic.js";
 
 export interface GitOptions {
@@ -21,8 +24,43 @@ const HEAD = ["rev-parse", "--verify", "--quiet", "HEAD"];
 
 /** Git's output as text, without its last line end. */
 export async function git(args: readonly string[], options: GitOptions = {}): Promise<string> {
+  return textOf(await outputOf(args, options));
+}
+
+/**
+ * Reads files from Git's store in one process, and leaves out those that are not there. `id` may be `commit:path`, and
+ * comes back as the id of the content.
+ */
+export async function readBlobs<T extends { id: string }>(
+  files: readonly T[],
+  cwd?: string,
+): Promise<(T & { text: string })[]> {
+  if (files.length === 0) return [];
+  const output = await outputOf(["cat-file", "--batch"], { cwd, input: files.map(({ id }) => `${id}\n`).join("") });
+  let at = 0;
+  return files.flatMap((file) => {
+    const start = output.indexOf("\n", at) + 1;
+    const [, id, size] = /^(\w+) \w+ (\d+)\n/.exec(output.toString("utf8", at, start)) ?? [];
+    at = id ? start + Number(size) + 1 : start;
+    return id ? [{ ...file, id, text: output.toString("utf8", start, at - 1) }] : [];
+  });
+}
+
+/** Runs `job` with an empty folder, and with the variables that make Git use an index of its own. Both are removed. */
+export async function withTemporaryIndex<T>(
+  job: (env: Record<string, string>, folder: string) => Promise<T>,
+): Promise<T> {
+  const folder = await mkdtemp(join(tmpdir(), "dimsync-"));
+  try {
+    return await job({ GIT_INDEX_FILE: join(folder, ".index") }, folder);
+  } finally {
+    await rm(folder, { recursive: true, force: true });
+  }
+}
+
+async function outputOf(args: readonly string[], options: GitOptions): Promise<Buffer> {
   const { ok, output, complaint } = await run(args, options);
-  if (ok) return textOf(output);
+  if (ok) return output;
   const command = args.find((arg, index) => !arg.startsWith("-") && args[index - 1] !== "-c");
   // Git repeats a remote's address, which in CI holds a token.
   const words = complaint

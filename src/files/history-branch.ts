@@ -1,85 +1,120 @@
-// The branch holds one file for each portal, and a commit for each snapshot. Nothing here checks it out.
+// The history branch holds these files for each portal. Nothing here checks it out.
+//
+//   bi.example.com.jsonl                   the newest snapshot; the older ones are in earlier commits
+//   changes/bi.example.com/ID.json         how the snapshot with that Git id differs from the one before it
+//   journals/bi.example.com/RUN.jsonl      every journal
+//   state/bi.example.com.json              the applied state
 
 import type { Snapshot } from "../model/snapshot.js";
-import { commitTree, git } from "./git.js";
+import { commitTree, git, readBlobs, withTemporaryIndex } from "./git.js";
 import { originOf, parseSnapshot } from "./parse-snapshot.js";
+import { changesBetween, historyLines, type StoredChanges } from "./snapshot-changes.js";
 import { snapshotText } from "./snapshot-text.js";
 
 export const HISTORY_BRANCH = "dimsync-history";
 
-/** Keeps a command line within the 32,000 characters that Windows allows. */
-const COMMITS_AT_ONCE = 500;
+/** What one commit adds to the branch. The journals are the texts of their files. */
+export interface HistoryEntry {
+  portal: string;
+  snapshot?: Snapshot | undefined;
 
-const FIRST_LINE = '^{"record":"snapshot",';
-
-/** A snapshot on the branch. */
-export interface PastSnapshot extends Pick<Snapshot, "portal" | "time"> {
-  /** Git's name for it, as `commit:file`. */
-  object: string;
-}
-
-/**
- * Every snapshot on the branch, oldest first, by its own time and not its commit's. The branch may be local, fetched
- * or both. Null where there is none.
- */
-export async function pastSnapshots(cwd?: string): Promise<PastSnapshot[] | null> {
-  const branches = [`refs/heads/${HISTORY_BRANCH}`, `refs/remotes/*/${HISTORY_BRANCH}`];
-  const refs = linesOf(await git(["for-each-ref", "--format=%(refname)", ...branches], { cwd }));
-  // A pattern also matches the branches below it, such as dimsync-history/mine, which anyone may push.
-  const tips = refs.filter((ref) => /^refs\/(?:heads|remotes\/[^/]+)\/[^/]+$/.test(ref));
-  if (tips.length === 0) return null;
-  const commits = linesOf(await git(["rev-list", "--reverse", ...tips, "--"], { cwd }));
-  const found: PastSnapshot[] = [];
-  for (let start = 0; start < commits.length; start += COMMITS_AT_ONCE) {
-    const some = commits.slice(start, start + COMMITS_AT_ONCE);
-    const plain = ["--null", "--full-name", "--no-color", "--no-line-number", "--no-column", "--basic-regexp"];
-    const matches = await git(["grep", ...plain, "-e", FIRST_LINE, ...some, "--", ":/"], { cwd, alsoFine: 1 });
-    for (const match of linesOf(matches)) {
-      const [object = "", line = ""] = match.split("\0");
-      const origin = originOf(line);
-      if (origin) found.push({ ...origin, object });
-    }
-  }
-  return found.sort((a, b) => a.time - b.time);
-}
-
-export async function readPastSnapshot({ object }: PastSnapshot, cwd?: string): Promise<Snapshot> {
-  const name = `${object.replace(/^(\w{10})\w+/, "$1")} on ${HISTORY_BRANCH}`;
-  return parseSnapshot(name, await git(["cat-file", "blob", object], { cwd }));
+  journals?: readonly string[] | undefined;
+  /** Further texts, by their paths on the branch. */
+  files?: Readonly<Record<string, string>> | undefined;
 }
 
 /** The portal's snapshot in one commit of the branch. Null if it has none. */
 export async function snapshotIn(commit: string, portal: string, cwd?: string): Promise<Snapshot | null> {
-  const file = historyFile(portal);
-  if ((await git(["ls-tree", "--full-tree", commit, "--", file], { cwd })) === "") return null;
-  const snapshot = parseSnapshot(
-    `${file} on ${HISTORY_BRANCH}`,
-    await git(["cat-file", "blob", `${commit}:${file}`], { cwd }),
-  );
-  return snapshot.portal === portal ? snapshot : null;
+  const text = await fileIn(commit, historyFile(portal), cwd);
+  const snapshot = text === null ? null : parseSnapshot(`${historyFile(portal)} on ${HISTORY_BRANCH}`, text);
+  return snapshot?.portal === portal ? snapshot : null;
+}
+
+/** When that snapshot was taken. */
+export async function snapshotTimeIn(commit: string, portal: string): Promise<number | null> {
+  const [firstLine = ""] = (await fileIn(commit, historyFile(portal)))?.split("\n", 1) ?? [];
+  return originOf(firstLine)?.time ?? null;
+}
+
+/** A file's text in one commit of the branch. Null if it has no such file. */
+export async function fileIn(commit: string, path: string, cwd?: string): Promise<string | null> {
+  const [file] = await readBlobs([{ id: `${commit}:${path}` }], cwd);
+  return file?.text ?? null;
 }
 
 /**
- * Makes a commit on top of `parent`, the branch's tip if it has one, and returns its id for the caller to push. The
- * other portals' files stay. No branch, index or working file changes.
+ * Makes a commit on top of `parent`, the branch's tip if it has one, and returns its id for the caller to push. Null if
+ * the branch has it all already. All other files stay, and no branch, index or working file changes.
  */
-export async function commitSnapshot(snapshot: Snapshot, parent: string | null, cwd?: string): Promise<string> {
-  const file = historyFile(snapshot.portal);
-  const blob = await git(["hash-object", "-w", "--stdin"], { cwd, input: snapshotText(snapshot) });
-  const listing = parent === null ? "" : await git(["ls-tree", "--full-tree", "-z", parent], { cwd });
-  const others = listing.split("\0").filter((entry) => entry !== "" && !entry.endsWith(`\t${file}`));
-  const entries = [...others, `100644 blob ${blob}\t${file}`];
-  const tree = await git(["mktree", "-z"], { cwd, input: `${entries.join("\0")}\0` });
-  const message = `Snapshot of ${snapshot.portal} at ${new Date(snapshot.time).toISOString()}`;
+export async function commitHistory(entry: HistoryEntry, parent: string | null, cwd?: string): Promise<string | null> {
+  const { portal, snapshot, journals = [] } = entry;
+  const files = new Map(snapshot ? await snapshotFiles(snapshot, parent, cwd) : []);
+  for (const [path, text] of Object.entries(entry.files ?? {})) files.set(path, await store(text, cwd));
+  for (const text of journals) {
+    // A journal that has grown by another run replaces its shorter self.
+    const run = /^\{"version":\d+,"run":"([\w-]+)"/.exec(text)?.[1];
+    if (run) files.set(`journals/${portalName(portal)}/${run}.jsonl`, await store(text, cwd));
+  }
+  if (files.size === 0) return null;
+
+  const tree = await withTemporaryIndex(async (env) => {
+    if (parent !== null) await git(["read-tree", parent], { cwd, env });
+    const input = Array.from(files, ([file, id]) => `100644 ${id}\t${file}\0`).join("");
+    await git(["update-index", "-z", "--index-info"], { cwd, env, input });
+    return git(["write-tree"], { cwd, env });
+  });
+  if (!snapshot && parent !== null && tree === (await git(["rev-parse", `${parent}^{tree}`], { cwd }))) return null;
+  const message = snapshot ? `Snapshot of ${portal} at ${new Date(snapshot.time).toISOString()}` : `Apply to ${portal}`;
   return commitTree(tree, parent, message, cwd);
 }
 
-/** Such as bi.example.com.jsonl, or bi.example.com_8443+staging.jsonl with a port and a path. */
-export function historyFile(portal: string): string {
-  const address = encodeURIComponent(portal.replace(/^https?:\/\//, ""));
-  return `${address.replaceAll("_", "%5F").replaceAll("%3A", "_").replaceAll("%2F", "+")}.jsonl`;
+export async function commitSnapshot(snapshot: Snapshot, parent: string | null, cwd?: string): Promise<string> {
+  return (await commitHistory({ portal: snapshot.portal, snapshot }, parent, cwd)) ?? parent ?? "";
 }
 
-function linesOf(text: string): string[] {
-  return text.split("\n").filter((line) => line !== "");
+/** The snapshot and its changes, as pairs of a path and Git's id for the content. */
+async function snapshotFiles(snapshot: Snapshot, parent: string | null, cwd?: string): Promise<[string, string][]> {
+  const [file, text] = [historyFile(snapshot.portal), snapshotText(snapshot)];
+  const to = await store(text, cwd);
+  const [before] = parent === null ? [] : await readBlobs([{ id: `${parent}:${file}` }], cwd);
+  const earlier = before && before.id !== to && linesIfSound(before.text);
+  if (!earlier) return [[file, to]];
+  const changes: StoredChanges = {
+    version: 1,
+    from: before.id,
+    to,
+    ...changesBetween(earlier, historyLines(file, text)),
+  };
+  const stored = await store(`${JSON.stringify(changes)}\n`, cwd);
+  return [
+    [file, to],
+    [`changes/${portalName(snapshot.portal)}/${to}.json`, stored],
+  ];
+}
+
+/** A damaged snapshot must not keep the next one from being saved. */
+function linesIfSound(text: string): Set<string> | null {
+  try {
+    return historyLines("The last snapshot", text);
+  } catch {
+    return null;
+  }
+}
+
+function store(text: string, cwd?: string): Promise<string> {
+  return git(["hash-object", "-w", "--stdin"], { cwd, input: text });
+}
+
+export function historyFile(portal: string): string {
+  return `${portalName(portal)}.jsonl`;
+}
+
+export function stateFile(portal: string): string {
+  return `state/${portalName(portal)}.json`;
+}
+
+/** Such as bi.example.com, or bi.example.com_8443+staging with a port and a path. */
+function portalName(portal: string): string {
+  const address = encodeURIComponent(portal.replace(/^https?:\/\//, ""));
+  return address.replaceAll("_", "%5F").replaceAll("%3A", "_").replaceAll("%2F", "+");
 }

@@ -1,6 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { readdir, stat, writeFile } from "node:fs/promises";
 import { basename, join } from "node:path";
+import { folderOf } from "./read-text.js";
 
 const FOLDER = ".dimsync";
 
@@ -25,10 +26,23 @@ const COARSEST_TIME_MS = 2000;
 
 /** Of `own` and the journals in the usual folder, those that were written to since a time. */
 export async function journalsSince(time: number, own: string | undefined): Promise<string[]> {
-  const names = (await readdir(FOLDER).catch(() => [])).filter((name) => name.endsWith(".jsonl"));
-  const paths = [...names.map((name) => join(FOLDER, name)), ...(own === undefined ? [] : [own])];
+  const paths = [...(await recordsIn(FOLDER)), ...(own === undefined ? [] : [own])];
   const stats = await Promise.all(paths.map((path) => stat(path).catch(() => null)));
   return paths.filter((_, at) => stats[at]?.isFile() && stats[at].mtimeMs >= time - COARSEST_TIME_MS);
+}
+
+/** The files that may be journals or snapshots: those given, and those in the given folders and the usual ones. */
+export async function localRecords(given: readonly string[]): Promise<string[]> {
+  const usual = [FOLDER, "."].map(recordsIn);
+  const more = given.map(async (path) => ((await folderOf(path)) === path ? recordsIn(path) : [path]));
+  return [...new Set((await Promise.all([...usual, ...more])).flat())];
+}
+
+async function recordsIn(folder: string): Promise<string[]> {
+  const entries = await readdir(folder, { withFileTypes: true }).catch(() => []);
+  return entries
+    .filter((entry) => entry.isFile() && entry.name.endsWith(".jsonl"))
+    .map(({ name }) => join(folder, name));
 }
 
 /** Where earlier rollbacks of a run have put their journals, if they were not told another place. */

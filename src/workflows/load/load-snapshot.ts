@@ -1,4 +1,5 @@
-import { HISTORY_BRANCH, type PastSnapshot, pastSnapshots, readPastSnapshot } from "../../files/history-branch.js";
+import { HISTORY_BRANCH } from "../../files/history-branch.js";
+import { historyTips, type PastSnapshot, readHistoryBranch, readPastSnapshot } from "../../files/history-reader.js";
 import { parseSnapshot } from "../../files/parse-snapshot.js";
 import { pathExists } from "../../files/path-exists.js";
 import { readText } from "../../files/read-text.js";
@@ -8,7 +9,7 @@ import type { Snapshot } from "../../model/snapshot.js";
 import { dayOf, firstFew } from "../../model/words.js";
 import { portalUrl } from "../../portal/portal-url.js";
 
-const FETCH = `Get the newest with: git fetch origin ${HISTORY_BRANCH}:refs/remotes/origin/${HISTORY_BRANCH}`;
+export const FETCH = `Get the newest with: git fetch origin ${HISTORY_BRANCH}:refs/remotes/origin/${HISTORY_BRANCH}`;
 
 export function isDate(fileOrDate: string): boolean {
   return /^\d{4}-\d{1,2}-\d{1,2}$/.test(fileOrDate);
@@ -24,12 +25,13 @@ export async function loadSnapshot(fileOrDate: string, url?: string): Promise<Sn
   }
   if (!isDate(fileOrDate)) return parseSnapshot(fileOrDate, await readText(fileOrDate));
   const end = endOf(fileOrDate);
-  const all = await pastSnapshots().catch((error: unknown) => {
+  const tips = await historyTips().catch((error: unknown) => {
     const hint = `A date stands for a snapshot on the Git branch ${HISTORY_BRANCH}. Work in a clone that has it, or give a file.`;
     const { code, message } = diagnosticOf(error);
     throw failure(code, message, hint);
   });
-  if (!all?.length) throw noSnapshot(`This repository has no snapshots on a branch ${HISTORY_BRANCH}`, FETCH);
+  const { snapshots: all } = await readHistoryBranch(tips);
+  if (all.length === 0) throw noSnapshot(`This repository has no snapshots on a branch ${HISTORY_BRANCH}`, FETCH);
   const own = snapshotsOf(all, url);
   const last = own.findLast(({ time }) => time < end);
   if (last) return readPastSnapshot(last);
