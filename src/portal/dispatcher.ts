@@ -5,11 +5,11 @@ import { DimsyncError, failure } from "../model/diagnostic.js";
 import { handshake, NoWayOnward } from "./proxy-handshake.js";
 import { type Address, addressOf, hostAndPort, noProxyNotes, type ProxyServer, proxyFor } from "./proxy-settings.js";
 
-interface Settings {
+export interface Settings {
   /** How long any step may go without data. */
   timeoutMs: number;
-  /** A client certificate and its key, as PEM. */
-  identity?: { cert: string; key: string } | undefined;
+  /** A client certificate and its key, and the authorities to trust in place of the usual ones, as PEM. */
+  identity?: { cert?: string; key?: string; ca?: string[] } | undefined;
 }
 
 export interface OpenDispatcher {

@@ -3,8 +3,7 @@ import { brotliDecompress, gunzip, inflate, inflateRaw } from "node:zlib";
 import type { Dispatcher } from "undici";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
 import { LIMITS, mebibytes } from "../model/limits.js";
-import { type OpenDispatcher, openDispatcher } from "./dispatcher.js";
-import type { Identity } from "./gateway.js";
+import { type OpenDispatcher, openDispatcher, type Settings } from "./dispatcher.js";
 
 export interface Request {
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -39,7 +38,7 @@ export class Transport {
   readonly #connections: OpenDispatcher;
   readonly #timeoutMs: number;
 
-  constructor(url: string, timeoutMs: number, identity?: Identity) {
+  constructor(url: string, timeoutMs: number, identity?: Settings["identity"]) {
     this.#url = new URL(url);
     this.#timeoutMs = timeoutMs;
     this.#connections = openDispatcher(this.#url, { timeoutMs, identity });
