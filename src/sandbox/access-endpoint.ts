@@ -23,7 +23,9 @@ function readAccess(call: Call, dimension: number): Reply {
 }
 
 function directHolders(call: Call, kind: Kind, dimension: number): object[] {
-  return mappingsOn(call, kind, dimension).map((mapping) => ({
+  const showsDeleted = call.switches.deletedInAccess === "nameless";
+  const mappings = showsDeleted ? call.store.mappings[kind].select({ dimension }) : mappingsOn(call, kind, dimension);
+  return mappings.map((mapping) => ({
     ...describe(call, holderOf(mapping)),
     scope_of_access: SCOPE_TEXT[mapping.scope],
     can_edit: canEdit(call, holderOf(mapping), mapping.edit),
@@ -35,11 +37,13 @@ function directValues(call: Call, kind: Kind, dimension: number): object[] {
   return store.valueRows[kind].select({ dimension }).flatMap((row) => {
     const value = store.values.get(row.value);
     const dormant = store.mappings[kind].find(row.holder, dimension)?.scope !== "specific";
-    if (!value || !store.has(holderOf(row)) || (dormant && switches.dormantInAccess === "hidden")) return [];
+    const deleted = !value || !store.has(holderOf(row));
+    if (deleted && switches.deletedInAccess === "hidden") return [];
+    if (dormant && switches.dormantInAccess === "hidden") return [];
     return {
       ...describe(call, holderOf(row)),
-      dimension_value_id: wireId(call, value.id),
-      dimension_value: value.name,
+      dimension_value_id: wireId(call, row.value),
+      dimension_value: value?.name ?? null,
     };
   });
 }
@@ -79,8 +83,8 @@ function source(call: Call, mapping: Mapping): object {
 }
 
 function describe(call: Call, { kind, id }: Holder): object {
-  if (kind === "group") return { id: wireId(call, id), name: call.store.groups.get(id)?.name };
-  const { username, firstName = null, lastName = null } = call.store.users.get(id) ?? {};
+  if (kind === "group") return { id: wireId(call, id), name: call.store.groups.get(id)?.name ?? null };
+  const { username = null, firstName = null, lastName = null } = call.store.users.get(id) ?? {};
   return { id: wireId(call, id), username, first_name: firstName, last_name: lastName };
 }
 

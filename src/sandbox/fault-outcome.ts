@@ -40,6 +40,10 @@ export async function faultOutcome(
       return { cut: usual() };
     case "short-list":
       return request.wantsJson ? send({ status: 200, body: shorten(usual()) }) : usual();
+    case "empty-list":
+    case "half-list":
+    case "missing-row":
+      return request.wantsJson ? send(silentlyShort(usual(), fault)) : usual();
     case "malformed-row":
       return request.wantsJson ? send({ status: 200, body: withMalformedRow(usual(), fault) }) : usual();
     case "html":
@@ -76,6 +80,21 @@ function statusReply({ status = 500, message = "Injected fault", retryAfter }: F
 function shorten(reply: Rendered): object {
   const { envelope, rows, amount } = listIn(reply);
   return { [envelope]: rows.slice(0, -1), amount: Math.max(Number(amount ?? rows.length), 1) };
+}
+
+/** Leaves rows out of a list with no sign that it did. A reply that holds no list stays as it is. */
+function silentlyShort(reply: Rendered, { kind, id }: Fault): Reply {
+  const body: unknown = JSON.parse(reply.bytes.toString() || "{}");
+  const cut = (rows: unknown[]): unknown[] => {
+    if (kind === "empty-list") return [];
+    if (kind === "half-list") return rows.slice(0, Math.floor(rows.length / 2));
+    return id === undefined ? rows.slice(0, -1) : rows.filter((row) => isRecord(row) && Number(row.id) !== id);
+  };
+  const within = (part: unknown): unknown => {
+    if (Array.isArray(part)) return cut(part);
+    return isRecord(part) ? Object.fromEntries(Object.entries(part).map(([key, inner]) => [key, within(inner)])) : part;
+  };
+  return { status: reply.status, body: within(body) };
 }
 
 /** Adds a copy of the last row, with an id of its own and one field broken. */

@@ -12,6 +12,9 @@ const FAULT_KINDS = [
   "result-code",
   "wrong-shape",
   "short-list",
+  "empty-list",
+  "half-list",
+  "missing-row",
   "malformed-row",
   "cut-body",
   "redirect",
@@ -25,7 +28,7 @@ export interface Fault {
   kind: (typeof FAULT_KINDS)[number];
   /** An HTTP method, or "WRITE" for POST, PUT and DELETE on the four mapping endpoints. */
   method?: string;
-  /** A substring of the path and query. */
+  /** A substring of the path and query. A `$` at its end means that nothing may follow, as in `/api/user$`. */
   path?: string;
   /** Fields that the request body must have. */
   body?: Record<string, unknown>;
@@ -41,6 +44,8 @@ export interface Fault {
   delayMs?: number;
   /** Where a malformed row lies. */
   dimension?: number;
+  /** The id of the row that `missing-row` leaves out. The default is the last row. */
+  id?: number;
 }
 
 const FIELDS: Fields = {
@@ -59,6 +64,7 @@ const FIELDS: Fields = {
   retryAfter: optional(TEXT),
   delayMs: optional(COUNT),
   dimension: optional(COUNT),
+  id: optional(COUNT),
 };
 
 const MAPPING_ENDPOINT = /^\/api\/(group|user)_dimension(_value)?([/?]|$)/;
@@ -104,7 +110,7 @@ function matches({ method, path = "", body = {} }: Fault, request: Incoming): bo
   const sent = isRecord(request.body) ? request.body : {};
   return (
     (method === undefined || method === request.method || (method === "WRITE" && isWrite)) &&
-    request.path.includes(path) &&
+    (path.endsWith("$") ? request.path.endsWith(path.slice(0, -1)) : request.path.includes(path)) &&
     Object.entries(body).every(([name, value]) => isDeepStrictEqual(sent[name], value))
   );
 }

@@ -1,35 +1,56 @@
 import { type Call, type Endpoint, queryNumber } from "./call.js";
-import type { Value } from "./data.js";
+import type { Dimension, Group, Member, User, Value } from "./data.js";
 import { Refusal, type Reply } from "./reply.js";
 import { isAdmin, requireAdminOrPower } from "./rights.js";
 import { visibleValues } from "./visible-values.js";
-import { listReply, wireFlag, wireId } from "./wire.js";
+import { listReply, missingReply, wireFlag, wireId } from "./wire.js";
 
 const USER_MAP_DATASET = 77;
 
 /** The read-only lists that turn names into ids. */
 export const LOOKUP_ENDPOINTS: Record<string, Endpoint> = {
-  user: lookup(listUsers),
-  user_group: lookup(listGroups),
-  user_group_member: lookup(listMembers),
-  dimension: lookup(listDimensions),
-  dimension_value: lookup(listValues),
+  user: lookup("user", listUsers),
+  user_group: lookup("user_group", listGroups),
+  user_group_member: lookup("user_group_member", listMembers),
+  dimension: lookup("dimension", listDimensions),
+  dimension_value: lookup("dimension_value", listValues),
 };
 
-function lookup(list: (call: Call) => Reply): Endpoint {
-  function guarded(call: Call): Reply {
+/** What a caller is shown of one list. */
+interface Listing<T> {
+  envelope: string;
+  rows: readonly T[];
+  toWire(row: T): object;
+}
+
+function listing<T>(envelope: string, rows: readonly T[], toWire: (row: T) => object): Listing<T> {
+  return { envelope, rows, toWire };
+}
+
+function lookup<T extends { id: number }>(name: string, list: (call: Call) => Listing<T>): Endpoint {
+  function guarded(call: Call): Listing<T> {
     if (call.switches.lookups === "refused") throw new Refusal(403, "Forbidden: look-up lists are closed");
     return list(call);
   }
-  return { whole: { GET: guarded }, byId: {} };
+  function whole(call: Call): Reply {
+    const { envelope, rows, toWire } = guarded(call);
+    return listReply(call, envelope, rows, toWire);
+  }
+  function one(call: Call, id: number): Reply {
+    if (call.switches.lookupById === "absent") throw new Refusal(404, `There is no endpoint /api/${name}/id/${id}`);
+    const { rows, toWire } = guarded(call);
+    const row = rows.find((each) => each.id === id);
+    return row ? { status: 200, body: { [name]: toWire(row) } } : missingReply(call, name, id);
+  }
+  return { whole: { GET: whole }, byId: { GET: one } };
 }
 
-function listUsers(call: Call): Reply {
+function listUsers(call: Call): Listing<User> {
   if (call.caller.viaApplication && !call.switches.userManagement) {
     throw new Refusal(401, "External Application has no User Management Access");
   }
   if (!isAdmin(call)) throw new Refusal(403, "Forbidden: only Admins can list users");
-  return listReply(call, "users", [...call.store.users.values()], (user) => ({
+  return listing("users", [...call.store.users.values()], (user) => ({
     id: wireId(call, user.id),
     username: user.username,
     first_name: user.firstName ?? null,
@@ -41,10 +62,10 @@ function listUsers(call: Call): Reply {
   }));
 }
 
-function listGroups(call: Call): Reply {
+function listGroups(call: Call): Listing<Group> {
   requireAdminOrPower(call);
   const [yes, no] = call.switches.allAccessSpelling.split("/");
-  return listReply(call, "user_groups", [...call.store.groups.values()], (group) => ({
+  return listing("user_groups", [...call.store.groups.values()], (group) => ({
     id: wireId(call, group.id),
     name: group.name,
     description: "",
@@ -52,24 +73,24 @@ function listGroups(call: Call): Reply {
   }));
 }
 
-function listMembers(call: Call): Reply {
+function listMembers(call: Call): Listing<{ id: number; member: Member }> {
   requireAdminOrPower(call);
   if (call.switches.membership === "refused") throw new Refusal(403, "Forbidden: group membership is closed");
   const group = queryNumber(call, "group");
   const members = call.store.members
     .map((member, index) => ({ id: index + 1, member }))
     .filter(({ member }) => group === undefined || member.group === group);
-  return listReply(call, "user_group_members", members, ({ id, member }) => ({
+  return listing("user_group_members", members, ({ id, member }) => ({
     id: wireId(call, id),
     user: wireId(call, member.user),
     group: wireId(call, member.group),
   }));
 }
 
-function listDimensions(call: Call): Reply {
+function listDimensions(call: Call): Listing<Dimension> {
   requireAdminOrPower(call);
   const { dimensionEnvelope, dimensionParent } = call.switches;
-  return listReply(call, dimensionEnvelope, [...call.store.dimensions.values()], (dimension) => ({
+  return listing(dimensionEnvelope, [...call.store.dimensions.values()], (dimension) => ({
     id: wireId(call, dimension.id),
     name: dimension.name,
     ...(dimensionParent === "shown" && parentField(call, "parent_dimension", parentId(call, dimension.parent))),
@@ -86,8 +107,8 @@ function userMapField(call: Call, hasMap: boolean | undefined): object {
   }[call.switches.userMapFlag];
 }
 
-function listValues(call: Call): Reply {
-  return listReply(call, "dimension_values", valuesForCaller(call), (value) => ({
+function listValues(call: Call): Listing<Value> {
+  return listing("dimension_values", valuesForCaller(call), (value) => ({
     id: wireId(call, value.id),
     dimension: wireId(call, value.dimension),
     name: value.name,

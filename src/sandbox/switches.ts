@@ -27,6 +27,8 @@ export const SWITCH_CHOICES = {
   regularCanEdit: ["N/A", "stored"],
   caseSensitiveNames: [false, true],
   lookups: ["open", "refused"],
+  lookupById: ["open", "absent"],
+  deletedInAccess: ["hidden", "nameless"],
   membership: ["open", "refused"],
   userManagement: [true, false],
   unfilteredLists: ["cut", "refused"],

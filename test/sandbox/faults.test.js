@@ -61,6 +61,18 @@ test("ignore reports success and changes nothing", async () => {
   expect(isGranted(portal)).toBe(false);
 });
 
+test.each([
+  ["empty-list", []],
+  ["half-list", [1, 2]],
+  ["missing-row", [1, 2, 3]],
+  ["missing-row,id=2", [1, 3, 4]],
+])("%s leaves rows out with no sign, on the one path that ends so", async (spec, left) => {
+  const { api } = await openPortal({}, { faults: [parseFault(`${spec},path=/api/group_dimension$`)] });
+  expect(await api.rows("group_dimension_value")).toHaveLength(3);
+  const { status, body } = await api.get("group_dimension");
+  expect([status, Object.keys(body), ids(body.group_dimensions)]).toEqual([200, ["group_dimensions"], left]);
+});
+
 test("short-list announces the row that it leaves out", async () => {
   const { api } = await openPortal({}, { faults: [{ kind: "short-list" }] });
   const { body } = await api.get("group_dimension");

@@ -146,6 +146,19 @@ const PROBES = {
     [200, 200, 200, 200, 200, 200],
     [403, 403, 403, 403, 403, 200],
   ],
+  lookupById: [
+    async ({ api }) => statuses(await Promise.all(["user/id/3", "dimension_value/id/100", "user/id/999"].map(api.get))),
+    [200, 200, 404],
+    [404, 404, 404],
+  ],
+  deletedInAccess: [
+    async ({ api, portal }) => {
+      portal.change((data) => data.groups.splice(0));
+      return [...new Set((await api.rows("dimension/access/id/20")).direct_groups.map(({ name }) => name))];
+    },
+    [],
+    [null],
+  ],
   membership: [async ({ api }) => (await api.get("user_group_member")).status, 200, 403],
   userManagement: [
     async ({ api, portal }) => statuses([await (await applicationClient(portal)).get("user"), await api.get("user")]),
