@@ -32,6 +32,24 @@ export interface Directory {
   group: Catalog<GroupEntry>;
   user: Catalog<UserEntry>;
   values(dimension: number): Catalog<ValueEntry>;
+  /** By `nameKey`, the names that the lists lack and that were looked for another way: whether that proved them deleted. */
+  provedDeleted?: ReadonlyMap<string, boolean> | undefined;
+}
+
+/** A dimension, group, user or value, by its id. A value also has its dimension. */
+export interface NameId {
+  subject: "dimension" | "group" | "user" | "value";
+  id: number;
+  dimension?: number | null;
+}
+
+export function nameKey({ subject, id }: NameId): string {
+  return `${subject}:${id}`;
+}
+
+/** The name is missing from its list, and the portal gave no second proof that it has been deleted. */
+export function isUnconfirmed({ provedDeleted }: Directory, subject: NameId["subject"], id: number): boolean {
+  return provedDeleted?.get(nameKey({ subject, id })) === false;
 }
 
 /**

@@ -113,8 +113,10 @@ export class PortalReader {
       .filter((value) => (dimension ?? value.dimension) === value.dimension);
   }
 
-  async membership(): Promise<Membership | Refusal> {
-    const members = await this.#list("/api/user_group_member", "user_group_members", memberIn);
+  /** Everyone's groups, or the members of one. */
+  async membership(group?: number): Promise<Membership | Refusal> {
+    const path = `/api/user_group_member${group === undefined ? "" : `?group=${group}`}`;
+    const members = await this.#list(path, "user_group_members", memberIn);
     return members instanceof Refusal ? members : new Membership(members);
   }
 

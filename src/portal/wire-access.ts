@@ -1,9 +1,9 @@
 import type { Scope } from "../model/access.js";
 import type { Entry } from "../model/catalog.js";
 import { isRecord } from "../model/collections.js";
-import type { UserEntry } from "../model/directory.js";
+import type { Directory, UserEntry } from "../model/directory.js";
 import { HOLDER_KINDS, type HolderId, type HolderKind, holderKey } from "../model/holder.js";
-import type { Holdings } from "../model/live-state.js";
+import { accessOf, type Holdings } from "../model/live-state.js";
 import { asFlag, asId, asText, badReply, recordsIn, required, type WireRow } from "./wire-list.js";
 import { groupIn, userIn } from "./wire-lookups.js";
 import { asScope } from "./wire-rows.js";
@@ -52,17 +52,34 @@ export function accessListIn(data: unknown, path: string): AccessList {
   };
 }
 
-/** A key for each mapping and value row that the list shows and the mapping lists do not. */
-export function grantsNotIn(holdings: Holdings, { mappings, values }: AccessList): string[] {
+/** A mapping or, with `value`, a value row. */
+export interface ShownGrant {
+  holder: HolderId & Entry;
+  value?: Entry;
+}
+
+export function grantKey({ holder, value }: { holder: HolderId; value?: { id: number } }): string {
+  return value ? `${holderKey(holder)} ${value.id}` : holderKey(holder);
+}
+
+/** Each mapping and value row that the list shows and the mapping lists do not. */
+export function grantsNotIn(holdings: Holdings, { mappings, values }: AccessList): ShownGrant[] {
   const stored = new Set(
-    [...holdings].flatMap(([key, { mapping, rows }]) => [
-      mapping && key,
-      ...rows.map(({ value }) => `${key} ${value}`),
+    [...holdings.values()].flatMap((holder) => [
+      holder.mapping && grantKey({ holder }),
+      ...holder.rows.map(({ value }) => grantKey({ holder, value: { id: value } })),
     ]),
   );
-  const shown = [
-    ...mappings.map(({ holder }) => holderKey(holder)),
-    ...values.map(({ holder, value }) => `${holderKey(holder)} ${value.id}`),
-  ];
-  return shown.filter((grant) => !stored.has(grant));
+  return [...mappings, ...values].filter((grant) => !stored.has(grantKey(grant)));
+}
+
+/** Whether the list has all that it must. It may leave out dormant rows, and those of a deleted holder or value. */
+export function showsAllAccess(list: AccessList, holdings: Holdings, directory: Directory, dimension: number): boolean {
+  const shown = new Set([...list.mappings, ...list.values].map(grantKey));
+  return [...holdings.values()].every((holder) => {
+    const access = directory[holder.kind].get(holder.id) && accessOf(holder);
+    if (!access) return true;
+    const values = [...access.values].flatMap((id) => directory.values(dimension).get(id) ?? []);
+    return shown.has(grantKey({ holder })) && values.every((value) => shown.has(grantKey({ holder, value })));
+  });
 }

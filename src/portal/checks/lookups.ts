@@ -1,10 +1,12 @@
 import type { Check } from "../../model/checkup.js";
 import { entryOf, isRecord } from "../../model/collections.js";
+import type { NameId } from "../../model/directory.js";
 import { clipped, counted, figure } from "../../model/words.js";
+import { findById } from "../find-by-id.js";
 import { MalformedRows } from "../malformed-rows.js";
 import { type PortalReader, Refusal } from "../reader.js";
 import { userMapFields } from "../user-map.js";
-import { listIn, type WireRow } from "../wire-list.js";
+import { asId, listIn, type WireRow } from "../wire-list.js";
 import { dimensionIn, groupIn, memberIn, userIn, valueIn } from "../wire-lookups.js";
 import { dimensionParentsIn } from "../wire-parents.js";
 import { attempt, passed, refusedCheck } from "./outcome.js";
@@ -12,6 +14,8 @@ import { attempt, passed, refusedCheck } from "./outcome.js";
 interface Lookup {
   name: string;
   envelope: string | null;
+  /** What its rows are, if a missing one is asked for by id. */
+  subject?: NameId["subject"];
   read(row: WireRow, path: string): unknown;
   /** What dimsync cannot do if the list is refused. */
   without: string;
@@ -22,6 +26,7 @@ interface Lookup {
 const LOOKUPS: Lookup[] = [
   {
     name: "dimension",
+    subject: "dimension",
     envelope: null,
     read: dimensionIn,
     without: "Manifests must name dimensions by id.",
@@ -40,6 +45,7 @@ const LOOKUPS: Lookup[] = [
   },
   {
     name: "dimension_value",
+    subject: "value",
     envelope: "dimension_values",
     // A malformed row has a check of its own.
     read: (row, path) => new MalformedRows().read(row, () => valueIn(row, path)),
@@ -54,6 +60,7 @@ const LOOKUPS: Lookup[] = [
   },
   {
     name: "user_group",
+    subject: "group",
     envelope: "user_groups",
     read: groupIn,
     without: "Manifests must name groups by id.",
@@ -61,6 +68,7 @@ const LOOKUPS: Lookup[] = [
   },
   {
     name: "user",
+    subject: "user",
     envelope: "users",
     read: userIn,
     without: "Manifests must name users by id, and only the dimensions that this account can edit can be managed.",
@@ -80,13 +88,17 @@ const LOOKUPS: Lookup[] = [
 
 /** Tries each list that turns names into ids. */
 export function checkLookups(reader: PortalReader): Promise<Check[]> {
-  const check = async ({ name, envelope, read, without, optional }: Lookup): Promise<Check> => {
+  const check = async ({ name, envelope, subject, read, without, optional }: Lookup): Promise<Check> => {
     const path = `/api/${name}`;
     const reply = await reader.read(path);
     if (reply instanceof Refusal) return refusedCheck(name, reply, without);
     const rows = listIn(reply, path, envelope);
     for (const row of rows) read(row, path);
     const lacking = optional.filter(([what, , isIn]) => !(isIn?.(rows) ?? rows.some((row) => what in row)));
+    const [id, dimension = null] = [asId(rows[0]?.id), asId(rows[0]?.dimension)];
+    if (subject && id !== undefined && (await findById(reader, { subject, id, dimension })) !== "found") {
+      lacking.push(["route by id", `only dimension/access can confirm that a missing ${subject} has been deleted`]);
+    }
     const advice = lacking.map(([what, loss]) => `It has no ${what}, so ${loss}.`).join(" ");
     return { ...passed(name, shapeOf(reply.data, rows)), advice: rows.length > 0 && advice ? advice : null };
   };

@@ -1,14 +1,15 @@
 import type { Catalog } from "../../model/catalog.js";
 import type { Check } from "../../model/checkup.js";
 import { type Directory, holderOf, isHolderGone, isValueGone } from "../../model/directory.js";
-import { HOLDER_KINDS, type HolderId, holderKey, holderLabel } from "../../model/holder.js";
-import { accessOf, dormantRows, type Holdings, holdingsOn, type LiveState } from "../../model/live-state.js";
+import { HOLDER_KINDS, holderKey, holderLabel } from "../../model/holder.js";
+import { dormantRows, type Holdings, holdingsOn, type LiveState } from "../../model/live-state.js";
 import { label } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { counted, firstFew } from "../../model/words.js";
 import { MalformedRows } from "../malformed-rows.js";
 import { orThrow, type PortalReader, Refusal } from "../reader.js";
-import { type AccessList, grantsNotIn } from "../wire-access.js";
+import { requireNames } from "../short-list.js";
+import { type AccessList, grantsNotIn, showsAllAccess } from "../wire-access.js";
 import { holderReads, LiveBuilder, MAPPING_LISTS } from "../wire-rows.js";
 import { shapeOf } from "./lookups.js";
 import { attempt, failed, failedCheck, passed, refusedCheck } from "./outcome.js";
@@ -79,11 +80,8 @@ export function checkDeleted({ live, directory }: Snapshot): Check {
 }
 
 /** Two accounts of the same rows. If they differ, the mapping lists may be paged or cut without saying so. */
-export function checkAccessLists(
-  reader: PortalReader,
-  { live, directory }: Snapshot,
-  malformed: number[],
-): Promise<Check> {
+export function checkAccessLists(reader: PortalReader, snapshot: Snapshot, malformed: number[]): Promise<Check> {
+  const { live, directory } = snapshot;
   const name = "dimension/access";
   return attempt(name, async () => {
     const all = new Set([...live.keys(), ...Array.from(directory.dimension.all(), ({ id }) => id)]);
@@ -93,6 +91,7 @@ export function checkAccessLists(
     const [refusal] = replies.flatMap(({ list }) => (list instanceof Refusal ? list : []));
     if (refusal && open.length === 0) return failedCheck(name, refusal.error);
 
+    for (const { id, list } of open) requireNames(snapshot, id, list);
     const differing = open.filter(({ id, list }) => !agree(holdingsOn(live, id), list, directory, id));
     if (differing.length > 0) {
       const summary = `differs from the mapping lists on ${differing.length} of ${counted(open.length, "dimension")}`;
@@ -110,25 +109,15 @@ export function checkAccessLists(
   });
 }
 
-/** The list may leave out dormant rows, and those of a holder or a value that has been deleted. */
 function agree(holdings: Holdings, list: AccessList, directory: Directory, dimension: number): boolean {
-  const { mappings, values } = list;
-  const sameMappings = mappings.every(({ holder, scope, edit }) => {
+  const sameMappings = list.mappings.every(({ holder, scope, edit }) => {
     const mapping = holdings.get(holderKey(holder))?.mapping;
     // A user's can_edit may reflect their type as well as their row.
     return mapping?.scope === scope && (holder.kind === "user" ? !edit || mapping.edit : edit === mapping.edit);
   });
-  const shown = new Set([
-    ...mappings.map(({ holder }) => holderKey(holder)),
-    ...values.map(({ holder, value }) => `${holderKey(holder)} ${value.id}`),
-  ]);
-  const exists = ({ kind, id }: HolderId): boolean => directory[kind].get(id) !== undefined;
-  const due = [...holdings.values()].flatMap((holding) => {
-    const access = exists(holding) && accessOf(holding);
-    const listed = access ? [...access.values].filter((id) => directory.values(dimension).get(id)) : [];
-    return access ? [holderKey(holding), ...listed.map((id) => `${holderKey(holding)} ${id}`)] : [];
-  });
-  return sameMappings && due.every((row) => shown.has(row)) && grantsNotIn(holdings, list).length === 0;
+  return (
+    sameMappings && showsAllAccess(list, holdings, directory, dimension) && grantsNotIn(holdings, list).length === 0
+  );
 }
 
 function disagreement(name: string, summary: string, where: string): Check {

@@ -9,7 +9,7 @@ import { label } from "../../model/named.js";
 import { hasRowsOf, type Snapshot } from "../../model/snapshot.js";
 import type { MalformedRows } from "../../portal/malformed-rows.js";
 import { orThrow, type PortalReader, Refusal } from "../../portal/reader.js";
-import { type AccessList, grantsNotIn } from "../../portal/wire-access.js";
+import { type AccessList, grantKey, grantsNotIn } from "../../portal/wire-access.js";
 import { readLists } from "./read-lists.js";
 
 /**
@@ -21,6 +21,7 @@ export async function crossCheck(reader: PortalReader, snapshot: Snapshot, ids: 
   const { directory, live, rowsRead } = snapshot;
   if (directory.user.refusal === null && directory.group.refusal === null) return snapshot;
   const accessLists = new Map<number, AccessList>();
+  const fresh = new Map(live);
   const check = async (id: number): Promise<void> => {
     const name = label(directory.dimension.named(id));
     const list = await reader.access(id);
@@ -29,13 +30,20 @@ export async function crossCheck(reader: PortalReader, snapshot: Snapshot, ids: 
       throw failure("portal-refused", `This account cannot read who has access to ${name}`, list.reason);
     }
     accessLists.set(id, list);
-    if (!(await isCut(reader, id, grantsNotIn(holdingsOn(live, id), list)))) return;
+    const lacking = grantsNotIn(holdingsOn(live, id), list).map(grantKey);
+    if (lacking.length === 0) return;
+    // A grant made between the two reads is in one and not in the other too, so both are read once more.
+    const again = holdingsOn(orThrow(await reader.rows(id)), id);
+    fresh.set(id, again);
+    const still = new Set(grantsNotIn(again, orThrow(await reader.access(id))).map(grantKey));
+    if (!lacking.some((grant) => still.has(grant))) return;
     const hint = "Use an Admin's credentials, and run dimsync doctor.";
     throw failure("bad-reply", `The mapping lists lack grants on ${name} that dimension/access shows`, hint);
   };
   await Promise.all(ids.map(check));
   return {
     ...snapshot,
+    live: fresh,
     directory: labelled(directory, accessLists),
     rowsRead: rowsRead && new Set([...rowsRead, ...ids]),
     membership: snapshot.members === "whole" ? snapshot.membership : membersIn([...accessLists.values()]),
@@ -73,21 +81,13 @@ function membersIn(lists: readonly AccessList[]): Membership {
   return new Membership(people.flatMap(({ user, groups }) => groups.map(({ id }) => ({ user: user.id, group: id }))));
 }
 
-/** A grant made between the two reads is in one and not in the other too, so both are read once more. */
-async function isCut(reader: PortalReader, id: number, lacking: string[]): Promise<boolean> {
-  if (lacking.length === 0) return false;
-  const again = holdingsOn(orThrow(await reader.rows(id)), id);
-  const still = new Set(grantsNotIn(again, orThrow(await reader.access(id))));
-  return lacking.some((grant) => still.has(grant));
-}
-
 function labelled(directory: Directory, lists: ReadonlyMap<number, AccessList>): Directory {
   const all = [...lists.values()];
   const people = all.flatMap((list) => list.people);
   const holders = (kind: HolderKind): Entry[] =>
     all.flatMap((list) => list.mappings.map(({ holder }) => holder)).filter((holder) => holder.kind === kind);
   return {
-    dimension: directory.dimension,
+    ...directory,
     group: filled(directory.group, [...holders("group"), ...people.flatMap(({ groups }) => groups)]),
     user: filled(directory.user, [...holders("user"), ...people.map(({ user }) => ({ ...user, ordinary: true }))]),
     values: memoize((id: number) =>

@@ -1,6 +1,7 @@
 import { interrupted } from "../../model/diagnostic.js";
 import { type OpenPortal, openPortal } from "../../portal/open-portal.js";
 import type { PortalReader } from "../../portal/reader.js";
+import { retryShortLists } from "../../portal/short-list.js";
 import type { PortalOptions } from "../options.js";
 
 /** Opens the portal for the length of one job. The job itself decides what an abort means. */
@@ -15,9 +16,14 @@ export async function withPortal<T>(options: PortalOptions, job: (portal: OpenPo
   }
 }
 
-/** For a job that only reads, and so can be dropped at any moment. */
+/** For a job that only reads, and so can be dropped at any moment, or started again after a short list. */
 export function withReader<T>(options: PortalOptions, job: (reader: PortalReader) => Promise<T>): Promise<T> {
-  return withPortal(options, ({ reader }) => untilAborted(job(reader), options.signal));
+  return withPortal(options, ({ reader }) =>
+    untilAborted(
+      retryShortLists(() => job(reader)),
+      options.signal,
+    ),
+  );
 }
 
 export function untilAborted<T>(work: Promise<T>, signal: AbortSignal | undefined): Promise<T> {
