@@ -44,3 +44,4 @@ write(
   snapshot.definitions,
   Object.fromEntries(Object.keys(snapshot.definitions).map((name) => [name, name])),
 );
+write("src/review/schema.generated.js", { review: schema("review") }, { review: "review" });
