@@ -45,7 +45,7 @@ export function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be"
 }
 
 /** By the byte-order mark or, as YAML allows, by the zero bytes of the first character. */
-function markedEncoding([a, b, c, d]: Uint8Array): string | null {
+export function markedEncoding([a, b, c, d]: Uint8Array): string | null {
   if ((a === 0 && b === 0 && c === 0xfe) || (a === 0xff && b === 0xfe && c === 0 && d === 0)) return "utf-32";
   if ((a === 0xff && b === 0xfe) || (a && b === 0)) return "utf-16le";
   if ((a === 0xfe && b === 0xff) || (a === 0 && b)) return "utf-16be";

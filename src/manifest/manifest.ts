@@ -9,6 +9,15 @@ export interface Reference extends Place {
   name?: string;
   key?: string;
   email?: string;
+  /** It is one of the parts into which `split` cut a table's cell. */
+  part?: { cell: SplitCell; index: number };
+}
+
+export interface SplitCell {
+  start: number;
+  /** As they stand in the cell, with their spaces. */
+  parts: readonly string[];
+  split: string;
 }
 
 export type HolderReferences = Record<HolderKind, readonly Reference[]>;

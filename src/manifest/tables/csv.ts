@@ -34,6 +34,9 @@ const HEAP_PER_BYTE = 6;
 /** The records of one piece are held at once. */
 const PIECE_BYTES = 16_384;
 
+/** If this many rows all end with a delimiter, it is the way the file is written. */
+const PADDED_ROWS = 100;
+
 const ENOUGH = new Error("The search for the header is over");
 
 const CLOSE_IT = 'Close the quote, or write it twice ("") inside a quoted cell.';
@@ -136,8 +139,22 @@ async function layoutOf(data: Buffer, delimiter: string, headers: readonly strin
 async function scanBody(data: Buffer, delimiter: string, rowsBefore: number, take: (row: Row) => void): Promise<void> {
   const endsInRow = data.toString("utf8", data.lastIndexOf("\n") + 1).trim() !== "";
   let width = 0;
-  // Some programs end every row but the header with a delimiter.
-  let [firstPadded, anyPlain] = [0, false];
+  const handOver = (row: CsvRow, longest: number): void => {
+    const fault = lengthFault(row, width, longest, delimiter);
+    take(fault ? { ...row, fault } : row);
+  };
+  // Some programs end every row but the header with a delimiter. So does a stray delimiter in a row whose last cell is
+  // blank. The first rows wait until it is clear which of the two it is.
+  let waiting: CsvRow[] | null = [];
+  let longest = 0;
+  const settle = (mayBePadded: boolean): void => {
+    const rows = waiting ?? [];
+    const shortest = Math.min(...rows.map(({ cells }) => cells.length));
+    const isShifted = ({ cells }: CsvRow): boolean => cells.length === shortest && cells.slice(width).some(isFilled);
+    longest = mayBePadded && !rows.some(isShifted) ? shortest : width;
+    waiting = null;
+    for (const row of rows) handOver(row, longest);
+  };
   await eachRow(data, { delimiter }, rowsBefore, (row, isLast) => {
     const { number, cells } = row;
     if (!cells.some(isFilled)) return;
@@ -145,21 +162,39 @@ async function scanBody(data: Buffer, delimiter: string, rowsBefore: number, tak
       const hint = `${CLOSE_IT} Write out a ditto mark. If the cell is meant, take the line break out of it.`;
       throw new TableFault("bad-table", "A stray quote in this row swallows the rows below it", hint, number);
     }
-    if (cells.length > width && width > 0) firstPadded ||= number;
-    else anyPlain ||= width > 0;
-    width ||= cells.length;
-    const overflows = cells.length > width && cells.slice(width).some(isFilled);
-    if (overflows || (firstPadded && anyPlain)) {
-      const message = "This row has more cells than the header";
-      const hint = `Put a cell that holds ${delimiter === "\t" ? "a tab" : `"${delimiter}"`} in quotes, or add a header.`;
-      throw new TableFault("bad-table", message, hint, overflows ? number : firstPadded);
+    if (isLast && endsInRow) row.unended = true;
+    if (width === 0) {
+      width = cells.length;
+      return take(row);
     }
-    if (cells.length < width && isLast && endsInRow) {
-      const hint = `${GET_AGAIN} If the row is whole, end it with a line break.`;
-      throw new TableFault("bad-table", "The file ends in the middle of this row, so it was cut off", hint, number);
+    if (waiting && cells.length > width) {
+      if (waiting.push(row) === PADDED_ROWS) settle(true);
+      return;
     }
-    take(row);
+    if (waiting) settle(false);
+    if (cells.length <= width && longest > width) {
+      const message = "Every row above this one has more cells than the header, so their cells may be shifted";
+      throw new TableFault("bad-header", message, quoteIt(delimiter), number);
+    }
+    handOver(row, longest);
   });
+  if (waiting) settle(true);
+}
+
+/** A row may have blank cells beyond the header's `width`, up to the `longest` that is usual in its file. */
+function lengthFault(row: CsvRow, width: number, longest: number, delimiter: string): TableFault | null {
+  const { number, cells, unended } = row;
+  if (cells.length > longest || (cells.length > width && cells.slice(width).some(isFilled))) {
+    const hint = `${quoteIt(delimiter)} If a legend or a note stands beside the table, delete it.`;
+    return new TableFault("bad-table", "This row has more cells than the header", hint, number);
+  }
+  if (cells.length >= width || !unended) return null;
+  const hint = `${GET_AGAIN} If the row is whole, end it with a line break.`;
+  return new TableFault("bad-table", "The file ends in the middle of this row, so it was cut off", hint, number);
+}
+
+function quoteIt(delimiter: string): string {
+  return `Put a cell that holds ${delimiter === "\t" ? "a tab" : `"${delimiter}"`} in quotes, or add a header.`;
 }
 
 /**
@@ -203,6 +238,7 @@ async function eachRow(
     for await (const cells of parser.end()) add(cells);
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
+    if (previous) take(previous, false);
     const message =
       error.code === "CSV_QUOTE_NOT_CLOSED"
         ? "A quote in this row is never closed, as in a file that was cut off"

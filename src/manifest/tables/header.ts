@@ -2,14 +2,18 @@ import { compareNames } from "../../model/named.js";
 import { didYouMean } from "../../model/nearest.js";
 import type { Problems } from "../../model/problems.js";
 import { counted, firstFew, quoted } from "../../model/words.js";
-import type { Column, TableKeys } from "../read-table-keys.js";
+import type { Column } from "../read-table-keys.js";
+import { isMatrix, MATRIX_HINT } from "./odd-layouts.js";
 import { columnLetters, foldHeader, isFilled, type Row, TableFault, textIn } from "./sheet.js";
+
+/** A header that the manifest names, under `columns` or `where`. */
+export type Wanted = Pick<Column, "header" | "place">;
 
 /** One or two such rows may well be a preamble, as in "Exported by, ann". */
 const SURELY_DATA = 3;
 
 /** The position in a row of each column, or null where the row is not the header. */
-export function positionsIn(row: Row, columns: readonly Column[]): number[] | null {
+export function positionsIn(row: Row, columns: readonly { header: string }[]): number[] | null {
   const cells = headersOf(row);
   const positions = columns.map(({ header }) => cells.indexOf(foldHeader(header)));
   if (positions.includes(-1)) return null;
@@ -61,13 +65,18 @@ function isSorted(rows: readonly Row[]): boolean {
 }
 
 /** Says which headers the likeliest of a table's first rows lacks. */
-export function reportMissingHeaders(rows: readonly Row[], table: TableKeys, file: string, problems: Problems): void {
-  const missingIn = (row: Row): Column[] =>
-    table.columns.filter(({ header }) => !headersOf(row).includes(foldHeader(header)));
+export function reportMissingHeaders(
+  rows: readonly Row[],
+  wanted: readonly Wanted[],
+  file: string,
+  problems: Problems,
+): void {
+  const missingIn = (row: Row): Wanted[] => wanted.filter(({ header }) => !headersOf(row).includes(foldHeader(header)));
   const best = rows.reduce((fewest, row) => (missingIn(row).length < missingIn(fewest).length ? row : fewest));
   const missing = missingIn(best);
   // A row with none of the headers may be someone's data, which a message is not to print.
-  const isHeader = missing.length < table.columns.length;
+  const isHeader = missing.length < wanted.length;
+  const matrix = isMatrix(rows.slice(rows.indexOf(best) + 1)) ? `${MATRIX_HINT} ` : "";
   const texts = (isHeader ? [best] : rows.slice(0, 10)).flatMap(({ cells }) => cells.map(textIn).filter(Boolean));
   for (const { header, place } of missing) {
     const otherwise = isHeader
@@ -77,7 +86,7 @@ export function reportMissingHeaders(rows: readonly Row[], table: TableKeys, fil
       "bad-header",
       place,
       `${file} has no header ${quoted(header)}`,
-      didYouMean(header, texts) ?? otherwise,
+      matrix + (didYouMean(header, texts) ?? otherwise),
     );
   }
 }

@@ -18,6 +18,8 @@ const BUILT_IN: Record<number, string> = {
   22: "yyyy-mm-dd hh:mm",
   37: "#,##0",
   38: "#,##0",
+  39: "#,##0.00",
+  40: "#,##0.00",
   49: "@",
 };
 const OTHER_DATES = [14, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 57, 58];
@@ -25,6 +27,12 @@ const OTHER_DATES = [14, 27, 28, 29, 30, 31, 36, 50, 51, 52, 53, 54, 57, 58];
 const MONTHS = "January February March April May June July August September October November December".split(" ");
 const TOKEN = /"[^"]*"|\[[^\]]*\]|[\\_*].|general|am\/pm|y+|m+|d+|./gis;
 const AS_TEXT = "Format the column as text, and type the cell again.";
+
+export const ZERO_DATE = {
+  text: "0",
+  doubt: "is a zero date, which a formula or an export writes where there is no date",
+  hint: 'Leave the cell blank, or write the date. In a formula, give "" for an empty cell, as in =IF(A2="","",A2).',
+};
 
 export function builtInFormat(id: number): string | undefined {
   return BUILT_IN[id] ?? (OTHER_DATES.includes(id) ? "yyyy-mm-dd" : undefined);
@@ -39,8 +47,11 @@ export function numberShower(format: string | undefined, from1904: boolean): Sho
     doubt: `is a number in a format that dimsync cannot follow${format ? `, ${quoted(format)}` : ""}`,
     hint: AS_TEXT,
   });
-  if (first.some((token) => /^(?:[yd]|mmm)/i.test(token)))
-    return (value) => showDate(value, first, from1904) ?? doubt(value);
+  if (first.some((token) => /^(?:[yd]|mmm)/i.test(token))) {
+    // A format such as "dd/mm/yyyy;;" is the usual way to show a zero date as a blank.
+    const zero = sections[2]?.every((token) => literalOf(token)?.trim() === "") ? "" : ZERO_DATE;
+    return (value) => (value === 0 ? zero : (showDate(value, first, from1904) ?? doubt(value)));
+  }
   const [positive, zero] = [digitShower(first), digitShower(sections[2] ?? first)];
   return (value) => {
     if (Math.abs(value) >= 1e15) {
@@ -51,7 +62,16 @@ export function numberShower(format: string | undefined, from1904: boolean): Sho
   };
 }
 
-/** The parts for positive numbers, negative ones and zero, without colours, languages and padding. */
+/** A format can also put text around a text: with "S-"@ the cell 7 shows S-7. */
+export function textShower(format: string | undefined): (text: string) => string {
+  const tokens = sectionsOf(format ?? "@").at(-1) ?? [];
+  const at = tokens.indexOf("@");
+  if (at < 0 || tokens.some((token, index) => index !== at && literalOf(token) === null)) return (text) => text;
+  const [before, after] = [tokens.slice(0, at), tokens.slice(at + 1)].map((part) => part.map(literalOf).join(""));
+  return (text) => (text === "" ? text : `${before}${text}${after}`);
+}
+
+/** The parts for positive numbers, negative ones, zero and text, without colours, languages and padding. */
 function sectionsOf(format: string): string[][] {
   const sections: string[][] = [[]];
   for (const token of format.slice(0, 255).match(TOKEN) ?? ["General"]) {

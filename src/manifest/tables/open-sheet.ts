@@ -27,7 +27,9 @@ export async function openSheet(
   if (start.startsWith("version https://git-lfs")) {
     throw new TableFault("bad-table", "The file is only Git LFS's pointer to the table", 'Run "git lfs pull".');
   }
-  if (bytes.length === 0) throw new TableFault("too-few-rows", "The file is empty", GET_AGAIN);
+  if (bytes.length === 0) {
+    throw new TableFault("too-few-rows", "The file is empty", `${GET_AGAIN} Even a table with no rows has its header.`);
+  }
   if (!/\.(?:csv|tsv|txt)$/i.test(file)) {
     throw new TableFault("bad-table", "The file is not a workbook, whatever its name says", SAVE_AS);
   }

@@ -1,15 +1,18 @@
-import { memoize } from "../../model/collections.js";
+import { entryOf, memoize } from "../../model/collections.js";
 import { LIMITS } from "../../model/limits.js";
 import { CELL_GAP, type Place, type Source } from "../../model/place.js";
 import type { Problems } from "../../model/problems.js";
 import { counted, figure, quoted } from "../../model/words.js";
 import { BYTES, type MemoryBudget, outOfMemory } from "../memory-budget.js";
-import type { Column, TableUse } from "../read-table-keys.js";
+import type { Column, Role, TableUse } from "../read-table-keys.js";
 import { checkRowsAbove, positionsIn, reportMissingHeaders } from "./header.js";
+import { explainOddRow } from "./odd-layouts.js";
 import { openSheet } from "./open-sheet.js";
 import { type Field, grantOf, linksOf } from "./row-entries.js";
+import { RowFilter } from "./row-filter.js";
 import {
   type Cell,
+  doubtIn,
   HEADER_ROWS,
   isFilled,
   type Reserve,
@@ -20,22 +23,47 @@ import {
   tooMany,
 } from "./sheet.js";
 
-/** An error as it stands in a CSV file or in pasted text, in any language, and the signs of a column too narrow. */
-const ERROR_TEXT = /^(?:#(?:N\/[ABD]|NV|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]|#{2,})|Err:\d{3})$/u;
-
 interface PlacedColumn extends Column {
   position: number;
   /** Its header as the table has it. */
   written: string;
 }
 
-/** Some rows, of which only the first is named. */
-interface Tally {
-  count: number;
-  first: Place | null;
+/** The first two columns cannot be blank: the holder and the value, or the value and its parent. */
+const NEEDED = 2;
+const BLANK = {
+  doubt: "is blank",
+  hint: "Fill it in, or delete the row if it is a heading, a note or a total. A blank never means all, nor the same as above.",
+};
+
+/** Where the columns stand, once the header has been met. */
+interface Layout {
+  columns: PlacedColumn[];
+  /** Those of `columns` and of `where`. */
+  positions: number[];
+  filter: RowFilter;
 }
 
-/** Adds the rows of a table to the entry that names it. With an error, it adds at most some. */
+/** The rows that count although they may not be meant to. Only the first of each kind is named. */
+const WARNINGS = {
+  "hidden-rows": {
+    what: "is hidden or filtered out, and counts all the same",
+    hint: 'Delete a row that is not meant to count, or leave it out with "where".',
+  },
+  "struck-rows": {
+    what: "has text that is struck through, and counts all the same",
+    hint: 'Delete what is not meant to count, or leave the row out with "where".',
+  },
+  "merged-cells": {
+    what: "takes its content from a merged cell that starts above it",
+    hint: "A merged cell counts for every row that it spans. Unmerge it if that is not meant.",
+  },
+};
+
+/**
+ * Adds the rows of a table to the entry that names it. Every row that it adds is sound. A row with an error is left
+ * out, and a fault that casts doubt on the whole table leaves no rows.
+ */
 export async function readTable(
   file: string,
   bytes: Buffer,
@@ -56,6 +84,8 @@ export async function readTable(
   } catch (fault) {
     if (!(fault instanceof TableFault)) throw fault;
     reading.report("error", fault);
+    // A stray quote hides where the later rows begin, and leaves the earlier ones as they are.
+    if (fault.code !== "bad-table" || typeof fault.at !== "number") reading.discard();
   } finally {
     reading.close();
     budget.used -= borrowed;
@@ -72,46 +102,53 @@ class TableReading {
   readonly #problems: Problems;
   readonly #budget: MemoryBudget;
   readonly #above: Row[] = [];
-  /** The columns to read, once the header has been met. */
-  #columns: PlacedColumn[] | null = null;
+  #layout: Layout | null = null;
+  /** The list that the rows go into, and how many entries it had before. */
+  readonly #entries: unknown[];
+  readonly #entriesBefore: number;
   readonly #lines: string[] = [];
   #length = 0;
   #lastRow = 1;
   #count = 0;
+  #leftOut = 0;
   /** One copy of each name and reason, however many rows have it. */
   readonly #shared = memoize((text: string) => {
     this.charge(BYTES.distinctCell + Buffer.byteLength(text));
     return text;
   });
   readonly #chargeHolder = memoize((_: string | undefined) => this.charge(BYTES.holder));
-  readonly #hidden: Tally = { count: 0, first: null };
-  readonly #merged: Tally = { count: 0, first: null };
+  readonly #warnings = new Map<keyof typeof WARNINGS, { first: Place; count: number }>();
 
   constructor(file: string, use: TableUse, problems: Problems, budget: MemoryBudget) {
     this.#source = { file, text: "", table: { sheet: null, namedAt: use.table.place, columns: [] } };
     this.#use = use;
     this.#problems = problems;
     this.#budget = budget;
+    this.#entries = "dimension" in use ? use.dimension.grants : use.hierarchy.links;
+    this.#entriesBefore = this.#entries.length;
   }
 
   async read(sheet: Sheet): Promise<void> {
     this.#source.table.sheet = sheet.name;
     await sheet.scan((row) => {
-      if (this.#columns) this.#take(row, this.#columns);
+      if (this.#layout) this.#take(row, this.#layout);
       else if (this.#above.length < HEADER_ROWS) this.#lookForHeader(row);
     });
     const [{ table }, { file }] = [this.#use, this.#source];
-    if (!this.#columns && this.#above.length > 0) {
-      reportMissingHeaders(this.#above, table, file, this.#problems);
-    } else if (this.#count === 0) {
-      const hint = "Get the whole table again. If it is meant to be empty, take it out of the manifest.";
-      this.#problems.error("too-few-rows", table.place, `${file} has no rows`, hint);
-    } else if (table.minRows && this.#count < table.minRows.count) {
-      const message = `${file} has ${counted(this.#count, "row")}, and "min-rows" asks for ${figure(table.minRows.count)}`;
-      const hint = 'Get the whole table again. If it has really shrunk, lower "min-rows".';
-      this.#problems.error("too-few-rows", table.minRows.place, message, hint);
+    if (!this.#layout && this.#above.length > 0) {
+      reportMissingHeaders(this.#above, [...table.columns, ...table.where], file, this.#problems);
+      return;
     }
-    this.#tellDecisions();
+    this.#layout?.filter.reportTypos(file, this.#problems, (warning) => this.report("warning", warning));
+    this.#checkCount();
+    for (const [code, { first, count }] of this.#warnings) {
+      const { what, hint } = WARNINGS[code];
+      this.#problems.warn(code, first, `This row${count > 1 ? `, like ${figure(count - 1)} more,` : ""} ${what}`, hint);
+    }
+  }
+
+  discard(): void {
+    this.#entries.length = this.#entriesBefore;
   }
 
   charge(bytes: number): void {
@@ -139,32 +176,48 @@ class TableReading {
   }
 
   #lookForHeader(row: Row): void {
-    const { columns } = this.#use.table;
-    const positions = positionsIn(row, columns);
+    const { columns, where } = this.#use.table;
+    const positions = positionsIn(row, [...columns, ...where]);
     if (!positions) return void this.#above.push(row);
     checkRowsAbove(this.#above, row, positions.slice(0, 2), (warning) => this.report("warning", warning));
-    this.#source.table.columns = positions.map((position) => position + 1);
-    this.#columns = columns.map((column, index) => {
+    const placed = columns.map((column, index) => {
       const position = positions[index] ?? 0;
       return { ...column, position, written: textIn(row.cells[position]) };
     });
+    this.#source.table.columns = placed.map(({ position }) => position + 1);
+    this.#layout = { columns: placed, positions, filter: new RowFilter(where, positions.slice(columns.length)) };
   }
 
-  #take(row: Row, columns: readonly PlacedColumn[]): void {
-    const merged = columns.some(({ position }) => row.merged?.includes(position));
+  #take(row: Row, { columns, positions, filter }: Layout): void {
+    const isRead = (position: number): boolean => positions.includes(position);
     if (columns.every(({ position, written }) => textIn(row.cells[position]) === written)) {
       // A header may be two rows high.
-      if (merged && this.#count === 0) return;
+      if (row.merged?.some(isRead) && this.#count + this.#leftOut === 0) return;
       const hint = "Keep one table on a sheet, with one header.";
       throw new TableFault("bad-header", "The header stands here a second time", hint, row.number);
     }
+    if (row.unended && !row.fault && isRead(row.cells.length - 1)) {
+      const message = "The file has no line break after this last row, so its last cell may have been cut off";
+      const hint = "Check the row. If it is whole, end it with a line break, or put a column that is not read last.";
+      this.report("warning", new TableFault("cut-off", message, hint, row.number));
+    }
+    // In a row of the wrong length, the cells that "where" looks at may be shifted too.
+    const admitted = row.fault ?? filter.admits(row);
+    if (admitted === false) return void this.#leftOut++;
     if (++this.#count > LIMITS.rows) throw tooMany(LIMITS.rows, "rows");
-    const errors = this.#problems.errors;
+    if (admitted !== true) return void this.report("error", admitted);
+    const place = this.#readRow(row, columns);
+    if (row.hidden) this.#warnOf("hidden-rows", place);
+    if (row.struck?.some(isRead)) this.#warnOf("struck-rows", place);
+    if (row.merged?.some(isRead)) this.#warnOf("merged-cells", place);
+  }
+
+  #readRow(row: Row, columns: readonly PlacedColumn[]): Place {
     const lineEnds = "\n".repeat(row.number - this.#lastRow);
     const start = this.#length + lineEnds.length;
     let next = start;
     const fields = columns.map((column) => {
-      const field = this.#fieldOf(row.cells[column.position], column, next);
+      const field = this.#fieldOf(row.cells[column.position], column.role, next);
       next = field.end + CELL_GAP.length;
       return field;
     });
@@ -174,23 +227,29 @@ class TableReading {
     this.#length = start + line.length;
     this.#lastRow = row.number;
     const place = { source: this.#source, start, end: this.#length };
-    if (row.hidden) addTo(this.#hidden, place);
-    if (merged) addTo(this.#merged, place);
-    if (this.#problems.errors === errors) this.#addEntry(place, fields);
+    if (this.#checkCells(row, columns, fields)) this.#addEntry(place, fields);
+    return place;
   }
 
-  #fieldOf(cell: Cell | undefined, { role, header }: Column, start: number): Field {
+  #fieldOf(cell: Cell | undefined, role: Role, start: number): Field {
     const text = isFilled(cell) ? this.#shared(textIn(cell)) : "";
     const date = typeof cell === "object" && "date" in cell ? cell.date : undefined;
-    const field = { source: this.#source, start, end: start + text.length, role, text, date };
-    const refuse = (why: string, hint: string): void =>
-      this.#problems.error("bad-cell", field, `The cell under ${quoted(header)} ${why}`, hint);
-    if (typeof cell === "object" && "doubt" in cell) refuse(cell.doubt, cell.hint);
-    else if (ERROR_TEXT.test(text)) refuse(`holds the error ${text.slice(0, 20)}`, "Fix it, and save the table again.");
-    else if (text === "" && role !== "starts" && role !== "expires" && role !== "reason") {
-      refuse("is blank", "Fill it in, or delete the row. A blank never means all, nor the same as above.");
+    return { source: this.#source, start, end: start + text.length, role, text, date };
+  }
+
+  /** False, with an error, where a cell has no single reading, or the holder or the value is blank. */
+  #checkCells(row: Row, columns: readonly PlacedColumn[], fields: readonly Field[]): boolean {
+    const errors = this.#problems.errors;
+    const blank = fields.find(({ text }, index) => index < NEEDED && text === "");
+    const odd = blank && explainOddRow(row, columns.slice(0, NEEDED));
+    if (odd) this.#problems.error("bad-cell", blank, odd.message, odd.hint);
+    for (const [index, { header, position }] of odd ? [] : columns.entries()) {
+      const field = fields[index];
+      const fault = doubtIn(row.cells[position]) ?? (index < NEEDED && field?.text === "" ? BLANK : null);
+      if (field && fault)
+        this.#problems.error("bad-cell", field, `The cell under ${quoted(header)} ${fault.doubt}`, fault.hint);
     }
-    return field;
+    return this.#problems.errors === errors;
   }
 
   #addEntry(place: Place, fields: readonly Field[]): void {
@@ -209,27 +268,37 @@ class TableReading {
     for (const link of links) use.hierarchy.links.push(link);
   }
 
-  #tellDecisions(): void {
-    const some = (count: number, what: string): string =>
-      count === 1 ? `This row ${what}` : `This row, like ${figure(count - 1)} more, ${what}`;
-    if (this.#hidden.first) {
-      const message = some(this.#hidden.count, "is hidden or filtered out, and counts all the same");
-      this.#problems.warn("hidden-rows", this.#hidden.first, message, "Delete a row that is not meant to count.");
+  #warnOf(code: keyof typeof WARNINGS, place: Place): void {
+    entryOf(this.#warnings, code, () => ({ first: place, count: 0 })).count++;
+  }
+
+  /** Rows that `where` leaves out do not count, so that a renamed status is noticed like a filtered export. */
+  #checkCount(): void {
+    const { minRows, where, place } = this.#use.table;
+    if (this.#layout && this.#count >= (minRows?.count ?? 1)) return;
+    const isFiltered = this.#leftOut > 0;
+    const rows = this.#count === 0 ? "no rows" : counted(this.#count, "row");
+    const has = `${this.#source.file} has ${rows}${isFiltered ? ` beside the ${figure(this.#leftOut)} that "where" leaves out` : ""}`;
+    const check = isFiltered ? 'Check "where" against the table.' : "Get the whole table again.";
+    if (!this.#layout) {
+      this.#problems.error("too-few-rows", place, `${has}, not even a header`, check);
+    } else if (minRows) {
+      const message = `${has}, and "min-rows" asks for ${figure(minRows.count)}`;
+      this.#problems.error(
+        "too-few-rows",
+        minRows.place,
+        message,
+        `${check} If it has really shrunk, lower "min-rows".`,
+      );
+    } else {
+      const at = (isFiltered && where[0]?.place) || place;
+      this.#problems.error("too-few-rows", at, has, `${check} If it may be empty, add "min-rows: 0".`);
     }
-    if (this.#merged.first) {
-      const message = some(this.#merged.count, "takes its content from a merged cell that starts above it");
-      const hint = "A merged cell counts for every row that it spans. Unmerge it if that is not meant.";
-      this.#problems.warn("merged-cells", this.#merged.first, message, hint);
-    }
+    this.discard();
   }
 }
 
 /** These two would pass for the end of the row and of the cell. */
 function inLine(text: string): string {
   return /[\n|]/.test(text) ? text.replaceAll("\n", " ").replaceAll("|", "¦") : text;
-}
-
-function addTo(tally: Tally, place: Place): void {
-  tally.count++;
-  tally.first ??= place;
 }

@@ -15,6 +15,7 @@ import {
 import { parseExpiry } from "../parse-expiry.js";
 import { explainDate, explainPeriod } from "../read-scalars.js";
 import type { GrantTable, Role, TableKeys } from "../read-table-keys.js";
+import { ZERO_DATE } from "./number-format.js";
 
 /** A cell that has one reading. Only a date or a reason can be blank. */
 export interface Field extends Place {
@@ -28,6 +29,10 @@ const NONE = NO_VALUES_LISTED.values;
 
 /** Databases and PowerShell write a bare date with the time of midnight. */
 const MIDNIGHT = /[ T]+(?:0?0:00(?::00(?:[.,]0+)?)?|12:00(?::00)?\s*AM)$/i;
+
+/** Zeros, and the first day of the calendars of Excel, databases, .NET and Unix, in any order of day, month and year. */
+const ZERO =
+  /^(?:[0:./ -]+|1\D0\D00|00?\D(?:01|jan)\D00|(?=.*\b(?:1899|1900|1904|1753|0001)\b).*|1970\D01\D01|0?1\D0?1\D1970)$/i;
 
 type Period = Required<Pick<GrantEntry, "starts" | "expires">>;
 
@@ -137,11 +142,14 @@ function referenceOf({ source, start, end, role, text }: Filled): Reference {
 function valuesOf(cell: Filled, { split }: TableKeys): Reference[] {
   if (split === null) return [referenceOf(cell)];
   const values: Reference[] = [];
+  const whole = { start: cell.start, parts: cell.text.split(split), split };
   let offset = cell.start;
-  for (const part of cell.text.split(split)) {
+  for (const [index, part] of whole.parts.entries()) {
     const text = part.trim();
     const start = offset + part.indexOf(text);
-    if (text !== "") values.push(referenceOf({ ...cell, start, end: start + text.length, text }));
+    const reference = referenceOf({ ...cell, start, end: start + text.length, text });
+    if (whole.parts.length > 1) reference.part = { cell: whole, index };
+    if (text !== "") values.push(reference);
     offset += part.length + split.length;
   }
   return values;
@@ -180,7 +188,12 @@ function periodOf(fields: readonly Field[], table: Period, problems: Problems): 
 /** Undefined where the cell has an error. */
 function dateOf(field: Field, problems: Problems): number | undefined {
   const text = field.date ?? field.text;
-  const expiry = parseExpiry(text.length > 100 ? text : text.replace(MIDNIGHT, ""));
+  const day = text.length > 100 ? text : text.replace(MIDNIGHT, "");
+  if (ZERO.test(day)) {
+    problems.error("bad-date", field, `${quoted(text)} ${ZERO_DATE.doubt}`, ZERO_DATE.hint);
+    return undefined;
+  }
+  const expiry = parseExpiry(day);
   if ("time" in expiry) return expiry.time;
   const { code, message, hint } = explainDate(text, expiry, "Write one such as 2027-03-31, or leave the cell blank.");
   const serial = /^\d{5}(?:[.,]\d+)?$/.test(text) && "It may be a date that is shown as a number. Format it as a date.";

@@ -18,6 +18,12 @@ export interface Row {
   hidden?: boolean;
   /** The columns whose cell is merged with the one above, and has taken its content. */
   merged?: readonly number[];
+  /** The columns in which some or all of the text is struck through. */
+  struck?: readonly number[];
+  /** It is the last row of a CSV file that has no final line break, so its last cell may have been cut short. */
+  unended?: boolean;
+  /** Why its cells cannot be trusted. The other rows are not affected. */
+  fault?: TableFault;
 }
 
 /** A CSV file, or one sheet of a workbook. */
@@ -30,7 +36,7 @@ export interface Sheet {
 /** Takes bytes of the heap for as long as a table is read, or throws. A negative number gives them back. */
 export type Reserve = (bytes: number) => void;
 
-/** Ends the reading of a table. */
+/** A problem with a table or one of its rows. When it is thrown, it ends the reading. */
 export class TableFault extends Error {
   readonly code: Code;
   readonly hint: string;
@@ -55,6 +61,10 @@ export const MOST_COLUMNS = 16_384;
 /** Of a workbook's cell, or of a row of CSV. */
 export const MOST_CHARACTERS = 1_000_000;
 
+export function damaged(): TableFault {
+  return new TableFault("bad-table", "The workbook is damaged, or was cut off", GET_AGAIN);
+}
+
 export function tooMany(limit: number, what: string): TableFault {
   return new TableFault("limit-exceeded", `The table has more than the limit of ${figure(limit)} ${what}`, SPLIT_IT);
 }
@@ -75,4 +85,15 @@ export function foldHeader(header: string): string {
 /** 0 as "A", and 26 as "AA". */
 export function columnLetters(column: number): string {
   return (column >= 26 ? columnLetters(Math.floor(column / 26) - 1) : "") + String.fromCharCode(65 + (column % 26));
+}
+
+/** An error as it stands in a CSV file or in pasted text, in any language, and the signs of a column too narrow. */
+const ERROR_TEXT = /^(?:#(?:N\/[ABD]|NV|[¡¿]?\p{Lu}[\p{Lu}/0_]+[!?]|#{2,})|Err:\d{3})$/u;
+
+/** Why a cell has no single reading, or null if it has one. */
+export function doubtIn(cell: Cell | undefined): { doubt: string; hint: string } | null {
+  if (typeof cell === "object" && "doubt" in cell) return cell;
+  const text = textIn(cell);
+  if (!ERROR_TEXT.test(text)) return null;
+  return { doubt: `holds the error ${text.slice(0, 20)}`, hint: "Fix it, and save the table again." };
 }

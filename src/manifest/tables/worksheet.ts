@@ -1,8 +1,11 @@
 import { LIMITS } from "../../model/limits.js";
-import { type Archive, type Attributes, damaged } from "./archive.js";
+import { quoted } from "../../model/words.js";
+import type { Archive } from "./archive.js";
+import { CellText, type StoredText } from "./cell-text.js";
 import type { ShowNumber } from "./number-format.js";
 import {
   type Cell,
+  damaged,
   isFilled,
   MOST_CHARACTERS,
   MOST_COLUMNS,
@@ -11,12 +14,20 @@ import {
   textIn,
   tooMany,
 } from "./sheet.js";
+import { type Attributes, isYes } from "./xml.js";
+
+/** How a cell shows what it stores. */
+export interface Style {
+  showNumber: ShowNumber;
+  showText: (text: string) => string;
+  struck: boolean;
+}
 
 /** What the sheets of a workbook share. */
 export interface Workbook {
   archive: Archive;
-  strings: readonly string[];
-  styles: (style: number) => ShowNumber;
+  strings: { texts: readonly Cell[]; struck: ReadonlySet<number> };
+  styles: (style: number) => Style;
   /** It asks to be calculated when opened, as programs do that store 0 for every formula. */
   uncalculated: boolean;
 }
@@ -46,48 +57,24 @@ const MERGED_ACROSS: Cell = {
   hint: "Unmerge them, and fill in each. If the row is only a heading, delete it.",
 };
 
-export function isYes(attribute: string | undefined): boolean {
-  return attribute === "1" || attribute === "true";
-}
+const NUMBER = /^\s*[-+]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?\s*$/i;
 
-/** Collects the text of a cell, which may come in runs of several fonts, and with a guide to its pronunciation. */
-export class CellText {
-  #text = "";
-  #inText = false;
-  #inGuide = false;
-
-  open(name: string): void {
-    if (name === "rPh") this.#inGuide = true;
-    this.#inText = (name === "t" || name === "v") && !this.#inGuide;
-  }
-
-  close(name: string): void {
-    if (name === "rPh") this.#inGuide = false;
-    this.#inText = false;
-  }
-
-  add(text: string): void {
-    if (this.#inText) this.#text += text;
-    if (this.#text.length > MOST_CHARACTERS) throw tooMany(MOST_CHARACTERS, "characters in one cell");
-  }
-
-  take(): string {
-    // A copy: as a slice of the XML around it, the text would keep all of that in memory.
-    const text = Buffer.from(this.#text).toString();
-    this.#text = "";
-    const unescaped = text.replace(/_x([\da-f]{4})_/gi, (_, code) => String.fromCharCode(Number(`0x${code}`)));
-    return unescaped.replace(/\r+\n?/g, "\n");
-  }
-}
-
-export function holdsData(archive: Archive, path: string): boolean {
-  let [holds, inData] = [false, true];
+/** A sheet whose cells were cleared may still store them, with no text. */
+export function holdsData({ archive, strings }: Workbook, path: string): boolean {
+  const content = new CellText();
+  let [holds, isShared] = [false, false];
   archive.read(path, {
-    open(name) {
-      holds ||= inData && (name === "v" || name === "is" || name === "f");
+    open(name, attributes) {
+      content.open(name, attributes);
+      if (name === "c") isShared = attributes().t === "s";
+      holds ||= name === "f";
     },
+    text: (text) => content.add(text),
     close(name) {
-      inData &&= name !== "sheetData";
+      content.close(name);
+      if (name !== "c") return;
+      const { value, text } = content.take();
+      holds ||= isFilled(text) || isFilled(isShared && value ? (strings.texts[Number(value)] ?? value) : value);
     },
     done: () => holds,
   });
@@ -97,37 +84,52 @@ export function holdsData(archive: Archive, path: string): boolean {
 export function scanWorksheet(workbook: Workbook, path: string, reserve: Reserve, take: (row: Row) => void): void {
   const fillMerged = mergeFiller(readMerges(workbook.archive, path, reserve));
   const content = new CellText();
-  let row = { number: 0, cells: [] as Cell[], hidden: false };
+  let row = { number: 0, cells: [] as Cell[], hidden: false, struck: [] as number[] };
   let cell = { column: -1, type: "n", style: 0, formula: false, stored: false };
   // What follows the cells, such as a drawing's anchor, has elements of the same names.
-  let [inData, rowCharacters] = [false, 0];
-  const openRow = ({ r, hidden, ht }: ReturnType<Attributes>): void => {
-    const number = r === undefined ? row.number + 1 : Number(r);
-    if (!Number.isInteger(number) || number <= row.number) throw damaged();
+  let [inData, isNumbered, rowCharacters] = [false, false, 0];
+  const numberRow = (number: number, least: number): void => {
+    if (!Number.isInteger(number) || number < least) throw damaged();
     if (number > LIMITS.rows) throw tooMany(LIMITS.rows, "rows");
-    row = { number, cells: [], hidden: isYes(hidden) || Number(ht) === 0 };
-    [cell.column, rowCharacters] = [-1, 0];
+    row.number = number;
+  };
+  const openRow = ({ r, hidden, ht }: ReturnType<Attributes>): void => {
+    const next = row.number + 1;
+    row = { number: next, cells: [], hidden: isYes(hidden) || Number(ht) === 0, struck: [] };
+    numberRow(Number(r ?? next), next);
+    [cell.column, rowCharacters, isNumbered] = [-1, 0, r !== undefined];
   };
   const openCell = ({ r, t = "n", s = "0" }: ReturnType<Attributes>): void => {
-    const column = r === undefined ? cell.column + 1 : positionOf(r).column;
+    const position = r === undefined ? null : positionOf(r);
+    const column = position?.column ?? cell.column + 1;
     if (column <= cell.column || column >= MOST_COLUMNS) throw damaged();
+    // A row need not have a number, and then the addresses of its cells tell how many empty rows lie above it.
+    if (position && !isNumbered) numberRow(position.row, row.number);
     cell = { column, type: t, style: Number(s), formula: false, stored: false };
   };
   const closeCell = (): void => {
-    const text = content.take();
-    rowCharacters += text.length;
+    const stored = content.take();
+    const { column, type, formula } = cell;
+    const written = stored.value || textIn(stored.text);
+    rowCharacters += written.length;
     if (rowCharacters > MOST_CHARACTERS) throw tooMany(MOST_CHARACTERS, "characters in one row");
-    const noResult = text === "" ? !cell.stored || cell.type !== "str" : text === "0" && workbook.uncalculated;
-    if (cell.formula && noResult) row.cells[cell.column] = NO_RESULT;
-    else if (text !== "") row.cells[cell.column] = shown(text, cell.type, cell.style, workbook);
+    const isEmptyText = cell.stored && (type === "str" || type === "inlineStr");
+    const noResult = written === "" ? !isEmptyText : written === "0" && type !== "s" && workbook.uncalculated;
+    if (formula && noResult) row.cells[column] = NO_RESULT;
+    else if (written.trim() !== "") {
+      const style = workbook.styles(cell.style);
+      row.cells[column] = shown(stored, type, style, workbook.strings.texts);
+      const isStruck = style.struck || stored.struck || (type === "s" && workbook.strings.struck.has(Number(written)));
+      if (isStruck && isFilled(row.cells[column])) row.struck.push(column);
+    }
   };
   workbook.archive.read(path, {
     open(name, attributes) {
       inData ||= name === "sheetData";
       if (!inData) return;
-      content.open(name);
+      content.open(name, attributes);
       if (name === "c") openCell(attributes());
-      else if (name === "v") cell.stored = true;
+      else if (name === "v" || name === "is") cell.stored = true;
       else if (name === "f") cell.formula = true;
       else if (name === "row") openRow(attributes());
     },
@@ -142,23 +144,27 @@ export function scanWorksheet(workbook: Workbook, path: string, reserve: Reserve
   });
 }
 
-function shown(text: string, type: string, style: number, { strings, styles }: Workbook): Cell {
+function shown({ value, text }: StoredText, type: string, style: Style, strings: readonly Cell[]): Cell {
+  const asText = (cell: Cell): Cell => (typeof cell === "string" ? style.showText(cell) : cell);
+  // Some programs store a text both in place and as the value. The type tells which of the two counts.
+  if (value === "" || (type === "inlineStr" && text !== "")) return asText(text);
   if (type === "s") {
-    const shared = strings[Number(text)];
+    const shared = strings[NUMBER.test(value) ? Number(value) : -1];
     if (shared === undefined) throw damaged();
-    return shared;
+    return asText(shared);
   }
-  if (type === "e") return { text, doubt: `holds the error ${text.slice(0, 20)}`, hint: "Fix its formula." };
-  if (type === "b") return isYes(text) ? "TRUE" : "FALSE";
-  if (type === "d") return text.replace(/T00:00(?::00(?:\.0+)?)?Z?$/, "");
-  if (type !== "n") return text;
-  if (!Number.isFinite(Number(text)) || text.trim() === "") throw damaged();
-  return styles(style)(Number(text));
+  if (type === "e") return { text: value, doubt: `holds the error ${value.slice(0, 20)}`, hint: "Fix its formula." };
+  if (type === "b") return isYes(value.toLowerCase()) ? "TRUE" : "FALSE";
+  if (type === "d") return value.trim().replace(/T00:00(?::00(?:\.0+)?)?Z?$/, "");
+  if (type !== "n") return asText(value);
+  if (NUMBER.test(value) && Number.isFinite(Number(value))) return style.showNumber(Number(value));
+  // Scripts write NaN for a missing number, which matters only in a column that is read.
+  return { text: value, doubt: `is stored as a number, and holds ${quoted(value)}`, hint: "Type the cell again." };
 }
 
 /** "B7" is row 7 of column 1. */
 function positionOf(reference: string): Position {
-  const [, letters, row] = /^([A-Z]{1,3})(\d+)$/.exec(reference) ?? [];
+  const [, letters, row] = /^\$?([A-Z]{1,3})\$?(\d+)$/.exec(reference.toUpperCase()) ?? [];
   if (!letters) throw damaged();
   return {
     row: Number(row),

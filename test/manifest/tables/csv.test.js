@@ -15,7 +15,7 @@ test.each([
   ["semicolons", CLEAN.replaceAll(",", ";"), 2, 3],
   ["Excel's Unicode text", utf16(CLEAN.replaceAll(",", "\t").replaceAll("\n", "\r\n")), 2, 3],
   ["big-endian UTF-16", utf16(CLEAN).swap16(), 2, 3],
-  ["a byte-order mark before a quote", `\ufeff"Login",Store No\nzoë,007\nbob,12`, 2, 3],
+  ["a byte-order mark before a quote", `\ufeff"Login",Store No\nzoë,007\nbob,12\n`, 2, 3],
   ["mixed line ends", "Login,Store No\rzoë,007\r\nbob,12\n", 2, 3],
   ["PowerShell's export", '#TYPE System.Object\r\n"Login","Store No"\r\n"zoë","007"\r\n"bob","12"\r\n', 3, 4],
   ["a sep= line", `sep=;\n${CLEAN.replaceAll(",", ";")}`, 3, 4],
@@ -195,7 +195,7 @@ test("whatever is written as CSV is read back, each cell at its row", async () =
     const { grants, found, said } = await readGrants(wide ? utf16(written) : written);
     const mayHoldRows = (cell) => cell?.includes("\n") && cell.includes(options.delimiter);
     fc.pre(!(rows.flat().some(mayHoldRows) && said.includes("swallows")));
-    expect(found).toEqual([]);
+    expect(found).toEqual(options.eof || !rows.at(-1) ? [] : [`t.csv:${all.length}:1 cut-off`]);
     const read = grants.map(({ values: [value], holders }) => [lineOf(value), value.key, holders.user[0].name]);
     expect(read).toEqual(rows.flatMap((row, n) => (row ? [[titles + n + 2, row[0], row[2]]] : [])));
   });
