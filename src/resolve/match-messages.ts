@@ -1,6 +1,7 @@
 import type { Spelling, Subject } from "../manifest/lock.js";
+import { isMark, isTotal, MATRIX_HINT, TOTALS_HINT } from "../manifest/tables/odd-layouts.js";
 import { reference as written } from "../manifest/write-manifest.js";
-import type { Catalog, Entry } from "../model/catalog.js";
+import type { Catalog, Entry, TextField } from "../model/catalog.js";
 import type { Code } from "../model/codes.js";
 import { didYouMean } from "../model/nearest.js";
 import { firstFew, quoted } from "../model/words.js";
@@ -92,15 +93,42 @@ function cellHint({ subject, catalog, criteria }: Search): string | null {
     return `${cause}. ${AS_TEXT}`;
   }
   if (/^\d(?:[.,]\d+)?E\+\d+$/i.test(text)) return `Excel has shortened a long number. ${AS_TEXT}`;
+  const digits = /^(\d+)[.,]00?$/.exec(text)?.[1];
+  if (digits) return `The number is written with decimals, as some exports do. Write ${digits}. ${AS_TEXT}`;
+  const ungrouped = /^\d{1,3}(?:[,.'\s]\d{3})+$/.test(text) ? text.replace(/\D/g, "") : "";
+  if (catalog.find(field, ungrouped).length > 0) {
+    return `The number is written with a thousands separator, and the portal has ${ungrouped}. ${AS_TEXT}`;
+  }
   const other = TEXT_FIELDS.find((each) => each !== field && catalog.find(each, text).length > 0);
-  if (other)
+  if (other) {
     return `That is a ${subject}'s ${other}. Under "columns", give this column as "${other === "name" ? subject : other}".`;
-  if (subject !== "value") return null;
+  }
+  if (isTotal(text)) return `This looks like a row of totals. ${TOTALS_HINT}`;
+  return subject === "value" ? valueCellHint(text, field, catalog) : holderCellHint(text, subject, catalog);
+}
+
+function valueCellHint(text: string, field: TextField, catalog: Catalog): string | null {
+  if (isMark(text)) return MATRIX_HINT;
   if (/^(?:\*|all)$/i.test(text)) return `If this cell means every value, add all: ${quoted(text)} beside "table".`;
-  const separator = [",", ";"].find((each) => {
+  const separator = [",", ";", "\n", "|", "/"].find((each) => {
     return text.includes(each) && text.split(each, 20).every((part) => catalog.find(field, part).length > 0);
   });
-  return separator ? `This is read as one name. For several, add split: "${separator}" beside "table".` : null;
+  if (!separator) return null;
+  return `This is read as one name. For several, add split: ${JSON.stringify(separator)} beside "table".`;
+}
+
+function holderCellHint(text: string, subject: Subject, catalog: Catalog): string | null {
+  const addresses = text.slice(0, 1000).match(/[^\s<>()[\],;:"]+@[^\s<>()[\],;:"]+/g) ?? [];
+  const isKnown = (part: string): boolean => TEXT_FIELDS.some((field) => catalog.find(field, part).length > 0);
+  const parts = text.split(subject === "user" ? /[,;/|&+\s]+/ : /[,;/|&+\n]| and /, 20).filter((part) => part.trim());
+  const known = parts.filter(isKnown).length;
+  // "Reis, Ana" is one person, and so is "ana.reis (acting)".
+  if (addresses.length > 1 || known > 1 || (addresses.length === 0 && known === 1 && /\w\s*[;/|&\n]\s*\w/.test(text))) {
+    return `The cell holds several ${subject}s, and is read as one name. Give each a row of their own: "split" cuts only the cells of values.`;
+  }
+  const [address] = addresses;
+  if (!address || address === text) return null;
+  return `The cell holds a name or other text around the address, as when it is copied from a mail program. Leave only ${address} in it, and give the column as "email" under "columns".`;
 }
 
 function nearHint({ subject, catalog, criteria }: Search): string {

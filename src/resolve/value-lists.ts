@@ -20,6 +20,7 @@ import { spelling } from "./match-messages.js";
 import type { NameStates } from "./name-states.js";
 import type { Doubt, GrantValues, Meaning, ValueDoubts } from "./names.js";
 import { lockedPattern, Patterns } from "./patterns.js";
+import { explainSplit } from "./split-cells.js";
 
 /** The part of a snapshot that names are resolved against. */
 export type Known = Pick<Snapshot, "portal" | "directory" | "live" | "hierarchy">;
@@ -141,6 +142,13 @@ export class ValueLists {
 
   #items(effect: Effect, dimension: Named, { values, patterns }: ValueList): Item[] {
     const named = values.map((reference): Item => {
+      const cut = reference.part && explainSplit(reference, this.#names.states.catalog("value", dimension.id));
+      if (cut) {
+        const { place, text, message, hint } = cut;
+        this.#names.refuse("ambiguous-name", place, message, hint);
+        const reason = `${quoted(text)} could be one value or several`;
+        return { values: [], doubt: { cause: "skipped", name: text, reason, place } };
+      }
       const { named, doubt, newcomers, gone } = this.#names.meaning(effect, "value", reference, dimension);
       const item: Item = { values: named ? [named.id] : [], doubt };
       if (newcomers) item.newcomers = newcomers.map(({ id }) => id);
