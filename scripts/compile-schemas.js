@@ -38,6 +38,11 @@ write(
   { "plan.schema.json": schema("plan"), "journal.schema.json": schema("journal") },
   { plan: "plan.schema.json", journalRecord: "journal.schema.json" },
 );
+write(
+  "src/state/schema.generated.js",
+  { "plan.schema.json": schema("plan"), "state.schema.json": schema("state") },
+  { state: "state.schema.json" },
+);
 const snapshot = schema("snapshot");
 write(
   "src/files/schema.generated.js",

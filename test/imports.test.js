@@ -43,7 +43,7 @@ const MAY_IMPORT = {
   "index.ts": ["workflows", "portal", "model"],
 };
 const PURE_PACKAGES =
-  /^(?:node:(?:buffer|crypto|util|zlib)|yaml|diff|fastest-levenshtein|fflate|saxen|csv-(?:parse|stringify)(?:\/sync)?)$/;
+  /^(?:node:(?:buffer|crypto|util|zlib)|yaml|diff|fastest-levenshtein|fflate|saxen|string-width|write-excel-file\/(?:node|utility)|csv-(?:parse|stringify)(?:\/sync)?)$/;
 const DISK_AND_GIT = /^(?:node:)?(?:fs|child_process)\b/;
 const MAY_USE_DISK = ["files", "sandbox"];
 const IMPURE = [
@@ -56,7 +56,7 @@ const OUTPUT = /\bconsole\.\w+|\bprocess\.(?:exit\w*|std\w+|on|once|emitWarning)
 function faultsOf(file, source) {
   const [folder] = file.split("/");
   // The review's own script runs in a browser.
-  const pure = PURE.includes(folder) && !file.startsWith("render/review/page/");
+  const pure = PURE.includes(folder) && !file.startsWith("render/report/page/");
   const code = transformSync(source, { loader: "ts", minifyWhitespace: true }).code;
   const imports = Array.from(source.matchAll(/(?:\bfrom |\bimport ?\(?)"([^" ]+)"[;)]/g), ([, path]) => path);
   const patterns = pure ? IMPURE : folder === "cli" ? [] : [OUTPUT];

@@ -1,5 +1,5 @@
 import type { ApplyResult } from "../model/apply-result.js";
-import type { Plan } from "../model/plan.js";
+import { type Plan, wentPastProblems } from "../model/plan.js";
 import { jsonPieces } from "../render/json.js";
 import { applyText } from "../render/plan/apply-text.js";
 import { planText } from "../render/plan/plan-text.js";
@@ -74,7 +74,8 @@ export async function attendRun(
     tell("Fix the cause and run again: the next run does only what is left.\n");
   }
   if (result.errors) tellProblems({ diagnostics: result.errors, omitted: 0 });
-  process.exitCode = result.ok ? EXIT.done : EXIT.error;
+  if (result.warnings) tellProblems({ diagnostics: result.warnings, omitted: 0 });
+  process.exitCode = !result.ok ? EXIT.error : wentPastProblems(result.plan) ? EXIT.differences : EXIT.done;
   return result;
 }
 

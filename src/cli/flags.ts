@@ -1,4 +1,5 @@
 import { Argument, type Command, InvalidArgumentError, Option } from "commander";
+import { failure } from "../model/diagnostic.js";
 import { CONCURRENCY } from "../model/limits.js";
 
 export interface PortalFlags {
@@ -11,6 +12,9 @@ export interface PortalFlags {
 export interface CompareFlags extends PortalFlags {
   dimension?: string[];
   skipMissing?: boolean;
+  keepGoing?: boolean;
+  /** False with --no-regrant. */
+  regrant?: boolean;
 }
 
 export interface WriteFlags {
@@ -44,6 +48,35 @@ export function dimensionOption(): Option {
 
 export function skipMissingOption(): Option {
   return new Option("--skip-missing", "warn of unknown users and values, and go on without them");
+}
+
+export function keepGoingOption(): Option {
+  return new Option("--keep-going", "withhold what would stop the run, go on with the rest, and exit 2");
+}
+
+export function noRegrantOption(): Option {
+  return new Option("--no-regrant", "do not give back access that someone removed in the portal");
+}
+
+export function allOption(): Option {
+  return new Option("--all", "print everything, however long");
+}
+
+/** Commander keeps only the last value of a flag that is given twice. One that does not collect them must refuse. */
+export function refuseRepeats(command: Command): void {
+  for (const option of command.options.filter(({ required, parseArg }) => required && parseArg !== repeated)) {
+    let first: string | undefined;
+    command.on(`option:${option.name()}`, (value: string) => {
+      first ??= value;
+      if (first !== value)
+        throw failure(
+          "usage",
+          `${option.long} is given twice, and takes only one value`,
+          "Give it once, or run the command once for each.",
+        );
+    });
+  }
+  command.commands.forEach(refuseRepeats);
 }
 
 export function maxRevokeOption(): Option {

@@ -10,6 +10,7 @@ import { addExplain } from "./commands/explain.js";
 import { addImport } from "./commands/import.js";
 import { addInit } from "./commands/init.js";
 import { addList } from "./commands/list.js";
+import { addLog } from "./commands/log.js";
 import { addPlan } from "./commands/plan.js";
 import { addReport } from "./commands/report.js";
 import { addRollback } from "./commands/rollback.js";
@@ -18,7 +19,7 @@ import { addShow } from "./commands/show.js";
 import { addSnapshot } from "./commands/snapshot.js";
 import { addTidy } from "./commands/tidy.js";
 import { addValidate } from "./commands/validate.js";
-import { examples } from "./flags.js";
+import { examples, refuseRepeats } from "./flags.js";
 import { version } from "./version.js";
 
 /** In the order of the help. Each loads its workflow only when it runs. */
@@ -26,7 +27,7 @@ const COMMANDS: Record<string, ((root: Command) => void)[]> = {
   "Get started:": [addSandbox, addDoctor, addImport, addInit],
   "Edit the manifests:": [addValidate, addList, addTidy, addAdopt],
   "Change access:": [addPlan, addApply, addShow, addRollback],
-  "Watch and review:": [addDrift, addExplain, addReport, addSnapshot, addDiff],
+  "Watch and review:": [addDrift, addExplain, addReport, addSnapshot, addDiff, addLog],
   "Automate:": [addCi, addCompletion],
 };
 
@@ -62,6 +63,7 @@ export function program(): Command {
     for (const add of commands) add(root);
   }
   root.commandsGroup("Get started:").helpCommand(true);
+  refuseRepeats(root);
   return root;
 }
 

@@ -28,5 +28,12 @@ export async function sourceFrom(flags: SnapshotFlags): Promise<Pick<SourceOptio
 }
 
 export async function compareOptions(paths: string[], flags: CompareFlags & SnapshotFlags): Promise<CompareOptions> {
-  return { ...(await sourceFrom(flags)), paths, dimensions: flags.dimension, skipMissing: flags.skipMissing };
+  return {
+    ...(await sourceFrom(flags)),
+    paths,
+    dimensions: flags.dimension,
+    skipMissing: flags.skipMissing,
+    keepGoing: flags.keepGoing,
+    noRegrant: flags.regrant === false,
+  };
 }

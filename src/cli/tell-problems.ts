@@ -1,5 +1,6 @@
 import { repositoryPath } from "../files/repository-path.js";
-import type { Diagnostic, Diagnostics } from "../model/diagnostic.js";
+import type { Diagnostics } from "../model/diagnostic.js";
+import type { Plan } from "../model/plan.js";
 import { diagnosticsGithub } from "../render/diagnostics/diagnostics-github.js";
 import { diagnosticsText } from "../render/diagnostics/diagnostics-text.js";
 import { screenOf, tell } from "./terminal.js";
@@ -11,9 +12,14 @@ export function tellProblems(problems: Diagnostics): void {
 }
 
 /** Followed by an empty line, to part them from the result. */
-export function tellWarnings({ warnings, omittedWarnings }: { warnings: Diagnostic[]; omittedWarnings: number }): void {
-  if (warnings.length === 0) return;
-  tellProblems({ diagnostics: warnings, omitted: omittedWarnings });
+export function tellWarnings({
+  warnings,
+  omittedWarnings,
+  problems = [],
+}: Pick<Plan, "warnings" | "omittedWarnings" | "problems">): void {
+  const diagnostics = [...problems.filter(({ severity }) => severity === "error"), ...warnings];
+  if (diagnostics.length === 0) return;
+  tellProblems({ diagnostics, omitted: omittedWarnings });
   tell("\n");
 }
 

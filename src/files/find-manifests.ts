@@ -1,4 +1,4 @@
-import { type Dirent, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
+import { type Dirent, existsSync, readdirSync, readFileSync, realpathSync, type Stats, statSync } from "node:fs";
 import { join, sep } from "node:path";
 import { isRecord } from "../model/collections.js";
 import { foldName } from "../model/fold-name.js";
@@ -186,4 +186,9 @@ class Search {
       return true;
     }
   }
+}
+
+/** Whether a path is a folder or a manifest. One that a stored file gives must not lead to any other kind of file. */
+export function mayHoldManifests(path: string): boolean {
+  return existsSync(path) && (statSync(path).isDirectory() || isManifestName(path));
 }

@@ -27,6 +27,13 @@ export function findRoot(path: string, lockName: string): string | null {
   return root === undefined ? null : spelledLike(path, root);
 }
 
+/** A name for the manifests of some PATHs that is the same for every part of them, and in every clone. */
+export function rootName(paths: readonly string[], lockName: string): string {
+  const roots = paths.map((path) => realOrSame(resolve(findRoot(path, lockName) ?? foldersUpFrom(path)[0])));
+  const names = roots.map((root) => relative(realpathSync.native("."), root).replaceAll(sep, "/") || ".");
+  return [...new Set(names)].sort().join(", ");
+}
+
 export function hasEntry(folder: string, name: string): boolean {
   return lstatSync(join(folder, name), { throwIfNoEntry: false }) !== undefined;
 }

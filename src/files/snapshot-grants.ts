@@ -58,6 +58,10 @@ export function declaredIn(dimensions: StoredDimension[], holders: StoredHolder[
       place: placeOf(at),
       ownership,
       holders: new Map(named.map((holder) => [holderKey(holder), holder])),
+      listedAt: [placeOf(at)],
+      upcoming: [],
+      revoked: new Map(),
+      waiting: [],
       withheld: [],
       gone: { values: new Map(), holders: new Map() },
     };

@@ -175,8 +175,9 @@ export interface UnreadFile {
   file: string;
   /** The dimensions that it lists, where the error leaves no doubt of them. */
   dimensions: Reference[] | null;
-  /** Null where not even that could be read. */
-  text: string | null;
+  /** Null where not even that could be read. */ text: string | null;
+  /** The text in which to look for the keys that it may have. A table has only that of its use. Null: it may have any. */
+  keys: string | null;
 }
 
 /** A manifest as it lies on the disk. The offsets of places count in `source.text`, whose line ends are all `\n`. */
@@ -218,6 +219,13 @@ export function hasUnder({ patterns, except }: GrantEntry): boolean {
 }
 
 export function targetsIn(rule: RuleTest): TargetEntry[] {
-  if (rule.kind === "require") return [];
-  return rule.kind === "apart" ? rule.targets : [rule.target];
+  switch (rule.kind) {
+    case "never":
+    case "always":
+      return [rule.target];
+    case "apart":
+      return rule.targets;
+    case "require":
+      return [];
+  }
 }

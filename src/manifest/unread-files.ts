@@ -15,7 +15,7 @@ export function dimensionsConcerned<T extends Named>(unread: UnreadFile, all: re
 export function withUnder(unread: UnreadFile, entries: readonly DimensionEntry[]): UnreadFile {
   const more = entries.filter(({ grants }) => grants.some(hasUnder)).map(({ reference }) => reference);
   if (more.length === 0) return unread;
-  return { file: unread.file, dimensions: unread.dimensions && [...unread.dimensions, ...more], text: null };
+  return { ...unread, dimensions: unread.dimensions && [...unread.dimensions, ...more], text: null };
 }
 
 function mentionedIn<T extends Named>(text: string | null, all: readonly T[]): readonly T[] {
@@ -28,7 +28,17 @@ function mentionedIn<T extends Named>(text: string | null, all: readonly T[]): r
   return mentioned.length > 0 ? mentioned : all;
 }
 
-/** Whether a file with an error may hold a rule or a part of the hierarchy. Its text is null where it could not be read. */
-export function mayHoldRules(text: string | null): boolean {
-  return text === null || /\\[xuU]|\b(?:rules?|hierarchy|never|always|apart|require)["']?\s*:/i.test(text);
+/** Whether a file with an error may hold a rule or a part of the hierarchy. The words may be misspelt, or lack their colon. */
+export function mayHoldRules({ keys }: UnreadFile): boolean {
+  return keys === null || /\\[xuU]|\b(?:rule|hierarch|never|always|apart|require|within)/i.test(keys);
+}
+
+/** Whether it may hold back what other files grant. */
+export function mayRevoke({ keys }: UnreadFile): boolean {
+  return keys === null || /\b(?:revo[kc]|ignor)/i.test(keys);
+}
+
+/** A manifest's text without its comments and reasons, in which people write words such as "never" freely. */
+export function withoutProse(text: string): string {
+  return text.replace(/(?:^|\s)#.*|\breason:[^,}\n]*/gm, "");
 }

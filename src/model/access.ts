@@ -59,3 +59,31 @@ export function surplus(access: Access | null, other: Access | null): Surplus {
 export function isNothing({ scope, edit, values }: Surplus): boolean {
   return scope === null && !edit && values.length === 0;
 }
+
+/** What two accesses both give. Of inherited values and listed ones nothing is known to be in both. */
+export function commonAccess(a: Access | null, b: Access | null): Access | null {
+  if (!a || !b) return null;
+  const edit = a.edit && b.edit;
+  if (a.scope === "all") return { scope: b.scope, edit, values: b.values };
+  if (b.scope === "all") return { scope: a.scope, edit, values: a.values };
+  const values = new Set([...a.values].filter((value) => b.values.has(value)));
+  return { scope: a.scope === b.scope ? a.scope : "specific", edit, values };
+}
+
+export function asAccess({ scope, edit, values }: Surplus): Access {
+  return { scope: scope ?? "specific", edit, values: new Set(values) };
+}
+
+/** The scope `all` or `inherited`: any value may be among those that it gives. */
+export function hasWideScope({ scope }: Surplus | Access): boolean {
+  return scope === "all" || scope === "inherited";
+}
+
+export function showsValues(part: Surplus | Access): boolean {
+  return hasWideScope(part) || ("size" in part.values ? part.values.size : part.values.length) > 0;
+}
+
+/** More than a mapping with nothing in it. */
+export function hasContent(part: Surplus | Access): boolean {
+  return part.edit || showsValues(part);
+}

@@ -38,6 +38,8 @@ export interface ApplyResult {
   stopped: Diagnostic | null;
   /** With `expiredOnly`: the errors for which some dimensions were left alone. They make `ok` false. */
   errors?: Diagnostic[];
+  /** What went wrong after the calls were made, such as a state file that could not be written. */
+  warnings?: Diagnostic[];
   /** What the read-back found still to do. Null where there was none. */
   mismatches: Change[] | null;
 }

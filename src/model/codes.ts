@@ -53,6 +53,7 @@ export const CODES = [
   "empty-grant",
   "idle-grant",
   "bad-rule",
+  "limited-file",
   // Tables
   "bad-table",
   "bad-header",

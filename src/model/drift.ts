@@ -1,4 +1,5 @@
 import type { NamedAccess } from "./access.js";
+import type { ChangedIn } from "./applied.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder, HolderKind } from "./holder.js";
@@ -6,7 +7,7 @@ import type { Named } from "./named.js";
 import type { People } from "./people.js";
 import type { Unmanaged } from "./plan.js";
 import type { Rule, Violation, WaiverNote } from "./rule.js";
-import type { Withheld } from "./withheld.js";
+import type { Waiting, Withheld } from "./withheld.js";
 
 /** The most dangerous first. */
 export const DRIFT_KINDS = ["undeclared", "expired", "changed", "missing", "dormant"] as const;
@@ -22,6 +23,8 @@ export interface Finding {
   values: Named[];
   /** It is about the holder's whole access, which only one side has. */
   whole: boolean;
+  /** Which side has moved since the last apply. */
+  changedIn: ChangedIn;
   origins: Origin[];
   /** For missing values that no manifest names: the patterns that ask for them. */
   patterns?: string[];
@@ -54,6 +57,11 @@ export interface Expiring {
   origin: Origin;
 }
 
+export interface Starting extends Expiring {
+  /** ISO 8601, in UTC. */
+  starts: string;
+}
+
 export interface Drift {
   version: 1;
   portal: string;
@@ -71,15 +79,21 @@ export interface Drift {
   waivers: WaiverNote[];
   /** The names and levels of the rules that were judged. */
   rules: Pick<Rule, "name" | "level">[];
-  /** What the next apply holds back because a name is in doubt. */
+  /** What the next apply holds back, and why. */
   withheld: Withheld[];
+  /** The holders in tables who have no account yet. */
+  waiting: Waiting[];
   /** What the next apply would mean for people. */
   people: People;
   /** Grants that expire within 14 days. */
   expiring: Expiring[];
+  /** Grants that start within 14 days. */
+  starting: Starting[];
   unmanaged: Unmanaged[];
   gone: GoneRows[];
   ignoredEditors: IgnoredEditor[];
+  /** With `keepGoing`: the errors in the manifests that the check went past. */
+  problems?: Diagnostic[];
   warnings: Diagnostic[];
   omittedWarnings: number;
 }

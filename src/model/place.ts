@@ -1,5 +1,7 @@
 export interface Source {
   file: string;
+  /** Its path from the top of the repository. Unlike `file`, it does not depend on where the command runs. */
+  path?: string;
   /** Of a table: a line for each row, with only the cells that are read, so that a line's number is the row's. */
   text: string;
   table?: {

@@ -1,4 +1,5 @@
 import { type Access, isNothing, type NamedAccess, surplus } from "./access.js";
+import type { ChangedIn } from "./applied.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder } from "./holder.js";
@@ -7,7 +8,7 @@ import type { Named } from "./named.js";
 import type { Ownership } from "./ownership.js";
 import type { People } from "./people.js";
 import type { SavedRules, Violation } from "./rule.js";
-import type { Withheld } from "./withheld.js";
+import type { Waiting, Withheld } from "./withheld.js";
 
 /** Some of an access. `scope` is null where the part is only values or the edit right. */
 export interface Part {
@@ -55,6 +56,8 @@ export interface Change {
   validUntil: string | null;
   origins: Cause[];
   gone?: Gone;
+  /** Absent where there is no applied state. */
+  changedIn?: ChangedIn;
   /** The portal's rows when the plan was made. */
   stored: Stored;
 }
@@ -78,6 +81,13 @@ export interface ManagedDimension {
   deletedHolders?: number;
 }
 
+export interface Placed {
+  dimension: number;
+  value: Named;
+  /** The ids of the values above it, the nearest first. */
+  above: number[];
+}
+
 /** A dimension that has grants and no manifest. */
 export interface Unmanaged {
   dimension: Named;
@@ -92,6 +102,10 @@ export interface Plan {
   snapshotTime?: string;
   /** It takes away what only expired grants give, and nothing else. */
   expiredOnly?: true;
+  /** What would have stopped it is in `problems`, and what that concerns is withheld. */
+  keepGoing?: true;
+  /** In a saved plan: where its manifests were. If they are still there, their rules judge it when it is applied. */
+  paths?: string[];
   /** When it was saved. Runs that a journal shows after that can make it stale. */
   savedAt?: string;
   /** How many changes have each action, and how many calls they take. */
@@ -105,8 +119,13 @@ export interface Plan {
   /** Those of today that the plan ends. */
   fixedViolations?: Violation[];
   changes: Change[];
-  /** What is held back because a name is in doubt. Absent in older saved plans. */
+  /** What is held back, and why. Absent in older saved plans. */
   withheld?: Withheld[];
+  /** With `keepGoing`: what would have stopped the run without it. Names that were only skipped are warnings. */
+  problems?: Diagnostic[];
+  omittedProblems?: number;
+  /** The holders in tables who have no account yet. Absent where there are none. */
+  waiting?: Waiting[];
   /** Absent in older saved plans, and where only some dimensions were asked for. */
   unmanaged?: Unmanaged[];
   people: People;
@@ -116,6 +135,8 @@ export interface Plan {
   /** Only the rows of `dimensions` were read. */
   narrowed: boolean;
   dimensions: ManagedDimension[];
+  /** Where the values lay that the plan gives or takes by an `under` pattern. */
+  placed?: Placed[];
   /** Absent where the manifests have none. */
   rules?: SavedRules;
 }
@@ -134,4 +155,9 @@ export function isEmptyMapping(access: Change["before"]): boolean {
 
 export function givesSomething({ before, after }: Change): boolean {
   return !isNothing(surplus(plainAccess(after), plainAccess(before)));
+}
+
+/** Whether a run that keeps going met something that would have stopped it. A skipped name does not count. */
+export function wentPastProblems({ keepGoing, problems = [] }: Plan): boolean {
+  return keepGoing === true && problems.some(({ severity }) => severity === "error");
 }

@@ -8,8 +8,8 @@ type Hint = string | (() => string);
 
 interface Problem {
   code: Code;
-  /** A place, a whole file, or neither. */
-  at: Place | string | null;
+  /** A place, a line of a file, a whole file, or none of these. */
+  at: Place | { file: string; line: number } | string | null;
   message: string;
   hint: Hint;
 }
@@ -24,12 +24,17 @@ const MOST_SEARCHES = 50;
 /** Collects the problems of a run. Past a limit it only counts, so a flood costs no memory. */
 export class Problems {
   readonly #kept = { error: new Map<string, Problem>(), warning: new Map<string, Problem>() };
-  #omitted = 0;
+  readonly #errorCodes = new Set<Code>();
+  readonly #omitted = { error: 0, warning: 0 };
   #errors = 0;
 
   /** Rises with every report, so a caller can tell whether a step went wrong. */
   get errors(): number {
     return this.#errors;
+  }
+
+  get omittedErrors(): number {
+    return this.#omitted.error;
   }
 
   error(code: Code, at: Problem["at"], message: string, hint: Hint): void {
@@ -41,13 +46,26 @@ export class Problems {
   }
 
   report(severity: Severity, code: Code, at: Problem["at"], message: string, hint: Hint): void {
-    if (severity === "error") this.#errors++;
+    if (severity === "error") {
+      this.#errors++;
+      this.#errorCodes.add(code);
+    }
     const kept = this.#kept[severity];
     // An anchor's text is met once for each alias.
     const key = `${fileOf(at)}:${offsetOf(at)}:${message}`;
     if (kept.has(key)) return;
     if (kept.size < MOST_KEPT[severity]) kept.set(key, { code, at, message, hint });
-    else this.#omitted++;
+    else this.#omitted[severity]++;
+  }
+
+  /** Reports a failure that was thrown, and that has no place in a file. */
+  add({ severity, code, message, hint = "" }: Diagnostic): void {
+    this.report(severity, code, null, message, hint);
+  }
+
+  /** Whether an error with one of these codes was reported, even if it was only counted. */
+  hasError(...codes: Code[]): boolean {
+    return codes.some((code) => this.#errorCodes.has(code));
   }
 
   /** Errors first, each kind in the order of the files. */
@@ -62,7 +80,7 @@ export class Problems {
       };
       return [...this.#kept[severity].values()].sort(byPlace).map((each) => describe(severity, each, hintOf(each)));
     });
-    return { diagnostics, omitted: this.#omitted };
+    return { diagnostics, omitted: this.#omitted.error + this.#omitted.warning };
   }
 
   throwIfErrors(): void {
@@ -73,11 +91,13 @@ export class Problems {
 }
 
 function fileOf(at: Problem["at"]): string {
-  return typeof at === "string" ? at : (at?.source.file ?? "");
+  if (at === null || typeof at === "string") return at ?? "";
+  return "source" in at ? at.source.file : at.file;
 }
 
 function offsetOf(at: Problem["at"]): number {
-  return typeof at === "string" ? 0 : (at?.start ?? 0);
+  if (at === null || typeof at === "string") return 0;
+  return "source" in at ? at.start : at.line;
 }
 
 function byPlace(a: Problem, b: Problem): number {
@@ -87,5 +107,9 @@ function byPlace(a: Problem, b: Problem): number {
 function describe(severity: Severity, { code, at, message }: Problem, hint: string): Diagnostic {
   const diagnostic = { severity, code, message, ...(hint && { hint }) };
   if (at === null) return diagnostic;
-  return { ...diagnostic, file: fileOf(at), ...(typeof at !== "string" && locate(at)) };
+  return {
+    ...diagnostic,
+    file: fileOf(at),
+    ...(typeof at !== "string" && ("source" in at ? locate(at) : { line: at.line })),
+  };
 }

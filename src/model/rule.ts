@@ -49,10 +49,25 @@ export interface AccessRule extends RuleBase {
 export interface RequireRule extends RuleBase {
   kind: "require";
   /** Null is any. */
-  grants: { to: HolderKind | null; dimensions: number[] | null; scope: Scope | null; edit: boolean | null };
+  grants: {
+    to: HolderKind | null;
+    dimensions: number[] | null;
+    scope: Scope | null;
+    edit: boolean | null;
+    files?: string[] | undefined;
+  };
   exceptFiles: string[];
   reason: boolean;
   expiresWithinDays: number | null;
+  within?: Limit[] | undefined;
+}
+
+/** One target under `within`. It covers its values and all that lies under them. */
+export interface Limit {
+  target: Target;
+  /** The scopes `all` and `inherited` are allowed too. */
+  all: boolean;
+  edit: boolean;
 }
 
 /** A rule of a manifest with its names resolved. Plain data, since a saved plan carries it. */
@@ -114,4 +129,17 @@ export interface SavedRules {
   /** Where it could not be told whether a grant does. */
   grantDoubts?: Diagnostic[];
   ifJoined?: IfJoined[];
+}
+
+/** What all the code around a rule needs to know of its kind. A new kind does not compile without its row. */
+export const RULE_KINDS: Record<Rule["kind"], { brokenBy: "gain" | "loss"; fix: string }> = {
+  never: { brokenBy: "gain", fix: "Change the grant" },
+  always: { brokenBy: "loss", fix: "Keep that access" },
+  apart: { brokenBy: "gain", fix: "Change the grant" },
+  require: { brokenBy: "gain", fix: "Change the grant so that it meets the rule" },
+};
+
+/** Such a rule says what people must have. Every other kind says what they must not be given. */
+export function isBrokenByLoss(kind: Rule["kind"]): boolean {
+  return RULE_KINDS[kind].brokenBy === "loss";
 }

@@ -1,4 +1,5 @@
 import { foldName } from "./fold-name.js";
+import { quoted } from "./words.js";
 
 /** A test of names against a pattern in which `*` is any run of characters. Case does not count. */
 export function wildcard(pattern: string): (name: string) => boolean {
@@ -18,4 +19,15 @@ function matches(parts: readonly string[], name: string): boolean {
     from = found + part.length;
   }
   return name.length - last.length >= from && name.endsWith(last);
+}
+
+/** For a pattern that fits nothing: what to write, if it seems to be a regular expression. */
+export function regularExpressionHint(pattern: string): string | null {
+  if (!/\.[*+]|^\^|\$$|\\[dw.]|\[.+\]|\(.+\|.+\)/.test(pattern)) return null;
+  const plain = pattern
+    .replace(/^\^|\$$/g, "")
+    .replace(/(?:\.|\\[dw]|\[[^\]]+\])[*+]/g, "*")
+    .replaceAll("\\.", ".");
+  const instead = /[\\[(|]/.test(plain) ? "" : ` Write ${quoted(plain)}.`;
+  return `This looks like a regular expression. In a pattern, only "*" is special, and it stands for any text.${instead}`;
 }

@@ -5,7 +5,7 @@ import type { Change, Plan } from "../model/plan.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { callOf } from "./call-of.js";
 import type { Difference } from "./diff.js";
-import { massRevocations } from "./mass-revocation.js";
+import { type GuardedPlan, massRevocations } from "./mass-revocation.js";
 import { type Stage, stepsOf } from "./order.js";
 import { type Operator, selfLockouts, sendingOrder, uncheckedLockout } from "./self-lockout.js";
 
@@ -14,7 +14,7 @@ interface Guarding {
   maxRevoke: string | null;
 }
 
-interface Ingredients extends Guarding, Pick<Plan, "narrowed" | "withheld" | "unmanaged"> {
+interface Ingredients extends Guarding, Pick<Plan, "narrowed" | "withheld" | "unmanaged" | "keepGoing"> {
   people: People;
   warnings: Diagnostics;
 }
@@ -26,14 +26,20 @@ export function assemble(
   ingredients: Ingredients,
 ): Plan {
   const { changes, dimensions } = difference;
-  const { narrowed, people, warnings, maxRevoke, withheld = [], unmanaged = [] } = ingredients;
+  const { narrowed, people, warnings, maxRevoke, withheld = [], unmanaged = [], keepGoing } = ingredients;
   markGaps(changes, snapshot.hierarchy);
   const steps = stepsOf(stages);
   return {
     version: 1,
     portal: snapshot.portal,
+    ...(keepGoing && { keepGoing }),
     summary: summaryOf(changes, steps.length),
-    ...judge({ ...difference, warnings: warnings.diagnostics }, stages, snapshot, ingredients),
+    ...judge(
+      { ...difference, people, ...(keepGoing && { keepGoing }), warnings: warnings.diagnostics },
+      stages,
+      snapshot,
+      ingredients,
+    ),
     omittedWarnings: warnings.omitted,
     withheld,
     unmanaged,
@@ -48,7 +54,7 @@ export function assemble(
 
 /** The guards that a plan trips, with `stages` still to do, and its warnings for whoever runs it. */
 export function judge(
-  plan: Difference & { warnings: Diagnostic[] },
+  plan: GuardedPlan & { warnings: Diagnostic[] },
   stages: readonly Stage[],
   snapshot: Snapshot,
   { operator, maxRevoke }: Guarding,

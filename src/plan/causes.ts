@@ -1,6 +1,6 @@
 import { isNothing, type Surplus, surplus } from "../model/access.js";
 import { attribute, type ExplainedPiece, grantsBehind, piecesOf } from "../model/attribute.js";
-import { type Grant, originOf } from "../model/desired-state.js";
+import { type Grant, originOf, type Revocation } from "../model/desired-state.js";
 import { compareText } from "../model/named.js";
 import type { Place } from "../model/place.js";
 import { type Cause, type Change, type Part, plainAccess } from "../model/plan.js";
@@ -9,7 +9,12 @@ import { valueNames } from "./change.js";
 type Causes = Pick<Change, "expired" | "expiredAt" | "validUntil" | "origins">;
 
 /** Which of a holder's grants stand behind a change. `listing` is blamed where no grant names the holder. */
-export function causesOf(change: Change, grants: readonly Grant[], listing: Place): Causes {
+export function causesOf(
+  change: Change,
+  grants: readonly Grant[],
+  listing: Place,
+  revocations: readonly Revocation[] = [],
+): Causes {
   const [before, after] = [plainAccess(change.before), plainAccess(change.after)];
   const taken = surplus(before, after);
   // A new scope is written whole, even where it only narrows the old one.
@@ -23,7 +28,13 @@ export function causesOf(change: Change, grants: readonly Grant[], listing: Plac
     ...giving.map((grant) => causeOf(grant, written, given, change)),
     ...ended.map((grant) => causeOf(grant, taken, lost, change)),
   ];
-  if (!expired && !isNothing(taken)) {
+  const revoking = isNothing(taken)
+    ? []
+    : revocations.filter(
+        ({ whole, edit, values }) => whole || (edit && taken.edit) || taken.values.some((id) => values.has(id)),
+      );
+  origins.push(...revoking.map(({ place, reason }) => ({ ...bareOrigin(place), reason })));
+  if (!expired && !isNothing(taken) && revoking.length === 0) {
     const leaving = grants.filter((grant) => !grant.expired && !giving.includes(grant)).map(({ place }) => place);
     origins.push(...(origins.length + leaving.length > 0 ? leaving : [listing]).map(bareOrigin));
   }

@@ -56,7 +56,12 @@ function diffDimension(wanted: DesiredDimension, managed: Holding[], directory: 
     if (!change) continue;
     const gone = goneIn(change, directory, wanted.gone);
     if (gone) change.gone = gone;
-    changes.push(Object.assign(change, causesOf(withoutGone(change) ?? change, granted?.grants ?? [], place)));
+    changes.push(
+      Object.assign(
+        change,
+        causesOf(withoutGone(change) ?? change, granted?.grants ?? [], place, wanted.revoked.get(key)),
+      ),
+    );
   }
   return changes.sort((a, b) => byPlainHolder(a.holder, b.holder));
 }

@@ -2,9 +2,9 @@ import { isNothing, type Surplus, surplus } from "../model/access.js";
 import { attribute, grantsBehind, piecesOf } from "../model/attribute.js";
 import { type DesiredDimension, type DesiredState, type Grant, originOf } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
-import { DRIFT_KINDS, type Expiring, type Finding, type IgnoredEditor } from "../model/drift.js";
+import { DRIFT_KINDS, type Expiring, type Finding, type IgnoredEditor, type Starting } from "../model/drift.js";
 import { EXPIRY_MS } from "../model/expiry-window.js";
-import { byHolder, holderKey } from "../model/holder.js";
+import { byHolder, type HolderId, holderKey } from "../model/holder.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { byName, compareText, type Named } from "../model/named.js";
 import { ignoredUnder } from "../model/ownership.js";
@@ -12,31 +12,34 @@ import { type Change, plainAccess, type Unmanaged } from "../model/plan.js";
 import { bareOrigin } from "./causes.js";
 import { withoutGone } from "./gone.js";
 
+/** A finding, before the applied state has said which side changed. */
+type Found = Omit<Finding, "changedIn">;
+
 /** A plan's changes, told from the portal's side: the most dangerous first. One change can be several findings. */
-export function findingsOf(changes: readonly Change[], desired: DesiredState): Finding[] {
+export function findingsOf(changes: readonly Change[], desired: DesiredState): Found[] {
   const wanted = new Map(desired.map((each) => [each.dimension.id, each]));
   const findings = changes.flatMap((change) => {
     const shown = withoutGone(change);
     const on = wanted.get(change.dimension.id);
     return [...(shown && on ? findingsOfChange(shown, on) : []), ...findingsOfGone(change)];
   });
-  const rank = ({ kind }: Finding): number => DRIFT_KINDS.indexOf(kind);
+  const rank = ({ kind }: Found): number => DRIFT_KINDS.indexOf(kind);
   return findings.sort((a, b) => rank(a) - rank(b) || byName(a.dimension, b.dimension) || byHolder(a.holder, b.holder));
 }
 
-function findingsOfChange(change: Change, on: DesiredDimension): Finding[] {
+function findingsOfChange(change: Change, on: DesiredDimension): Found[] {
   const { dimension, holder, before: live, after: declared, added, removed } = change;
   const grants = on.holders.get(holderKey(holder))?.grants ?? [];
   const [active, ended] = [grants.filter(({ expired }) => !expired), grants.filter(({ expired }) => expired)];
   const attribution = attribute(plainAccess(live), grants);
-  const finding = (kind: Finding["kind"], values: Named[], behind: Grant[], whole = false): Finding => {
+  const finding = (kind: Finding["kind"], values: Named[], behind: Grant[], whole = false): Found => {
     const leaving = (active.length > 0 ? active : [on]).map(({ place }) => bareOrigin(place));
     const origins = behind.length > 0 || kind === "dormant" ? behind.map(originOf) : leaving;
     const patterns = kind === "missing" ? patternsFor(values, behind) : [];
     const found = { kind, dimension, holder, live, declared, values: values.toSorted(byName), whole, origins };
     return patterns.length > 0 ? { ...found, patterns } : found;
   };
-  const some = (kind: Finding["kind"], values: Named[], among: Grant[] = []): Finding[] => {
+  const some = (kind: Finding["kind"], values: Named[], among: Grant[] = []): Found[] => {
     const behind = among.filter((grant) => values.some(({ id }) => grant.values.has(id)));
     return values.length > 0 ? [finding(kind, values, behind)] : [];
   };
@@ -74,12 +77,36 @@ function patternsFor(values: readonly Named[], grants: readonly Grant[]): string
 }
 
 /** What the lock knows to be gone is only a note. */
-function findingsOfGone({ dimension, holder, before: live, after: declared, gone, removed }: Change): Finding[] {
+function findingsOfGone({ dimension, holder, before: live, after: declared, gone, removed }: Change): Found[] {
   const values = gone?.holder ? removed : (gone?.values.filter(({ name }) => name === null) ?? []);
   if (gone?.holder ? gone.holder.name !== null : values.length === 0) return [];
   const whole = Boolean(gone?.holder && live);
   const kind = whole || live?.scope === "specific" ? "undeclared" : "dormant";
   return [{ kind, dimension, holder, live, declared, values, whole, origins: [], gone: true }];
+}
+
+export function startingSoon(desired: DesiredState, directory: Directory, now: number): Starting[] {
+  const starting = desired.flatMap(({ dimension, upcoming }) =>
+    upcoming
+      .filter(({ starts }) => starts <= now + EXPIRY_MS)
+      .map(({ holder, grant, starts }) => ({
+        ...dated(dimension, holder, grant, directory),
+        starts: new Date(starts).toISOString(),
+      })),
+  );
+  return starting.sort(
+    (a, b) => compareText(a.starts, b.starts) || byName(a.dimension, b.dimension) || byHolder(a.holder, b.holder),
+  );
+}
+
+function dated(dimension: Named, holder: HolderId, grant: Grant, directory: Directory): Expiring {
+  const values = Array.from(grant.values, directory.values(dimension.id).named).sort(byName);
+  return {
+    dimension,
+    holder: holderOf(directory, holder),
+    access: { scope: grant.scope, edit: grant.edit, values },
+    origin: originOf(grant),
+  };
 }
 
 export function expiringSoon(desired: DesiredState, directory: Directory, now: number): Expiring[] {
@@ -88,9 +115,7 @@ export function expiringSoon(desired: DesiredState, directory: Directory, now: n
     for (const holder of holders.values()) {
       for (const grant of holder.grants) {
         if (grant.expires === null || grant.expired || grant.expires > now + EXPIRY_MS) continue;
-        const values = Array.from(grant.values, directory.values(dimension.id).named).sort(byName);
-        const access = { scope: grant.scope, edit: grant.edit, values };
-        expiring.push({ dimension, holder: holderOf(directory, holder), access, origin: originOf(grant) });
+        expiring.push(dated(dimension, holder, grant, directory));
       }
     }
   }

@@ -2,7 +2,8 @@ import { groupBy } from "../model/collections.js";
 import { type Diagnostic, errorOf, failure } from "../model/diagnostic.js";
 import { DAY_MS } from "../model/expiry-window.js";
 import { label } from "../model/named.js";
-import { type Change, isEmptyMapping, takesSomething } from "../model/plan.js";
+import type { Effect, People } from "../model/people.js";
+import { type Change, isEmptyMapping, type Plan, takesSomething } from "../model/plan.js";
 import { counted, figure, quoted } from "../model/words.js";
 import type { Difference } from "./diff.js";
 import { withoutGone } from "./gone.js";
@@ -29,13 +30,25 @@ export function revokeLimit(text: string | null): RevokeLimit {
   throw failure("usage", `--max-revoke cannot be ${quoted(text)}`, "Give a count such as 10, or a share up to 100%.");
 }
 
-export function massRevocations(difference: Difference, maxRevoke: string | null, now: number): Diagnostic[] {
+/** One or two old expiries are what anyone meets who applies manifests that have lain for a while. */
+const LEAST_OLD_EXPIRIES = 3;
+
+export type GuardedPlan = Difference & Partial<Pick<Plan, "people" | "keepGoing">>;
+
+export function massRevocations(plan: GuardedPlan, maxRevoke: string | null, now: number): Diagnostic[] {
   const limit = revokeLimit(maxRevoke);
-  const losses = difference.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesAccess);
+  const losses = plan.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesAccess);
   const byDimension = groupBy(losses, (change) => change.dimension.id);
-  return difference.dimensions.flatMap(({ dimension, ownership, holders: managed }) => {
-    const since = ownership.manage === "all" ? now - EXCUSING_DAYS * DAY_MS : -Infinity;
-    const counting = (byDimension.get(dimension.id) ?? []).filter((change) => !hasExpiredSince(change, since));
+  return plan.dimensions.flatMap(({ dimension, ownership, holders: managed }) => {
+    // A run that keeps going ends expiries whatever the guard says, so they do not count towards it.
+    const since = ownership.manage === "all" && !plan.keepGoing ? now - EXCUSING_DAYS * DAY_MS : -Infinity;
+    const keeping = peopleWhoKeepAll(plan.people, dimension.id);
+    const unexcused = (byDimension.get(dimension.id) ?? []).filter(
+      (change) =>
+        !hasExpiredSince(change, since) && !(change.holder.kind === "user" && keeping.has(label(change.holder))),
+    );
+    const hasManyOld = unexcused.filter(({ expired }) => expired).length >= LEAST_OLD_EXPIRIES;
+    const counting = hasManyOld ? unexcused : unexcused.filter(({ expired }) => !expired);
     const losing = counting.length;
     // An older saved plan may not have counted every holder that it changes.
     const holders = Math.max(managed, losing);
@@ -47,6 +60,16 @@ export function massRevocations(difference: Difference, maxRevoke: string | null
     const hint = `${old > 0 ? why : ""}If that is meant, run again with --max-revoke ${losing}.`;
     return errorOf("mass-revocation", message, hint);
   });
+}
+
+/** Those who lose a direct grant and nothing that they see, because a group gives them all of it. */
+function peopleWhoKeepAll(people: People | undefined, dimension: number): Set<string> {
+  const effects =
+    (people?.missing === null && people.dimensions.find((each) => each.dimension.id === dimension)?.effects) || [];
+  const having = (kind: Effect["effect"]): string[] =>
+    effects.flatMap(({ effect, people: names }) => (effect === kind ? names : []));
+  const losing = new Set(having("lose"));
+  return new Set(having("keep").filter((name) => !losing.has(name)));
 }
 
 /** A mapping with no values, such as a closed value leaves behind, shows nobody anything. */

@@ -56,7 +56,7 @@ export function remaining(plan: Plan, { live, directory, time }: Snapshot, later
   return left;
 }
 
-function stale(what: string): Diagnostic {
+export function stale(what: string): Diagnostic {
   return errorOf("stale-plan", `Since the plan was made, ${what}`, PLAN_AGAIN);
 }
 

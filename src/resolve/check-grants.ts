@@ -1,40 +1,70 @@
-import type { DesiredHolder, Grant } from "../model/desired-state.js";
-import { type Holder, holderLabel } from "../model/holder.js";
+import { sumAccess } from "../model/access.js";
+import type { DesiredDimension, DesiredHolder, Grant } from "../model/desired-state.js";
+import { type Holder, holderKey, holderLabel } from "../model/holder.js";
 import { label, type Named } from "../model/named.js";
-import { managementUnder, type Ownership } from "../model/ownership.js";
-import { fileAndLine } from "../model/place.js";
+import { fileAndLine, isInTable, type Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
+import { checkRevocable } from "./revoked.js";
 
-/** Finds the grants to one holder that contradict each other, or the dimension's `ignore`. */
+/** An error that concerns one holder alone. A run that keeps going leaves that holder as it is. */
+export interface HolderFault {
+  holder: Holder;
+  place: Place;
+  /** A clause that follows "because". */
+  reason: string;
+}
+
+type NamedHolder = DesiredHolder & Holder;
+
+/** Finds the grants to one holder that contradict each other, or what is revoked. */
 export function checkGrants(
-  dimension: Named,
-  ownership: Ownership,
-  holders: Iterable<DesiredHolder & Holder>,
+  { dimension, revoked }: Pick<DesiredDimension, "dimension" | "revoked">,
+  holders: Iterable<NamedHolder>,
   problems: Problems,
-): void {
-  const management = managementUnder(ownership);
+): HolderFault[] {
+  const faults: HolderFault[] = [];
   for (const holder of holders) {
-    // Without a portal, a user who is given by email has neither a name nor a real id.
-    const nameless = holder.name === null && holder.id < 0;
-    const who = (): string => `${nameless ? "a user given by email" : holderLabel(holder)} on ${label(dimension)}`;
-    if (management(holder) === "ignored") {
-      const hint = 'Take the holder out of this grant, or out of "ignore".';
-      for (const place of holder.namedAt) problems.error("ignored-holder", place, `"ignore" covers ${who()}`, hint);
-    }
-    if (holder.grants.length < 2) continue;
+    const revocations = revoked.size > 0 ? revoked.get(holderKey(holder)) : undefined;
+    if (holder.grants.length < 2 && !revocations) continue;
     const active = holder.grants.filter((grant) => !grant.expired);
-    checkScopes(active, who, problems);
-    checkIdle(holder, active, who, problems);
+    const conflict = checkScopes(active, () => whoOn(holder, dimension), problems);
+    if (conflict) faults.push({ holder, place: conflict, reason: "one grant is inherited and another lists values" });
+    const entry = revocations && checkRevocable(whoOn(holder, dimension), sumAccess(active), revocations, problems);
+    if (entry) faults.push({ holder, place: entry, reason: "a value cannot be revoked from that scope" });
+    checkIdle(holder, active, () => whoOn(holder, dimension), problems);
+  }
+  return faults;
+}
+
+/** A grant in YAML to a holder whom `ignore` covers is a contradiction. A row of someone else's table is only skipped. */
+export function reportIgnored(holder: NamedHolder, dimension: Named, problems: Problems): void {
+  const covers = `"ignore" covers ${whoOn(holder, dimension)}`;
+  for (const place of holder.namedAt) {
+    if (isInTable(place))
+      problems.warn(
+        "skipped-row",
+        place,
+        `This row is skipped, because ${covers}`,
+        'To leave such rows out without this note, use "where".',
+      );
+    else problems.error("ignored-holder", place, covers, 'Take the holder out of this grant, or out of "ignore".');
   }
 }
 
-function checkScopes(grants: Grant[], who: () => string, problems: Problems): void {
+export function whoOn(holder: Holder, dimension: Named): string {
+  // Without a portal, a user who is given by email has neither a name nor a real id.
+  const nameless = holder.name === null && holder.id < 0;
+  return `${nameless ? "a user given by email" : holderLabel(holder)} on ${label(dimension)}`;
+}
+
+function checkScopes(grants: Grant[], who: () => string, problems: Problems): Place | null {
   const inherited = grants.find((grant) => grant.scope === "inherited");
   const specific = grants.find((grant) => grant.scope === "specific");
-  if (!inherited || !specific) return;
+  if (!inherited || !specific) return null;
   const places = `inherited at ${fileAndLine(inherited.place)} and specific at ${fileAndLine(specific.place)}`;
   const hint = "The portal keeps one scope for a holder. Keep one grant, or give the values through another group.";
   problems.error("scope-conflict", specific.place, `The scope of ${who()} is ${places}`, hint);
+  return specific.place;
 }
 
 function checkIdle(holder: DesiredHolder, grants: Grant[], who: () => string, problems: Problems): void {

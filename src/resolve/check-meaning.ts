@@ -1,20 +1,28 @@
-import type { DesiredDimension, DesiredHolder, DesiredState } from "../model/desired-state.js";
+import type { DesiredDimension, DesiredHolder } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
 import { holderLabel } from "../model/holder.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
 import { matchesEveryone } from "../model/ownership.js";
 import type { Problems } from "../model/problems.js";
+import type { ResolvedDimension } from "./resolve.js";
 
 /** Finds the grants that, by the portal's own word, cannot mean what they say. */
-export function checkMeaning(desired: DesiredState, directory: Directory, live: LiveState, problems: Problems): void {
+export function checkMeaning(
+  desired: readonly ResolvedDimension[],
+  directory: Directory,
+  live: LiveState,
+  problems: Problems,
+): void {
   for (const on of desired) {
     if (directory.dimension.get(on.dimension.id)?.userMap) checkLeftToMap(on, problems);
     const fault = whyNotInherited(on.dimension, directory, live);
     for (const holder of on.holders.values()) {
       checkHolder(holder, directory, problems);
       for (const { scope, expired, place } of holder.grants) {
-        if (fault && scope === "inherited" && !expired) problems.error("no-parent", place, fault.message, fault.hint);
+        if (!fault || scope !== "inherited" || expired) continue;
+        problems.error("no-parent", place, fault.message, fault.hint);
+        on.faults.push({ holder, place, reason: fault.message });
       }
     }
   }

@@ -1,5 +1,12 @@
 import type { Lock } from "../manifest/lock.js";
-import { type Declarations, hasUnder, type Reference, type RuleEntry, targetsIn } from "../manifest/manifest.js";
+import {
+  type Declarations,
+  hasUnder,
+  type Reference,
+  type RuleEntry,
+  targetsIn,
+  type ValuePattern,
+} from "../manifest/manifest.js";
 import { Catalog } from "../model/catalog.js";
 import { meantId, NameStates } from "./name-states.js";
 
@@ -34,10 +41,13 @@ function dimensionStates(portal: string, dimension: Catalog, lock: Lock): NameSt
 }
 
 function dimensionsIn(rule: RuleEntry): Reference[] {
-  return targetsIn(rule).map(({ dimension }) => dimension);
+  return (rule.kind === "require" ? (rule.within ?? []) : targetsIn(rule)).map(({ dimension }) => dimension);
 }
 
 /** Whether a grant needs the hierarchy. */
 export function usesUnder({ entries }: Declarations): boolean {
-  return entries.some(({ grants }) => grants.some(hasUnder));
+  const isUnder = ({ kind }: ValuePattern): boolean => kind === "under";
+  return entries.some(
+    ({ grants, revoked }) => grants.some(hasUnder) || revoked?.some(({ patterns }) => patterns.some(isUnder)),
+  );
 }

@@ -2,6 +2,7 @@
  * What a reference means, given the portal and the lock. The lock says whom a name meant, and the portal who has it
  * now. Only where the two agree, or the lock has no word, may a name give access.
  */
+
 import {
   keyOf,
   type Lock,
@@ -17,6 +18,7 @@ import { entryOf, groupBy, memoize } from "../model/collections.js";
 import type { Directory } from "../model/directory.js";
 import { foldName } from "../model/fold-name.js";
 import { dimensionsAbove, type Hierarchy } from "../model/hierarchy.js";
+import type { HolderId } from "../model/holder.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { type Fault, match, TEXT_FIELDS } from "./match.js";
 
@@ -36,6 +38,7 @@ interface Filed {
   patterns: ReadonlyMap<string, LockedPattern>;
   /** The names of one subject by their folded keys. Only a name that the lock lacks needs them. */
   folded(subject: Subject): ReadonlyMap<string, LockedName[]>;
+  byId(subject: Subject): ReadonlyMap<number, LockedName[]>;
 }
 
 /** Several steps of a run ask the same lock, which may have tens of thousands of lines. */
@@ -49,12 +52,13 @@ function filed(lines: readonly LockLine[], moved: ReadonlyMap<number, number>): 
     if (line.subject === "pattern") patterns.set(keyOf(line), line);
     else names.set(keyOf(line), line);
   }
-  const folded = (subject: Subject) =>
-    groupBy(
-      [...names.values()].filter((line) => line.subject === subject),
-      foldedKey,
-    );
-  return { names, patterns, folded: memoize(folded) };
+  const of = (subject: Subject): LockedName[] => [...names.values()].filter((line) => line.subject === subject);
+  return {
+    names,
+    patterns,
+    folded: memoize((subject: Subject) => groupBy(of(subject), foldedKey)),
+    byId: memoize((subject: Subject) => groupBy(of(subject), ({ id }) => id)),
+  };
 }
 
 export class NameStates {
@@ -87,6 +91,12 @@ export class NameStates {
     return all.filter(({ state }) => state.state !== "unresolved" || state.fault.fault !== "unknown");
   }
 
+  /** Whether the lock has a holder under the name that it has today. If so, it is no other name's owner, renamed. */
+  knowsAsItIs({ kind, id }: HolderId): boolean {
+    const lines = this.#lock.byId(kind).get(id) ?? [];
+    return lines.some(({ spelling }) => bearers(this.#directory[kind], spelling).includes(id));
+  }
+
   /** Whether the lock shows that a pattern once matched. */
   hasMatched(pattern: LockedPattern): boolean {
     return this.#lock.patterns.has(keyOf(pattern));
@@ -109,10 +119,22 @@ export class NameStates {
   #stateOf(subject: Subject, spelling: Spelling, dimension: number | null): NameState {
     const catalog = this.catalog(subject, dimension);
     const locked = this.#lock.names.size === 0 ? undefined : this.#lineOf({ subject, dimension, spelling }, catalog);
-    return this.#compare(subject, catalog, spelling, locked?.id ?? null);
+    const isKnown = (id: number): boolean =>
+      this.#lock
+        .byId(subject)
+        .get(id)
+        ?.some((line) => isOtherName(line, catalog)) ?? false;
+    return this.#compare(subject, catalog, spelling, locked?.id ?? null, isKnown);
   }
 
-  #compare(subject: Subject, catalog: Catalog, spelling: Spelling, locked: number | null): NameState {
+  /** `isKnown` tells whether the lock has an id under another name. Then it was renamed, and has not come back. */
+  #compare(
+    subject: Subject,
+    catalog: Catalog,
+    spelling: Spelling,
+    locked: number | null,
+    isKnown: (id: number) => boolean,
+  ): NameState {
     const now = match(catalog, spelling);
     if (locked === null) {
       return "id" in now ? { state: "unlocked", id: now.id } : { state: "unresolved", fault: now, locked };
@@ -124,7 +146,8 @@ export class NameStates {
     const gone = !listed && this.isWhole(subject, catalog);
     const isHolder = subject === "group" || subject === "user";
     if (isHolder && ("id" in now || (gone && newcomers.length > 0))) return { state: "taken", locked, newcomers };
-    if ("id" in now) return { state: "back", id: now.id, locked };
+    if ("id" in now)
+      return isKnown(now.id) ? { state: "taken", locked, newcomers } : { state: "back", id: now.id, locked };
     if (gone && now.fault !== "ambiguous") return { state: "gone", locked, newcomers };
     return { state: "unresolved", fault: now, locked };
   }
@@ -143,7 +166,10 @@ export class NameStates {
     const moved = new Map<number, number>();
     for (const line of lines) {
       if (line.subject !== "dimension") continue;
-      const state = this.#compare("dimension", this.#directory.dimension, line.spelling, line.id);
+      const catalog = this.#directory.dimension;
+      const isKnown = (id: number): boolean =>
+        lines.some((other) => other.subject === "dimension" && other.id === id && isOtherName(other, catalog));
+      const state = this.#compare("dimension", catalog, line.spelling, line.id, isKnown);
       if (state.state === "back") moved.set(state.locked, state.id);
     }
     return moved;
@@ -159,6 +185,11 @@ export function meantId(state: NameState): number | null {
 function bearers(catalog: Catalog, { id, ...texts }: Spelling): number[] {
   const now = match(catalog, texts);
   return "id" in now ? [now.id] : now.fault === "ambiguous" ? now.candidates.map((entry) => entry.id) : [];
+}
+
+/** Whether a line has its id under a name that the id no longer has. */
+function isOtherName({ spelling, id }: LockedName, catalog: Catalog): boolean {
+  return TEXT_FIELDS.some((field) => spelling[field] !== undefined) && !bearers(catalog, spelling).includes(id);
 }
 
 function foldedKey(name: Omit<LockedName, "id">): string {

@@ -6,6 +6,7 @@ import {
   type HierarchyEntry,
   type HolderReferences,
   type Reference,
+  type RevokedEntry,
   type RuleEntry,
   targetsIn,
   type ValueList,
@@ -16,13 +17,15 @@ import { HOLDER_KINDS } from "../model/holder.js";
 import { meantId, type NameState, type NameStates } from "./name-states.js";
 
 /**
- * What a name does where it stands. `lists`: it is the dimension of an item under `dimensions`. `restricts`: it is in
- * a grant's `except`, or in a rule's target or `people`. `exempts`: it is in a rule's `except`, or in a waiver.
+ * What a name does where it stands. `lists`: it is the dimension of an item under `dimensions`. `restricts`: it is in a grant's `except`, under `revoked`, or in a rule's target or `people`. `exempts`: it is in a rule's `except` or `within`, or in a waiver.
  */
 type Role = "lists" | "grants" | "ignores" | "restricts" | "exempts" | "hierarchy";
 
 /** What a name stands in. The uses of an anchor share their references, and differ in this. */
-type Owner = { entry: DimensionEntry; grant?: GrantEntry } | { hierarchy: HierarchyEntry } | { rule: RuleEntry };
+type Owner =
+  | { entry: DimensionEntry; grant?: GrantEntry; revoked?: RevokedEntry }
+  | { hierarchy: HierarchyEntry }
+  | { rule: RuleEntry };
 
 export interface NameUse {
   reference: Reference;
@@ -82,6 +85,12 @@ class Walk {
       this.#values(dimension, grant, "grants", owner);
       this.#values(dimension, grant.except, "restricts", owner);
     }
+    for (const revoked of entry.revoked ?? []) {
+      const owner = { entry, revoked };
+      for (const kind of HOLDER_KINDS)
+        for (const reference of revoked.holders[kind]) this.#name(kind, reference, "restricts", owner);
+      this.#values(dimension, revoked, "restricts", owner);
+    }
   }
 
   hierarchy(hierarchy: HierarchyEntry): void {
@@ -99,6 +108,8 @@ class Walk {
     for (const { holders } of [rule.except, ...rule.waivers]) this.#holders(holders, "exempts", owner);
     if (rule.kind === "require") {
       if (rule.grants.dimension) this.#name("dimension", rule.grants.dimension, "restricts", owner);
+      for (const target of rule.within ?? [])
+        this.#values(this.#name("dimension", target.dimension, "exempts", owner), target, "exempts", owner);
       return;
     }
     for (const target of targetsIn(rule)) {

@@ -19,6 +19,9 @@ export function offlineNames(): Names {
   return {
     find: (_, reference) => ({ named: { id: idOf(reference), name: reference.name ?? null } }),
     valuesOf: (_, { values, patterns }) => (values.length + patterns.length > 0 ? SOME_VALUE : NO_VALUE),
+    revokedHolders: (_, reference) => [{ id: idOf(reference), name: reference.name ?? null }],
+    // Which values it takes is for the portal to say. That it takes some is enough to find a conflict with a scope.
+    restrictedValues: (_, { values, patterns }) => new Set(values.length + patterns.length > 0 ? [-1] : []),
     pattern: () => {},
   };
 }

@@ -1,5 +1,5 @@
 import { type Lock, NO_LOCK, type Subject } from "../manifest/lock.js";
-import type { GrantEntry, Reference, ValueList } from "../manifest/manifest.js";
+import type { Reference, ValueList } from "../manifest/manifest.js";
 import type { Code } from "../model/codes.js";
 import { memoize } from "../model/collections.js";
 import { callerMayBeAdmin, listedOnly } from "../model/directory.js";
@@ -8,13 +8,13 @@ import { holdingsOn } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
 import { isInTable, type Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
-import { wildcard } from "../model/wildcard.js";
+import { regularExpressionHint, wildcard } from "../model/wildcard.js";
 import { quoted } from "../model/words.js";
 import { doubtOf, type Effect, explainDispute, isDisputed, skippedDoubt } from "./lock-messages.js";
 import type { Fault } from "./match.js";
 import { explainFault, PORTAL } from "./match-messages.js";
 import { NameStates } from "./name-states.js";
-import type { Doubt, GrantValues, Meaning, Names } from "./names.js";
+import type { Doubt, GrantedList, GrantValues, Meaning, Names, PatternUse } from "./names.js";
 import { type Known, ValueLists, type ValueNames } from "./value-lists.js";
 
 export interface Naming {
@@ -23,6 +23,8 @@ export interface Naming {
   skipMissing?: boolean | undefined;
   /** So is every other name or pattern that does not resolve. */
   lenient?: boolean | undefined;
+  /** With `lenient`: those stay errors, and the run withholds what they may concern. It collects the skipped names. */
+  keepGoing?: { skipped: Problems } | undefined;
   /** The renamed values that `hierarchy` places on the lock's word, by dimension and id. */
   placedByLock?: ReadonlyMap<number, ReadonlyMap<number, Doubt>> | undefined;
 }
@@ -45,31 +47,47 @@ export class PortalNames implements Names, ValueNames {
     this.#lists = new ValueLists(this, this.#known, naming.placedByLock ?? new Map(), problems);
   }
 
-  find(subject: Subject, reference: Reference, dimension?: Named): Meaning {
-    return this.meaning("gives", subject, reference, dimension);
+  find(subject: Subject, reference: Reference, dimension?: Named, waits = false): Meaning {
+    if (!waits || !this.#isUnknown(subject, reference)) return this.meaning("gives", subject, reference, dimension);
+    return { named: null, doubt: { ...skippedDoubt(subject, reference), excused: true }, waits: true };
   }
 
-  valuesOf(dimension: Named, grant: GrantEntry): GrantValues {
+  revokedHolders(kind: HolderKind, reference: Reference, dimension: Named): Named[] | null {
+    if (
+      this.#isUnknown(kind, reference) &&
+      !(reference.id !== undefined && this.#isStored(kind, reference.id, dimension))
+    )
+      return null;
+    const { named, newcomers = [] } = this.meaning("restricts", kind, reference, dimension);
+    return named ? [named, ...newcomers] : newcomers;
+  }
+
+  #isUnknown(subject: Subject, reference: Reference): boolean {
+    const state = this.states.of(subject, reference);
+    return state.state === "unresolved" && state.fault.fault === "unknown";
+  }
+
+  valuesOf(dimension: Named, grant: GrantedList): GrantValues {
     return this.#lists.granted(dimension, grant);
   }
 
-  pattern(kind: HolderKind, reference: Reference): void {
-    const { refusal } = this.#known.directory[kind];
-    if (refusal === null) return;
-    const message = `The portal refuses the list of ${kind}s, so this pattern cannot be matched`;
-    this.#problems.error("lookup-refused", reference, message, `${refusal} Or list their ids.`);
-  }
-
-  /** A typo, or a move to other usernames, leaves a rule with a pattern for nobody. */
-  restrictingPattern(kind: HolderKind, reference: Reference & { name: string }): void {
-    const [catalog, fits] = [this.#known.directory[kind], wildcard(reference.name)];
-    if (catalog.refusal !== null || [...catalog.all()].some(({ name }) => fits(name))) return;
-    const message = `No ${kind} fits ${quoted(reference.name)}, so this pattern puts nobody under the rule`;
+  /** A typo, or a move to other usernames, leaves a pattern that fits nobody. */
+  pattern(kind: HolderKind, reference: Reference & { name: string }, does: PatternUse): void {
+    const catalog = this.#known.directory[kind];
+    if (catalog.refusal !== null) {
+      const message = `The portal refuses the list of ${kind}s, so this pattern cannot be matched`;
+      this.#problems.error("lookup-refused", reference, message, `${catalog.refusal} Or list their ids.`);
+      return;
+    }
+    const fits = wildcard(reference.name);
+    for (const { name } of catalog.all()) if (fits(name)) return;
+    const hint =
+      regularExpressionHint(reference.name) ?? "Check it against the portal's names, which dimsync list prints.";
     this.#problems.warn(
       "empty-pattern",
       reference,
-      message,
-      "Check it against the portal's names, which dimsync list prints.",
+      `No ${kind} fits ${quoted(reference.name)}, so this pattern ${does}`,
+      hint,
     );
   }
 
@@ -110,13 +128,16 @@ export class PortalNames implements Names, ValueNames {
     }
     if (state.state === "unresolved") return this.#unresolved(effect, subject, reference, state.fault, dimension);
     const named = catalog.named(state.id);
-    if (subject === "value" && dimension) this.#checkExact(dimension, state.id, reference);
+    if (subject === "value" && dimension && !this.#isExact(dimension, state.id, reference) && this.#naming.keepGoing) {
+      return { named: null, doubt: skippedDoubt(subject, reference) };
+    }
     return state.state === "back" && this.states.isWhole(subject, catalog) ? { named, gone: state.locked } : { named };
   }
 
   /** Reports what is an error in every run but a lenient one. */
   refuse(code: Code, place: Place, message: string, hint: string | (() => string)): void {
-    this.#problems.report(this.#naming.lenient ? "warning" : "error", code, place, message, hint);
+    const { lenient, keepGoing } = this.#naming;
+    this.#problems.report(lenient && !keepGoing ? "warning" : "error", code, place, message, hint);
   }
 
   #unresolved(effect: Effect, subject: Subject, reference: Reference, fault: Fault, dimension?: Named): Meaning {
@@ -137,10 +158,14 @@ export class PortalNames implements Names, ValueNames {
     const search = { subject, owner, catalog, criteria: reference, inTable: isInTable(reference) };
     const { code, message, hint: usual } = explainFault(search, fault);
     const left = code === "unknown-user" && "If they have left, take the name out.";
-    const hint = (): string => [fault.fault === "unknown" && doubt.likely?.(), usual(), left].filter(Boolean).join(" ");
+    const hint = (): string =>
+      (subject !== "value" && regularExpressionHint(reference.name ?? "")) ||
+      [fault.fault === "unknown" && doubt.likely?.(), usual(), left].filter(Boolean).join(" ");
     const mayBeMissing = effect === "exempts" || (effect !== "restricts" && this.#naming.skipMissing);
     if (mayBeMissing && (code === "unknown-user" || code === "unknown-value")) {
       this.#problems.warn(code, reference, message, hint);
+      if (effect !== "exempts") this.#naming.keepGoing?.skipped.warn(code, reference, message, hint);
+      doubt.excused = true;
     } else if (code === "lookup-refused") this.#problems.error(code, reference, message, hint);
     else this.refuse(code, reference, message, hint);
     return { named: null, doubt };
@@ -160,13 +185,14 @@ export class PortalNames implements Names, ValueNames {
   });
 
   /** Anyone but an Admin is shown only the values that they see, so the exact match may be among the hidden ones. */
-  #checkExact(dimension: Named, id: number, reference: Reference): void {
+  #isExact(dimension: Named, id: number, reference: Reference): boolean {
     const { directory } = this.#known;
-    if (reference.id !== undefined || callerMayBeAdmin(directory)) return;
+    if (reference.id !== undefined || callerMayBeAdmin(directory)) return true;
     const field = reference.key === undefined ? "name" : "key";
     const [asked = "", found = ""] = [reference[field], directory.values(dimension.id).get(id)?.[field]];
-    if (asked === found) return;
+    if (asked === found) return true;
     const message = `${quoted(asked)} may be a value of ${label(dimension)} that this account cannot see`;
     this.refuse("ambiguous-name", reference, message, `If ${quoted(found)} is meant, write exactly that.`);
+    return false;
   }
 }

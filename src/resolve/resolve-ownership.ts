@@ -63,7 +63,7 @@ function ignored(
   const [ids, patterns] = [new Set<number>(), new Set<string>()];
   for (const reference of new Set(parts.flatMap((part) => part.ignore[kind]))) {
     if (isHolderPattern(reference)) {
-      if (!matchesEveryone(reference.name)) names.pattern(kind, reference);
+      if (!matchesEveryone(reference.name)) names.pattern(kind, reference, "protects nobody from being revoked");
       patterns.add(reference.name);
       continue;
     }

@@ -3,20 +3,22 @@ import {
   type Declarations,
   type HierarchyEntry,
   type HolderReferences,
+  NO_VALUES_LISTED,
   type Reference,
   type RuleEntry,
   type TargetEntry,
   targetsIn,
+  type WithinEntry,
 } from "../manifest/manifest.js";
 import { ascending } from "../model/collections.js";
 import { originOf } from "../model/desired-state.js";
-import { HOLDER_KINDS, type HolderKind, perKind } from "../model/holder.js";
+import { type HolderKind, perKind } from "../model/holder.js";
 import { matchesEveryone } from "../model/ownership.js";
 import { lineOf } from "../model/place.js";
-import type { Holders, RequireRule, Rule, Target } from "../model/rule.js";
+import type { Holders, Limit, RequireRule, Rule, Target } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { isHolderPattern } from "./name-uses.js";
-import type { Names } from "./names.js";
+import type { Names, PatternUse } from "./names.js";
 import type { PortalNames } from "./portal-names.js";
 
 /** A name that restricts covers all that it may mean, and one that exempts only what it is sure to. */
@@ -33,10 +35,11 @@ export function resolveRules(
 ): Rule[] {
   const below = declaredBelow(hierarchy, names);
   return rules.map((entry): Rule => {
-    for (const kind of HOLDER_KINDS) {
-      for (const pattern of entry.people?.[kind].filter(isHolderPattern) ?? []) names.restrictingPattern(kind, pattern);
-    }
-    if (entry.kind === "require") return requireRule(entry, names, snapshot.time);
+    if (entry.kind === "require")
+      return {
+        ...requireRule(entry, names, snapshot.time),
+        within: entry.within?.flatMap((target) => limitOf(target, names)),
+      };
     const sides = targetsIn(entry).map((target) => targetsOf(target, names, snapshot, below));
     return { ...common(entry, names, snapshot.time), kind: entry.kind, sides };
   });
@@ -46,43 +49,71 @@ export function resolveRules(
 export function offlineRules(entries: readonly RuleEntry[], names: Names, now: number): RequireRule[] {
   const idOf = (subject: Subject, reference: Reference): number | null =>
     names.find(subject, reference).named?.id ?? null;
+  const limitsOf = (within: WithinEntry[] | null): Limit[] | undefined =>
+    within?.map(({ dimension: { name = null }, all, edit }) => ({
+      target: { dimension: { id: 0, name }, kind: "any", values: [], match: [], under: [] },
+      all,
+      edit,
+    }));
   const offline: RuleNames = {
     restricting: (subject, reference) => [idOf(subject, reference) ?? []].flat(),
     exempting: idOf,
     pattern: () => {},
   };
-  return entries.flatMap((entry) => (entry.kind === "require" ? requireRule(entry, offline, now) : []));
+  return entries.flatMap((entry) =>
+    entry.kind === "require" ? { ...requireRule(entry, offline, now), within: limitsOf(entry.within) } : [],
+  );
 }
 
 function requireRule(entry: Extract<RuleEntry, { kind: "require" }>, names: RuleNames, now: number): RequireRule {
-  const { dimension, ...grants } = entry.grants;
+  const { dimension, files, ...grants } = entry.grants;
   return {
     ...common(entry, names, now),
     kind: "require",
-    grants: { ...grants, dimensions: dimension && (names.restricting("dimension", dimension) ?? []) },
+    grants: {
+      ...grants,
+      files: files ? [...files] : undefined,
+      dimensions: dimension && (names.restricting("dimension", dimension) ?? []),
+    },
     exceptFiles: [...entry.except.files],
     reason: entry.reason,
     expiresWithinDays: entry.expiresWithinDays,
   };
 }
 
+/** A limit allows, so its names count as they would in a grant: never for a newcomer. */
+function limitOf(entry: WithinEntry, names: PortalNames): Limit[] {
+  const { named: dimension } = names.find("dimension", entry.dimension);
+  if (!dimension) return [];
+  const kind = entry.values.length + entry.patterns.length > 0 ? "values" : "any";
+  const values = [...names.valuesOf(dimension, { ...entry, except: NO_VALUES_LISTED }).values].sort(ascending);
+  return [{ target: { dimension, kind, values, match: [], under: [] }, all: entry.all, edit: entry.edit }];
+}
+
 function common({ name, place, level, people, except, waivers }: RuleEntry, names: RuleNames, now: number) {
-  const holders = (references: HolderReferences, ids: (kind: HolderKind, one: Reference) => number[] | null): Holders =>
+  const holders = (
+    references: HolderReferences,
+    does: PatternUse,
+    ids: (kind: HolderKind, one: Reference) => number[] | null,
+  ): Holders =>
     perKind((kind) =>
       references[kind].flatMap((reference): (number | string)[] => {
         if (!isHolderPattern(reference)) return ids(kind, reference) ?? [];
-        if (!matchesEveryone(reference.name)) names.pattern(kind, reference);
+        if (!matchesEveryone(reference.name)) names.pattern(kind, reference, does);
         return [reference.name];
       }),
     );
   const exempt = (references: HolderReferences): Holders =>
-    holders(references, (kind, reference) => [names.exempting(kind, reference) ?? []].flat());
+    holders(references, "exempts nobody from the rule", (kind, reference) =>
+      [names.exempting(kind, reference) ?? []].flat(),
+    );
   return {
     name,
     file: place.source.file,
     line: lineOf(place),
     level,
-    people: people && holders(people, (kind, reference) => names.restricting(kind, reference)),
+    people:
+      people && holders(people, "puts nobody under the rule", (kind, reference) => names.restricting(kind, reference)),
     except: { ...exempt(except.holders), admins: except.admins },
     waivers: waivers.map((waiver) => ({
       holders: exempt(waiver.holders),

@@ -1,6 +1,6 @@
 import type { DimensionEntry, GrantEntry, Reference } from "../manifest/manifest.js";
 import { entryOf } from "../model/collections.js";
-import type { DesiredDimension, DesiredHolder, Grant } from "../model/desired-state.js";
+import { type DesiredDimension, type DesiredHolder, type Grant, withoutRevoked } from "../model/desired-state.js";
 import {
   HOLDER_KINDS,
   type Holder,
@@ -12,12 +12,14 @@ import {
 import { LIMITS } from "../model/limits.js";
 import { byPlainName, type Named } from "../model/named.js";
 import { managementUnder } from "../model/ownership.js";
+import { lineOf } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
 import { figure } from "../model/words.js";
-import { checkGrants } from "./check-grants.js";
+import { checkGrants, type HolderFault, reportIgnored, whoOn } from "./check-grants.js";
 import { written } from "./lock-messages.js";
 import type { Doubt, Meaning, Names, ValueDoubts } from "./names.js";
 import { type IgnoredName, type Parts, resolveOwnership } from "./resolve-ownership.js";
+import { Revoked } from "./revoked.js";
 
 export interface Resolving {
   names: Names;
@@ -59,6 +61,9 @@ export interface ResolvedDimension extends DesiredDimension {
   doubts: Set<Doubt>;
   /** The dimension is renamed, and these have its name. */
   displaced: { doubt: Doubt; by: Named[] } | undefined;
+  faults: HolderFault[];
+  /** The grants to the holders under `revoked`, before anything was taken out of them. */
+  asWritten: Map<HolderKey, Grant[]>;
   /** Its grants, `manage` or `ignore` contradict each other. */
   conflicts: boolean;
 }
@@ -76,9 +81,11 @@ export function resolve(entries: readonly DimensionEntry[], context: Resolving):
     if (known) known.parts.push(entry);
     else found.set(dimension.id, { dimension, parts: [entry] });
   }
-  return [...found.values()]
+  const resolved = [...found.values()]
     .sort((a, b) => byPlainName(a.dimension, b.dimension))
     .map(({ dimension, parts }) => resolveDimension(dimension, parts, { ...context, meanings, count }));
+  // Patterns can take the count past the limit too. What comes after this writes every row out.
+  return context.problems.hasError("limit-exceeded") ? [] : resolved;
 }
 
 /** Adds a grant's rows to the count. False, with one report, once that is past the limit. */
@@ -101,15 +108,29 @@ interface Context extends Resolving {
   count: RowCounter;
 }
 
-type DimensionSoFar = Omit<ResolvedDimension, "ownership" | "conflicts"> & { left: HolderId[] };
+type DimensionSoFar = Omit<ResolvedDimension, "ownership" | "conflicts" | "faults" | "revoked"> & {
+  left: HolderId[];
+  revoked: Revoked;
+};
 
 function resolveDimension(dimension: Named, parts: Parts, context: Context): ResolvedDimension {
-  const { names, problems, meanings } = context;
+  const { names, problems, meanings, now } = context;
+  const revoked = new Revoked(
+    dimension,
+    parts.flatMap((part) => part.revoked ?? []),
+    names,
+    now,
+  );
   const soFar: DimensionSoFar = {
     dimension,
     place: parts[0].reference,
+    listedAt: parts.map(({ reference }) => reference),
     holders: new Map(),
+    upcoming: [],
+    revoked,
+    asWritten: new Map(),
     withheld: [],
+    waiting: [],
     gone: { values: new Map(), holders: new Map() },
     doubtful: new Map(),
     unknown: new Map(),
@@ -125,9 +146,14 @@ function resolveDimension(dimension: Named, parts: Parts, context: Context): Res
     for (const entry of part.grants) addGrant(soFar, entry, doubt, context);
   }
 
+  for (const { kind, reference } of revoked.unexplained()) names.find(kind, reference, dimension);
+
   const errors = problems.errors;
-  const { left: gone, ...resolved } = soFar;
+  const { left: gone, ...rest } = soFar;
+  const resolved = { ...rest, revoked: revoked.byHolder };
   const { holders, ignored, doubtful } = resolved;
+  // Under `manage: listed`, naming a holder here is what lets a run take its access away.
+  for (const [key, holder] of revoked.holders) entryOf(holders, key, () => ({ grants: [], namedAt: [], ...holder }));
   const ownership = resolveOwnership(dimension, parts, { holders, gone, ignored }, names, problems);
   for (const { doubt } of ignored) resolved.doubts.add(doubt);
   // A rename can bring a holder under a pattern of `ignore`, and that must not stop a run.
@@ -138,8 +164,26 @@ function resolveDimension(dimension: Named, parts: Parts, context: Context): Res
       holders.delete(key);
     }
   }
-  checkGrants(dimension, ownership, holders.values(), problems);
-  return { ...resolved, ownership, conflicts: problems.errors > errors };
+  for (const [key, holder] of holders) {
+    if (management(holder) !== "ignored") continue;
+    reportIgnored(holder, dimension, problems);
+    const [entry] = revoked.byHolder.get(key) ?? [];
+    if (entry)
+      problems.error(
+        "ignored-holder",
+        entry.place,
+        `"ignore" covers ${whoOn(holder, dimension)}, so nothing would be revoked`,
+        'Take the holder out of "revoked", or out of "ignore".',
+      );
+    holders.delete(key);
+  }
+  const unresolved = Array.from(revoked.unresolved, ([holder, place]) => ({
+    holder,
+    place,
+    reason: 'a value under "revoked" is unknown',
+  }));
+  const faults = [...unresolved, ...checkGrants(resolved, holders.values(), problems)];
+  return { ...resolved, ownership, faults, conflicts: problems.errors > errors };
 }
 
 function addGrant(
@@ -155,15 +199,36 @@ function addGrant(
     shared.patterns = patterns;
     count(entry, patterns.size);
   }
+  const starts = entry.starts ?? now;
+  // A row can start after its table's expiry, and then never counts.
+  const isUpcoming = starts > now && !shared.expired;
   for (const [id, name] of doubts?.gone ?? []) soFar.gone.values.set(id, name);
   for (const doubt of doubts?.names ?? []) soFar.doubts.add(doubt);
-
   for (const kind of HOLDER_KINDS) {
     for (const reference of entry.holders[kind]) {
-      const meaning = names.find(kind, reference, soFar.dimension);
+      if (soFar.revoked.cancels(kind, reference)) continue;
+      const meaning = names.find(kind, reference, soFar.dimension, entry.waits);
+      if (meaning.waits && !shared.expired && !isUpcoming)
+        soFar.waiting.push({
+          dimension: soFar.dimension,
+          kind,
+          name: written(reference),
+          file: place.source.file,
+          line: lineOf(place),
+        });
+      const holder = meaning.named && { kind, ...meaning.named };
+      const revocations =
+        holder && soFar.revoked.byHolder.size > 0 ? soFar.revoked.byHolder.get(holderKey(holder)) : undefined;
       // A copy, since the same grant may also name that holder by its present name.
-      const grant = meaning.doubt ? { ...shared } : shared;
-      if (meaning.named) addHolder(soFar, { kind, ...meaning.named }, grant, reference);
+      const grant = withoutRevoked(meaning.doubt ? { ...shared } : shared, revocations);
+      if (holder && revocations) entryOf(soFar.asWritten, holderKey(holder), () => []).push(shared);
+      if (!grant) continue;
+      if (isUpcoming) {
+        if (holder && starts < (expires ?? Infinity)) soFar.upcoming.push({ holder, grant, starts });
+        if (meaning.doubt) soFar.doubts.add(meaning.doubt);
+        continue;
+      }
+      if (holder) addHolder(soFar, holder, grant, reference);
       const doubt = meaning.doubt ?? listing;
       if (doubt || doubts) noteDoubt(soFar, kind, reference, meaning, { grant, doubt, values: doubts });
       if (meaning.gone === undefined) continue;

@@ -1,14 +1,26 @@
-import { type Access, isNothing, NO_VALUES, type Surplus, sumAccess, surplus } from "../model/access.js";
+import {
+  type Access,
+  commonAccess,
+  hasContent,
+  hasWideScope,
+  isNothing,
+  NO_VALUES,
+  type Surplus,
+  showsValues,
+  sumAccess,
+  surplus,
+} from "../model/access.js";
 import { withoutExpired } from "../model/attribute.js";
-import { targetOf } from "../model/desired-state.js";
+import { targetOf, withoutRevoked } from "../model/desired-state.js";
 import { type Directory, holderOf } from "../model/directory.js";
-import { type Holder, type HolderId, holderKey } from "../model/holder.js";
+import { type Holder, type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import { accessOf, type Holdings, holdingsOn, NOTHING_STORED } from "../model/live-state.js";
 import { byName } from "../model/named.js";
 import { managementUnder } from "../model/ownership.js";
-import { lineOf } from "../model/place.js";
+import { isInTable, lineOf } from "../model/place.js";
 import type { Snapshot } from "../model/snapshot.js";
 import type { Withheld } from "../model/withheld.js";
+import { quoted } from "../model/words.js";
 import type { Doubt } from "./names.js";
 import type { ResolvedDimension } from "./resolve.js";
 
@@ -73,7 +85,11 @@ export class Targets {
 
   /** Leaves a holder as much of `access` as it has. Returns what it would otherwise have lost. */
   keep(holder: Holder, access: Access | null, doubt: Doubt | undefined): Surplus {
-    const [held, planned] = [common(this.before(holder), access), this.after(holder)];
+    const had = commonAccess(this.before(holder), access);
+    // What is revoked by name waits for no doubt about other names.
+    const waits = doubt?.cause === "guard" || doubt?.cause === "rule";
+    const held = had && !waits ? withoutRevoked(had, this.desired.revoked.get(holderKey(holder))) : had;
+    const planned = this.after(holder);
     const kept = surplus(held, planned);
     if (!held || isNothing(kept)) return kept;
     const target = planned ? united(planned, held, this.before(holder)) : held;
@@ -86,7 +102,7 @@ export class Targets {
 
   /** The same, where that is a revocation withheld. An expiry never is. */
   withholdRevocation(holder: Holder, access: Access | null, doubt: Doubt): void {
-    const held = common(this.keepable(holder), access);
+    const held = commonAccess(this.keepable(holder), access);
     const kept = held && hasContent(held) ? this.keep(holder, held, doubt) : null;
     if (kept && hasContent(kept)) this.report("revocation", holder, kept, doubt);
   }
@@ -99,10 +115,51 @@ export class Targets {
   /** Gives a holder no value and no scope that it lacks today. */
   refuseGains(holder: Holder, doubt: Doubt): void {
     const planned = this.after(holder);
-    const held = common(this.before(holder), planned);
+    const held = commonAccess(this.before(holder), planned);
     const target = planned?.edit ? { scope: "specific" as const, values: NO_VALUES, ...held, edit: true } : held;
     this.reset(holder, target);
     this.lacks(holder, surplus(planned, target), doubt);
+  }
+
+  /** Does not give a holder this part of what it would gain. Without a part, it gains nothing at all. */
+  refuse(holder: Holder, part: Surplus | null, doubt: Doubt): void {
+    const [before, planned] = [this.before(holder), this.after(holder)];
+    const gained = surplus(planned, before);
+    if (!planned || !hasContent(gained)) return;
+    const refused = new Set((part ?? gained).values.filter((value) => !before?.values.has(value)));
+    const left =
+      hasWideScope(gained) && (!part || showsValues(part))
+        ? (commonAccess(before, planned) ?? someValues([]))
+        : {
+            scope: planned.scope,
+            values:
+              before?.scope === "all"
+                ? planned.values
+                : new Set([...planned.values].filter((value) => !refused.has(value))),
+          };
+    const target = {
+      scope: left.scope,
+      values: left.values,
+      edit: planned.edit && !(gained.edit && (part ?? gained).edit),
+    };
+    this.reset(holder, before || hasContent(target) ? target : null);
+    this.lacks(holder, surplus(planned, target), doubt);
+  }
+
+  /** Leaves a holder all that it has. What has expired stays too, unless `butExpired`. */
+  keepEverything(holder: Holder, doubt: Doubt, butExpired = false): void {
+    const before = this.before(holder);
+    const grants = butExpired ? (this.desired.holders.get(holderKey(holder))?.grants ?? []) : [];
+    const held = before && withoutExpired(before, grants);
+    const kept = held && hasContent(held) ? this.keep(holder, held, doubt) : null;
+    if (kept && hasContent(kept)) this.report("revocation", holder, kept, doubt);
+  }
+
+  /** Every holder that has access or is granted any. */
+  everyHolder(): Holder[] {
+    return Array.from(new Map<HolderKey, HolderId>([...this.holdings, ...this.desired.holders]).values(), (id) =>
+      this.holder(id),
+    );
   }
 
   /** Notes a grant that does not go out. */
@@ -116,7 +173,9 @@ export class Targets {
     const { dimension, withheld } = this.desired;
     const values = part?.values.map(this.#directory.values(dimension.id).named).sort(byName) ?? [];
     const access = part && { scope: part.scope ?? "specific", edit: part.edit, values };
-    const { cause, name, reason, place } = doubt;
+    const { name, reason, place } = doubt;
+    const cause = doubt.cause === "skipped" && !doubt.excused && what !== "expiry" ? "error" : doubt.cause;
+    const { file, line } = "source" in place ? { file: place.source.file, line: lineOf(place) } : place;
     withheld.push({
       dimension,
       holder,
@@ -125,10 +184,22 @@ export class Targets {
       cause,
       name,
       reason,
-      file: place.source.file,
-      line: lineOf(place),
+      fix: doubt.fix ?? fixFor(doubt, file),
+      file,
+      line,
     });
   }
+}
+
+function fixFor({ cause, name, place }: Doubt, file: string): string {
+  if (cause === "name-taken")
+    return `If the newcomer is meant, run dimsync tidy --accept ${quoted(name)}. If not, take the name out of ${file}.`;
+  if (cause === "unknown-parent")
+    return 'Run dimsync doctor to see how those parents can be learned, or declare them under "hierarchy".';
+  if (cause !== "renamed") return `Correct the name in ${file}, or take it out.`;
+  return "source" in place && isInTable(place)
+    ? `Write the new name in ${file}.`
+    : "Run dimsync tidy, which writes the new name.";
 }
 
 /** A holder has one scope. Where it would need both inherited and listed values, it stays with the one that it has. */
@@ -139,30 +210,6 @@ function united(a: Access, b: Access, before: Access | null): Access | null {
     : sum;
 }
 
-/** What two accesses both give. Of inherited values and listed ones nothing is known to be in both. */
-function common(a: Access | null, b: Access | null): Access | null {
-  if (!a || !b) return null;
-  const edit = a.edit && b.edit;
-  if (a.scope === "all") return { scope: b.scope, edit, values: b.values };
-  if (b.scope === "all") return { scope: a.scope, edit, values: a.values };
-  const values = new Set([...a.values].filter((value) => b.values.has(value)));
-  return { scope: a.scope === b.scope ? a.scope : "specific", edit, values };
-}
-
 export function someValues(values: Iterable<number>): Access {
   return { scope: "specific", edit: false, values: new Set(values) };
-}
-
-/** The scope `all` or `inherited`: any value may be among those that it gives. */
-export function isWide({ scope }: Surplus | Access): boolean {
-  return scope === "all" || scope === "inherited";
-}
-
-export function showsValues(part: Surplus | Access): boolean {
-  return isWide(part) || ("size" in part.values ? part.values.size : part.values.length) > 0;
-}
-
-/** More than a mapping with nothing in it. */
-export function hasContent(part: Surplus | Access): boolean {
-  return part.edit || showsValues(part);
 }

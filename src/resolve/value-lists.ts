@@ -4,7 +4,7 @@
  */
 
 import type { Subject } from "../manifest/lock.js";
-import type { GrantEntry, Reference, ValueList, ValuePattern } from "../manifest/manifest.js";
+import type { Reference, ValueList, ValuePattern } from "../manifest/manifest.js";
 import { NO_VALUES } from "../model/access.js";
 import type { Code } from "../model/codes.js";
 import { entryOf, memoize } from "../model/collections.js";
@@ -18,7 +18,7 @@ import { quoted } from "../model/words.js";
 import { type Effect, written } from "./lock-messages.js";
 import { spelling } from "./match-messages.js";
 import type { NameStates } from "./name-states.js";
-import type { Doubt, GrantValues, Meaning, ValueDoubts } from "./names.js";
+import type { Doubt, GrantedList, GrantValues, Meaning, ValueDoubts } from "./names.js";
 import { lockedPattern, Patterns } from "./patterns.js";
 import { explainSplit } from "./split-cells.js";
 
@@ -70,7 +70,7 @@ export class ValueLists {
     this.#patterns = new Patterns(known);
   }
 
-  granted(dimension: Named, grant: GrantEntry): GrantValues {
+  granted(dimension: Named, grant: GrantedList): GrantValues {
     const { values, patterns, except } = grant;
     if (patterns.length + except.values.length + except.patterns.length > 0) return this.#granted(dimension, grant);
     if (values.length === 0) return NOTHING;
@@ -86,7 +86,7 @@ export class ValueLists {
     return covered(items);
   }
 
-  #granted(dimension: Named, grant: GrantEntry): GrantValues {
+  #granted(dimension: Named, grant: GrantedList): GrantValues {
     const items = this.#items("gives", dimension, grant);
     const excepted = this.#items("restricts", dimension, grant.except);
     if (excepted.length === 0 && items.every(({ doubt, gone, pattern }) => !doubt && !gone && !pattern)) {

@@ -1,13 +1,13 @@
 /** Whoever edits the manifests can edit their rules too. This tells a reviewer where that lets more through. */
 
-import {
-  type Declarations,
-  type HierarchyEntry,
-  type HolderReferences,
-  type Reference,
-  type RuleEntry,
-  type TargetEntry,
-  targetsIn,
+import type {
+  Declarations,
+  HierarchyEntry,
+  HolderReferences,
+  Reference,
+  RuleEntry,
+  TargetEntry,
+  WithinEntry,
 } from "../manifest/manifest.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import { firstFew, quoted, shortTime } from "../model/words.js";
@@ -56,11 +56,26 @@ function looserRequirements(
       .map(([key, value]) => `${key}: ${value}`);
   const narrower = lacking(filterOf(rule.grants), filterOf(old.grants));
   const days = rule.expiresWithinDays;
+  const freed = rule.grants.files ? lacking(old.grants.files ?? ["*"], rule.grants.files) : [];
+  const allowed =
+    old.within && rule.within ? lacking(rule.within.flatMap(allowancesOf), old.within.flatMap(allowancesOf)) : [];
   return [
+    freed.length > 0 && `no longer covers the files ${listed(freed)}`,
+    old.within !== null && rule.within === null && 'no longer has a limit under "within"',
+    allowed.length > 0 && `now allows ${listed(allowed)}`,
     narrower.length > 0 && `now covers only grants with ${listed(narrower)}`,
     (days ?? Infinity) > (old.expiresWithinDays ?? Infinity) &&
       (days === null ? "no longer asks for an expiry" : `allows ${days} days in place of ${old.expiresWithinDays}`),
   ];
+}
+
+function allowancesOf({ all, edit, ...target }: WithinEntry): string[] {
+  const kinds = [
+    target.values.length + target.patterns.length > 0 ? "values" : "any",
+    all && "all",
+    edit && "edit",
+  ] as const;
+  return kinds.flatMap((kind) => (kind ? partsOf({ ...target, kind }) : []));
 }
 
 /** One that reaches someone new, or lasts longer for them. */
@@ -77,13 +92,19 @@ function newWaivers(old: RuleEntry | null, rule: RuleEntry): string[] {
 }
 
 function demandsOf(rule: RuleEntry): string[] {
-  if (rule.kind === "require") return ["require", ...(rule.reason ? ["require a reason"] : [])];
-  const targets = targetsIn(rule);
-  if (rule.kind !== "apart") return targets.flatMap(partsOf).map((part) => `${rule.kind} ${part}`);
-  const pairs = targets.flatMap((one, at) => targets.slice(at + 1).map((other) => [one, other] as const));
-  return pairs.flatMap(([one, other]) =>
-    partsOf(one).flatMap((a) => partsOf(other).map((b) => [a, b].sort().join(" apart from "))),
-  );
+  switch (rule.kind) {
+    case "require":
+      return ["require", ...(rule.reason ? ["require a reason"] : [])];
+    case "never":
+    case "always":
+      return partsOf(rule.target).map((part) => `${rule.kind} ${part}`);
+    case "apart":
+      return rule.targets
+        .flatMap((one, at) => rule.targets.slice(at + 1).map((other) => [one, other] as const))
+        .flatMap(([one, other]) =>
+          partsOf(one).flatMap((a) => partsOf(other).map((b) => [a, b].sort().join(" apart from "))),
+        );
+  }
 }
 
 function partsOf({ dimension, kind, values, patterns }: TargetEntry): string[] {

@@ -8,14 +8,14 @@
  *
  * Two changes are related only through a person whom both holders reach.
  */
-import { type Access, surplus } from "../model/access.js";
+import { type Access, hasWideScope, showsValues, surplus } from "../model/access.js";
 import { memoize } from "../model/collections.js";
 import { mayBeAbove } from "../model/hierarchy.js";
 import { type Holder, type HolderId, type HolderKind, holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import type { Snapshot } from "../model/snapshot.js";
 import type { Doubt } from "./names.js";
-import { type Deviation, isWide, showsValues, someValues, type Targets } from "./targets.js";
+import { type Deviation, someValues, type Targets } from "./targets.js";
 
 type People = Pick<Snapshot, "membership" | "members" | "hierarchy">;
 
@@ -55,7 +55,8 @@ class Dependence {
     const { holder, part, doubt } = deviation;
     for (const other of this.#related(own, holder))
       own.withholdRevocation(other, replaced(own, other, deviation), doubt);
-    if (!showsValues(part)) return;
+    // Someone chose to remove that access, so nobody is waiting for it to pass along the hierarchy.
+    if (!showsValues(part) || doubt.cause === "removed-in-portal") return;
     for (const targets of this.#all) {
       const lower = [this.#above(own, targets) && targets, this.#above(targets, own) && own].filter((each) => !!each);
       if (lower.length === 0) continue;
@@ -122,11 +123,15 @@ function inheritsOn(on: Targets, id: HolderId): boolean {
 }
 
 /** What a holder is to lose, as far as the grant that is withheld could have made up for it. */
-function replaced(on: Targets, holder: Holder, { part, perhaps }: Deviation): Access | null {
+export function replaced(
+  on: Targets,
+  holder: Holder,
+  { part, perhaps }: Pick<Deviation, "part" | "perhaps">,
+): Access | null {
   const held = on.keepable(holder);
   if (!held) return null;
   const edit = held.edit && part.edit;
-  if (isWide(held) ? showsValues(part) : isWide(part)) return { ...held, edit };
+  if (hasWideScope(held) ? showsValues(part) : hasWideScope(part)) return { ...held, edit };
   const lacking = new Set(part.values);
   return { ...someValues([...held.values].filter(perhaps ?? ((id) => lacking.has(id)))), edit };
 }

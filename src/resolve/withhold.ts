@@ -2,7 +2,8 @@
  * What follows on one dimension from the names in doubt. A name that the lock disputes stands for a known id, which
  * keeps what it holds and gets nothing new. A skipped name may stand for any id, so whatever it could explain stays.
  */
-import { type Access, isNothing, sameAccess, sumAccess, surplus } from "../model/access.js";
+
+import { type Access, hasContent, hasWideScope, isNothing, sameAccess, sumAccess, surplus } from "../model/access.js";
 import { entryOf, groupBy, memoize } from "../model/collections.js";
 import { desiredAccess } from "../model/desired-state.js";
 import { type Holder, type HolderKind, holderKey } from "../model/holder.js";
@@ -11,12 +12,15 @@ import { firstFew, quoted } from "../model/words.js";
 import { TEXT_FIELDS } from "./match.js";
 import type { Doubt } from "./names.js";
 import type { DoubtfulGrant, UnknownHolder } from "./resolve.js";
-import { hasContent, isWide, someValues, type Targets } from "./targets.js";
+import { someValues, type Targets } from "./targets.js";
+import { replaced } from "./withhold-dependent.js";
 
 interface WithholdOptions {
   valueName: (id: number) => Named;
   /** The run takes only what it knows to have expired. */
   expiredOnly: boolean;
+  /** Whether the lock or the applied state has a holder under its present name. */
+  isKnown: (holder: Holder) => boolean;
 }
 
 export function withhold(targets: Targets, options: WithholdOptions): void {
@@ -88,6 +92,7 @@ function keepForUnknownValues(
   const [doubt] = skipped;
   if (!doubtful.grant.expired) keepForValues(targets, holder, doubtful);
   if (!doubt) return;
+  if (!doubt.excused && !expiredOnly && !doubtful.grant.expired) targets.report("grant", holder, null, doubt);
   const before = targets.before(holder);
   const likely = [...(before?.values ?? [])].filter(unnamed);
   if (likely.length > 0) {
@@ -125,7 +130,7 @@ function keepForUnknownHolder(
   if (!doubt) return;
   const active = unknown.grants.filter(({ grant }) => !grant.expired);
   const granted = sumAccess(active.map(({ grant }) => grant));
-  const mayBeIt = (holder: Holder): boolean => !namedLike(targets, holder, unknown);
+  const mayBeIt = (holder: Holder): boolean => !namedLike(targets, holder, unknown) && !options.isKnown(holder);
   const likely = memoize(() => sameAccessHint(targets, unknown, holders.ofKind(unknown.kind).filter(mayBeIt)));
   for (const each of unknown.doubts) each.likely = () => likely(null);
 
@@ -141,6 +146,13 @@ function keepForUnknownHolder(
       if (!isNothing(kept)) targets.report("revocation", holder, kept, doubt);
     }
   }
+  if (granted && !doubt.excused && !options.expiredOnly) {
+    // Nobody knows who is in an unknown group, so its grant may be meant to replace anyone's access.
+    const part = surplus(granted, null);
+    targets.report("grant", null, part, doubt);
+    for (const holder of targets.everyHolder())
+      targets.withholdRevocation(holder, replaced(targets, holder, { part }), doubt);
+  }
   for (const expired of unknown.grants.filter(({ grant }) => grant.expired)) {
     const ended = surplus(expired.grant, granted);
     const staying = (holder: Holder): Access | null =>
@@ -148,7 +160,8 @@ function keepForUnknownHolder(
     const suspects = holders.ofKind(unknown.kind).filter((holder) => {
       if (!mayBeIt(holder) || (!options.expiredOnly && targets.management(holder) !== "unlisted")) return false;
       const held = staying(holder);
-      if (!held || (ended.edit && held.edit) || (isWide(ended) && held.scope === ended.scope)) return held !== null;
+      if (!held || (ended.edit && held.edit) || (hasWideScope(ended) && held.scope === ended.scope))
+        return held !== null;
       return ended.values.some((id) => held.values.has(id)) || (hasSkippedValue(expired) && held.values.size > 0);
     });
     const [only = null] = suspects.length === 1 ? suspects : [];

@@ -1,5 +1,6 @@
 import type { Locks } from "../manifest/lock.js";
 import type { Manifests } from "../manifest/manifest.js";
+import type { Applied } from "../model/applied.js";
 import { Problems } from "../model/problems.js";
 import type { Rule } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
@@ -9,8 +10,11 @@ import { type ResolveOptions, resolveManifests } from "./resolve-manifests.js";
 
 /** All that a run reads from the disk. */
 export interface Files {
+  paths: readonly string[];
   manifests: Manifests;
   locks: Locks;
+  /** Null where dimsync has never applied these manifests to this portal from here. */
+  applied: Applied | null;
 }
 
 /** The files of a run, resolved against the portal. Every command works from one, and only `workflows/load/` makes one. */
@@ -18,6 +22,8 @@ export interface Workspace extends Files {
   snapshot: Snapshot;
   desired: ResolvedDimension[];
   rules: Rule[];
+  /** Where an error may hide a rule, or make one cover less than it should: the file that has it. */
+  faultyRules: string | null;
   names: PortalNames;
   /** How the names were resolved. With these, edited manifests or a later snapshot resolve in the same way. */
   resolving: ResolveOptions;

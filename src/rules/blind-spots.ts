@@ -5,7 +5,7 @@ import { dimensionsAbove } from "../model/hierarchy.js";
 import { HOLDER_KINDS, type Holder } from "../model/holder.js";
 import { label } from "../model/named.js";
 import type { Change } from "../model/plan.js";
-import type { AccessRule, Rule } from "../model/rule.js";
+import { type AccessRule, isBrokenByLoss, type Rule } from "../model/rule.js";
 import { hasRowsOf, type Snapshot } from "../model/snapshot.js";
 import { firstFew } from "../model/words.js";
 import { bearsOn } from "./moving-changes.js";
@@ -47,7 +47,7 @@ export function blindSpots(rule: AccessRule, access: WhoSeesWhat, changes: reado
   const gaps = [
     unreadRows(rule, covers, access, bearing),
     unknownParents(covers, snapshot),
-    rule.kind === "always" ? null : unplacedDimensions(covers, access),
+    isBrokenByLoss(rule.kind) ? null : unplacedDimensions(covers, access),
   ];
   return gaps.flatMap((gap) => (gap ? { rule, ...gap } : []));
 }
@@ -84,7 +84,7 @@ function unreadRows(
   if (unread.length === 0) return null;
   const [applies, waivers] = [appliesTo(rule, access), waiversFor(rule, snapshot)];
   // For `apart`, the side that cannot be read may be the one that a person already has.
-  const concerned = covers.filter((cover) => rule.kind === "apart" || unreadOf(cover).length > 0);
+  const concerned = covers.filter((cover) => rule.sides.length > 1 || unreadOf(cover).length > 0);
   const risky = bearing(concerned).filter(({ holder }) =>
     [...snapshot.membership.peopleIn(holder)].some((user) => applies(user) && waivers(user).length === 0),
   );

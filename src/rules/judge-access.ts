@@ -4,6 +4,7 @@
  * People who have the same holders fare alike, so `judgePerson` is asked once for each such set and each rule. This file
  * forms the sets, and turns each answer into a violation for everyone in the set to whom the rule applies.
  */
+
 import { alike, type Comparison, compareOn, unchanged } from "../effective/compare-access.js";
 import { Routes } from "../effective/routes.js";
 import { NONE } from "../effective/value-set.js";
@@ -13,10 +14,11 @@ import type { DesiredState, Origin } from "../model/desired-state.js";
 import { type HolderKey, holderKey } from "../model/holder.js";
 import { byName, type Named } from "../model/named.js";
 import type { Change } from "../model/plan.js";
-import type { AccessRule, Violation, Waiver } from "../model/rule.js";
+import { type AccessRule, isBrokenByLoss, type Violation, type Waiver } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
-import { type Breach, judgePerson, type PersonChange, type PersonResult } from "./judge-person.js";
-import { bearsOn, linesBehind } from "./moving-changes.js";
+import type { Breach, PersonResult } from "./access-kinds.js";
+import { judgePerson, type PersonChange } from "./judge-person.js";
+import { bearsOn, linesBehind, movedBy, type Offence, offenceOf, offencesBehind } from "./moving-changes.js";
 import { appliesTo, type Cover, sidesOf, waiversFor } from "./rule-scope.js";
 
 /** People for whom a plan might break a rule, and the values that it turns on. */
@@ -34,6 +36,8 @@ export interface RuleOutcome {
   /** Those of today that the changes end. */
   fixed: Violation[];
   undecided: Undecided[];
+  /** Behind the new violations that no waiver covers, and behind what is undecided. */
+  offences: Offence[];
   /** For `apart`: who has two sides for a moment during the run. */
   overlapping: Named[];
   /** The waivers of those who break the rule, or may. */
@@ -103,7 +107,15 @@ class RuleJudge {
     routesOn: (access: WhoSeesWhat) => Routes,
     changesOf: ReadonlyMap<HolderKey, Change[]>,
   ) {
-    this.#outcome = { rule, violations: [], fixed: [], undecided: [], overlapping: [], needed: new Set() };
+    this.#outcome = {
+      rule,
+      violations: [],
+      fixed: [],
+      undecided: [],
+      offences: [],
+      overlapping: [],
+      needed: new Set(),
+    };
     this.#routesOn = routesOn;
     this.#changesOf = changesOf;
     // No change of grants moves anyone in or out of a rule.
@@ -138,6 +150,9 @@ class RuleJudge {
     const isNew = breach.state === "new";
     const described = this.#describe(breach, person);
     const origins = isNew ? linesBehind(this.#bearing(person), person.users[0], { kind, ...described }) : [];
+    if (isNew && users.some((user) => this.#waiversFor(user).length === 0)) {
+      this.#outcome.offences.push(...offencesBehind(rule, this.#bearing(person), person.users[0], described));
+    }
     const accounts = person.after.snapshot.directory.user;
     for (const id of users) {
       const user = accounts.named(id);
@@ -153,7 +168,7 @@ class RuleJudge {
   #describe(breach: Breach, person: PersonChange): Pick<Violation, "dimension" | "what" | "values" | "routes"> {
     const { dimension, what, any } = breach.cover;
     const [user] = person.users;
-    const isAlways = this.#outcome.rule.kind === "always";
+    const isAlways = isBrokenByLoss(this.#outcome.rule.kind);
     const access = isAlways || breach.state === "fixed" ? person.before : person.after;
     const routes = this.#routesOn(access);
     const hasValues = what === "values" && !(isAlways && any);
@@ -179,7 +194,15 @@ class RuleJudge {
       const own = bearing.filter((change) => change.dimension.id === dimension);
       const origins = (own.length > 0 ? own : bearing).flatMap((change) => change.origins);
       const named = person.after.index(dimension).valuesIn(values);
-      this.#outcome.undecided.push({ dimension, people, values: named, origins });
+      const { rule, undecided: all, offences } = this.#outcome;
+      all.push({ dimension, people, values: named, origins });
+      // Where a change names the values in doubt, the rest of it is harmless.
+      const ids = new Set(named.map(({ id }) => id));
+      const naming = own.flatMap((change) => {
+        const inDoubt = movedBy(change, rule.kind).values.filter((id) => ids.has(id));
+        return inDoubt.length > 0 ? offenceOf(rule, change, { scope: null, edit: false, values: inDoubt }, false) : [];
+      });
+      offences.push(...(naming.length > 0 ? naming : bearing.map((change) => offenceOf(rule, change, null, false))));
     }
   }
 

@@ -1,4 +1,5 @@
 /** What the rules make of a portal and some changes to it. */
+
 import { compareWithChanges } from "../effective/compare-access.js";
 import type { DesiredState } from "../model/desired-state.js";
 import type { Diagnostic } from "../model/diagnostic.js";
@@ -6,8 +7,9 @@ import { EXPIRY_MS } from "../model/expiry-window.js";
 import type { Change } from "../model/plan.js";
 import type { AccessRule, IfJoined, Rule, Violation, Waiver, WaiverNote } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
-import { blindSpots } from "./blind-spots.js";
+import { type BlindSpot, blindSpots } from "./blind-spots.js";
 import { judgeAccess } from "./judge-access.js";
+import { type Offence, offenceOf } from "./moving-changes.js";
 import { judgeGrants } from "./requirements.js";
 import { blindSpotProblem, overlapProblems, undecidedProblems } from "./rule-problems.js";
 
@@ -23,6 +25,8 @@ export interface RuleResult {
   grantDoubts: Diagnostic[];
   ifJoined: IfJoined[];
   waivers: WaiverNote[];
+  /** The parts of the changes for which rules at the level error refuse them. */
+  offences: Offence[];
 }
 
 /** `desired` gives routes their lines, and is what `require` rules are about. */
@@ -43,11 +47,18 @@ export function judgeRules(
     violations: all.filter(({ waivedUntil }) => !waivedUntil).sort((a, b) => Number(b.new) - Number(a.new)),
     waived: all.filter(({ waivedUntil }) => waivedUntil),
     fixed: access.fixed.filter(({ waivedUntil }) => !waivedUntil),
-    doubts: [...access.doubts, ...grantDoubts],
+    doubts: [...access.doubts, ...grantDoubts, ...grants.takeovers],
+    offences: [...access.offences, ...grants.offences, ...grants.spots.flatMap(offencesIn)].filter(
+      ({ rule }) => rule.level === "error",
+    ),
     grantDoubts,
     ifJoined: grants.ifJoined,
     waivers: rules.flatMap((rule) => rule.waivers.flatMap((one) => noteOn(rule, one, needed.has(one), snapshot.time))),
   };
+}
+
+function offencesIn({ rule, risky }: BlindSpot): Offence[] {
+  return risky.map((change) => offenceOf(rule, change, null, false));
 }
 
 export function isOnAccess(rule: Rule): rule is AccessRule {
@@ -59,19 +70,21 @@ function accessResult(
   snapshot: Snapshot,
   changes: readonly Change[],
   desired: DesiredState | null,
-): Pick<RuleResult, "violations" | "fixed" | "doubts"> & { needed: Waiver[] } {
-  if (rules.length === 0) return { violations: [], fixed: [], doubts: [], needed: [] };
+): Pick<RuleResult, "violations" | "fixed" | "doubts" | "offences"> & { needed: Waiver[] } {
+  if (rules.length === 0) return { violations: [], fixed: [], doubts: [], offences: [], needed: [] };
   const comparison = compareWithChanges(snapshot, changes);
-  const spots = rules.flatMap((rule) => blindSpots(rule, comparison.after, changes)).map(blindSpotProblem);
+  const blind = rules.flatMap((rule) => blindSpots(rule, comparison.after, changes));
+  const [spots, offences] = [blind.map(blindSpotProblem), blind.flatMap(offencesIn)];
   // With a part of each group, nobody can be said to lack something, to be no exception, or to need no waiver.
   if (snapshot.members !== "whole") {
-    return { violations: [], fixed: [], doubts: spots, needed: rules.flatMap(({ waivers }) => waivers) };
+    return { violations: [], fixed: [], doubts: spots, offences, needed: rules.flatMap(({ waivers }) => waivers) };
   }
   const outcomes = judgeAccess(rules, { snapshot, changes, comparison, desired });
   return {
     violations: outcomes.flatMap(({ violations }) => violations),
     fixed: outcomes.flatMap(({ fixed }) => fixed),
     doubts: [...outcomes.flatMap((one) => [...undecidedProblems(one, snapshot), ...overlapProblems(one)]), ...spots],
+    offences: [...outcomes.flatMap((outcome) => outcome.offences), ...offences],
     needed: outcomes.flatMap(({ needed }) => [...needed]),
   };
 }
@@ -98,6 +111,7 @@ export function withSecondResult(own: RuleResult, second: RuleResult): RuleResul
     ...own,
     violations: [...added, ...own.violations.filter((one) => !one.new || !replaced.has(key(one)))],
     doubts: [...doubts, ...own.doubts],
+    offences: [...own.offences, ...second.offences],
   };
 }
 

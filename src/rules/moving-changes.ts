@@ -8,13 +8,13 @@ import { type HolderKey, holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import { type Change, plainAccess } from "../model/plan.js";
 import type { Route } from "../model/route.js";
-import type { Rule, Violation } from "../model/rule.js";
+import { isBrokenByLoss, type Rule, type Violation } from "../model/rule.js";
 import type { Cover } from "./rule-scope.js";
 
 /** `always` is broken by what a change takes, and any other rule by what it gives. */
 export function movedBy(change: Change, kind: Rule["kind"]): Surplus {
   const [before, after] = [plainAccess(change.before), plainAccess(change.after)];
-  return kind === "always" ? surplus(before, after) : surplus(after, before);
+  return isBrokenByLoss(kind) ? surplus(before, after) : surplus(after, before);
 }
 
 /** Whether a change could move something of a rule's covers for anyone, whatever else they have. */
@@ -63,6 +63,46 @@ export function routesGiven(changes: readonly Change[], user: number, { kind, di
   return routes.filter((route) => linksOf(route, user, dimension).some(isGiven));
 }
 
+/** A part of a change without which a rule would hold, or could be seen to. */
+export interface Offence extends Pick<Change, "dimension" | "holder" | "origins"> {
+  rule: Rule;
+  /** Null: all that the change gives or, for a rule that a loss breaks, takes. */
+  part: Surplus | null;
+  /** False where the change only might break the rule. */
+  sure: boolean;
+  /** Set where it is the loss that offends, whatever the kind of the rule. */
+  isLoss: boolean;
+}
+
+export function offenceOf(
+  rule: Rule,
+  change: Pick<Change, "dimension" | "holder" | "origins">,
+  part: Surplus | null,
+  sure: boolean,
+): Offence {
+  const { dimension, holder, origins } = change;
+  return { rule, dimension, holder, origins, part, sure, isLoss: isBrokenByLoss(rule.kind) };
+}
+
+/** The parts of changes on the routes of a new violation or, failing that, every change that bears on it. */
+export function offencesBehind(
+  rule: Rule,
+  bearing: readonly Change[],
+  user: number,
+  { dimension, routes }: Omit<Routed, "kind">,
+): Offence[] {
+  const onRoutes = routes
+    .flatMap((route) => linksOf(route, user, dimension))
+    .flatMap((link) => {
+      const change = bearing.find((each) => moves(each, link, rule.kind));
+      if (!change) return [];
+      const scope = link.what === "all" || link.what === "inherited" ? link.what : null;
+      const part = { scope, edit: link.what === "edit", values: scope ? [] : link.values.map(({ id }) => id) };
+      return offenceOf(rule, link.origins.length > 0 ? { ...change, origins: link.origins } : change, part, true);
+    });
+  return onRoutes.length > 0 ? onRoutes : bearing.map((change) => offenceOf(rule, change, null, true));
+}
+
 /** The lines behind a new violation: those on its routes or, failing that, those of any change that bears on it. */
 export function linesBehind(bearing: readonly Change[], user: number, { kind, dimension, routes }: Routed): Origin[] {
   const links = routes.flatMap((route) => linksOf(route, user, dimension));
@@ -70,7 +110,7 @@ export function linesBehind(bearing: readonly Change[], user: number, { kind, di
     const change = bearing.find((each) => moves(each, link, kind));
     if (!change) return [];
     // A change has the lines of all that it gives, and a link only those of these values.
-    return kind !== "always" && link.origins.length > 0 ? link.origins : change.origins;
+    return !isBrokenByLoss(kind) && link.origins.length > 0 ? link.origins : change.origins;
   });
   const origins = onRoutes.length > 0 ? onRoutes : bearing.flatMap((change) => change.origins);
   return [...new Map(origins.map((origin) => [`${origin.file}:${origin.line}`, origin])).values()];

@@ -1,20 +1,23 @@
 /** The rules on how grants are written. They need no portal, but to tell who is in a group. */
 
+import { WhoSeesWhat } from "../effective/who-sees-what.js";
+import { hasContent, hasWideScope, type Surplus, surplus } from "../model/access.js";
 import { groupBy, memoize } from "../model/collections.js";
-import { type DesiredHolder, type DesiredState, type Grant, originOf } from "../model/desired-state.js";
+import { type DesiredState, type Grant, originOf } from "../model/desired-state.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import { holderOf } from "../model/directory.js";
 import { DAY_MS } from "../model/expiry-window.js";
-import { type Holder, holderKey } from "../model/holder.js";
+import { coversFile } from "../model/file-patterns.js";
+import { type Holder, type HolderId, holderKey } from "../model/holder.js";
 import { byName, type Named } from "../model/named.js";
 import type { Change } from "../model/plan.js";
-import type { Holders, IfJoined, RequireRule, Violation, Waiver } from "../model/rule.js";
+import type { Holders, IfJoined, Limit, RequireRule, Violation, Waiver } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
-import { wildcard } from "../model/wildcard.js";
-import { counted, quoted, shortTime } from "../model/words.js";
+import { counted, dayOf, quoted } from "../model/words.js";
 import { type BlindSpot, NO_MEMBERS } from "./blind-spots.js";
-import { movedBy } from "./moving-changes.js";
+import { movedBy, type Offence, offenceOf } from "./moving-changes.js";
 import { isAmong, peopleAmong, runningWaivers } from "./rule-scope.js";
+import { type LimitTest, offlineLimit, portalLimit, takeovers } from "./within.js";
 
 /** One grant to one holder that lacks what a rule asks for. */
 interface Unmet {
@@ -23,6 +26,10 @@ interface Unmet {
   holder: Holder;
   grant: Grant;
   lacks: string;
+  /** The part of the grant that is outside a limit, where that is all that it lacks. */
+  part: Surplus | null;
+  /** Its start is still to come, so no change gives it yet. */
+  upcoming: boolean;
   /** The rule is for this user only through a group. */
   asMember: boolean;
   /** The running waivers that cover it, the longest first. */
@@ -35,21 +42,42 @@ export function judgeGrants(
   snapshot: Snapshot,
   changes: readonly Change[],
   desired: DesiredState,
-): { violations: Violation[]; needed: Waiver[]; spots: BlindSpot[]; ifJoined: IfJoined[] } {
+): {
+  violations: Violation[];
+  needed: Waiver[];
+  spots: BlindSpot[];
+  ifJoined: IfJoined[];
+  offences: Offence[];
+  takeovers: Diagnostic[];
+} {
   const { directory, members, time } = snapshot;
+  const access = memoize(() => new WhoSeesWhat(snapshot));
   const among = memoize((people: Holders) => peopleAmong(people, snapshot));
   const isOutside = ({ asMember, rule: { people }, holder }: Unmet): boolean =>
     asMember && members === "whole" && people !== null && !among(people).has(holder.id);
-  const all = unmetRequirements(rules, desired, (holder) => holderOf(directory, holder), time, true);
+  const all = unmetRequirements(
+    rules,
+    desired,
+    (holder) => holderOf(directory, holder),
+    time,
+    (limits) => portalLimit(limits, access(null)),
+  );
   const unmet = all.filter((one) => !isOutside(one));
-  const changed = new Map(changes.map((change) => [`${change.dimension.id} ${holderKey(change.holder)}`, change]));
-  const isGiven = ({ dimension, holder, grant }: Unmet): boolean =>
-    gives(changed.get(`${dimension.id} ${holderKey(holder)}`), grant);
+  const changed = new Map(changes.map((change) => [changeKeyOf(change), change]));
+  const isGiven = (one: Unmet): boolean => !one.upcoming && gives(changed.get(changeKeyOf(one)), partOf(one));
+  const taken = rules.flatMap((rule) => (rule.within ? takeovers(rule, desired, changes, access(null)) : []));
   const isUnsure = ({ asMember }: Unmet): boolean => asMember && members !== "whole";
   const unsure = unmet.filter((one) => isUnsure(one) && one.waivers.length === 0);
   return {
     violations: unmet.filter((one) => !isUnsure(one)).map((one) => violationOf(one, isGiven(one), snapshot)),
     needed: unmet.flatMap(({ waivers }) => waivers),
+    offences: [
+      ...unmet
+        .filter((one) => !isUnsure(one) && one.waivers.length === 0 && isGiven(one))
+        .map((one) => offenceOf(one.rule, { ...one, origins: [originOf(one.grant)] }, partOf(one), true)),
+      ...taken.flatMap(({ offences }) => offences),
+    ],
+    takeovers: taken.map(({ problem }) => problem),
     spots: [...groupBy(unsure, ({ rule }) => rule)].map(([rule, own]) => {
       const risky = own.filter(isGiven).map((one) => ({ ...one, origins: [originOf(one.grant)] }));
       return { rule, ...NO_MEMBERS, risky };
@@ -58,6 +86,15 @@ export function judgeGrants(
       .filter((one) => isOutside(one) && isGiven(one))
       .map((one) => ({ people: one.rule.people as Holders, violation: violationOf(one, true, snapshot) })),
   };
+}
+
+function changeKeyOf({ dimension, holder }: Pick<Change, "dimension" | "holder">): string {
+  return `${dimension.id} ${holderKey(holder)}`;
+}
+
+/** The part of a grant that must not be given. */
+function partOf({ part, grant }: Unmet): Surplus {
+  return part ?? surplus(grant, null);
 }
 
 /** What the grants of a saved plan break now that people have joined groups, and what cannot be told. */
@@ -88,76 +125,81 @@ export function judgeJoined(
 
 /**
  * `except` and waivers name the grant's own holder, so that `validate`, which knows no members, refuses no more than a
- * plan. `withMembers` takes every user for a possible member of a rule's groups.
+ * plan. With `onPortal`, which tests limits, every user is taken for a possible member of a rule's groups.
  */
 export function unmetRequirements(
   rules: readonly RequireRule[],
   desired: DesiredState,
-  named: (holder: DesiredHolder) => Holder,
+  named: (holder: HolderId) => Holder,
   now: number,
-  withMembers = false,
+  onPortal?: (limits: readonly Limit[]) => LimitTest,
 ): Unmet[] {
   return rules.flatMap((rule) => {
     const { to, dimensions, scope, edit } = rule.grants;
     const [included, excepted] = [rule.people && isAmong(rule.people), isAmong(rule.except)];
     const waivers = runningWaivers(rule, now).map((waiver) => ({ waiver, covers: isAmong(waiver.holders) }));
-    const throughGroups = withMembers && rule.people !== null && rule.people.group.length > 0;
-    const [inExceptedFile, whatItLacks] = [fileTest(rule.exceptFiles), lackTest(rule, now)];
+    const throughGroups = onPortal !== undefined && rule.people !== null && rule.people.group.length > 0;
+    const [isCovered, whatItLacks] = [coversFile(rule.grants.files, rule.exceptFiles), lackTest(rule)];
+    const outside = rule.within && (onPortal ?? offlineLimit)(rule.within);
     const unmet: Unmet[] = [];
-    for (const { dimension, holders } of desired) {
+    const judge = (dimension: Named, wanted: HolderId, grant: Grant, starts: number): void => {
+      if ((to ?? wanted.kind) !== wanted.kind || grant.expired) return;
+      if (
+        (scope ?? grant.scope) !== grant.scope ||
+        (edit ?? grant.edit) !== grant.edit ||
+        !isCovered(grant.place.source)
+      )
+        return;
+      const [terms, excess] = [whatItLacks(grant, starts), outside?.(dimension, grant)];
+      if (!terms && !excess) return;
+      const holder = named(wanted);
+      const asMember = included !== null && !included(holder);
+      if (excepted(holder) || (asMember && !(holder.kind === "user" && throughGroups))) return;
+      const covering = waivers.flatMap(({ waiver, covers }) => (covers(holder) ? waiver : []));
+      const [lacks, part] = [
+        [terms, excess?.lacks].filter(Boolean).join(" and "),
+        terms ? null : (excess?.part ?? null),
+      ];
+      unmet.push({ rule, dimension, holder, grant, lacks, part, upcoming: starts > now, asMember, waivers: covering });
+    };
+    for (const { dimension, holders, upcoming } of desired) {
       if (dimensions && !dimensions.includes(dimension.id)) continue;
-      for (const wanted of holders.values()) {
-        if (to !== null && wanted.kind !== to) continue;
-        for (const grant of wanted.grants) {
-          if (grant.expired || (scope ?? grant.scope) !== grant.scope || (edit ?? grant.edit) !== grant.edit) continue;
-          const lacks = whatItLacks(grant);
-          if (!lacks || inExceptedFile(grant)) continue;
-          const holder = named(wanted);
-          const asMember = included !== null && !included(holder);
-          if (excepted(holder) || (asMember && !(holder.kind === "user" && throughGroups))) continue;
-          const covering = waivers.flatMap(({ waiver, covers }) => (covers(holder) ? waiver : []));
-          unmet.push({ rule, dimension, holder, grant, lacks, asMember, waivers: covering });
-        }
-      }
+      for (const holder of holders.values()) for (const grant of holder.grants) judge(dimension, holder, grant, now);
+      for (const { holder, grant, starts } of upcoming) judge(dimension, holder, grant, starts);
     }
     return unmet;
   });
 }
 
-/** What a grant lacks, in words, or else "". */
-function lackTest({ reason, expiresWithinDays: days }: RequireRule, now: number): (grant: Grant) => string {
-  const latest = now + (days ?? 0) * DAY_MS;
-  const last = shortTime(Math.floor(latest / DAY_MS) * DAY_MS);
-  const expiry = `an expiry within ${counted(days ?? 0, "day")} (${last} at the latest)`;
-  return (grant) =>
-    [reason && grant.reason === null && "a reason", days !== null && (grant.expires ?? Infinity) > latest && expiry]
+/** What a grant lacks, in words, or else "". Its time counts from today, or from a start that is still to come. */
+function lackTest({ reason, expiresWithinDays: days }: RequireRule): (grant: Grant, starts: number) => string {
+  const latestFrom = (starts: number): number => starts + (days ?? 0) * DAY_MS;
+  const expiry = memoize(
+    (starts: number) => `an expiry within ${counted(days ?? 0, "day")} (${dayOf(latestFrom(starts))} at the latest)`,
+  );
+  return (grant, starts) =>
+    [
+      reason && grant.reason === null && "a reason",
+      days !== null && (grant.expires ?? Infinity) > latestFrom(starts) && expiry(starts),
+    ]
       .filter(Boolean)
       .join(" and ");
 }
 
-/** A pattern fits a file's path from any folder on, so that it does not depend on where the command runs. */
-function fileTest(patterns: readonly string[]): (grant: Grant) => boolean {
-  const tests = patterns.map((pattern) => wildcard(pattern.replaceAll("\\", "/").replace(/^\.\//, "")));
-  const fits = memoize((file: string): boolean => {
-    const steps = file.split("/");
-    return steps.some((_, at) => tests.some((test) => test(steps.slice(at).join("/"))));
-  });
-  return ({ place: { source } }) =>
-    fits(source.file) || (source.table !== undefined && fits(source.table.namedAt.source.file));
-}
-
-/** Whether a change gives some of what a grant does. */
-function gives(change: Change | undefined, grant: Grant): boolean {
+/** Whether a change gives some of a part. A new mapping alone does not count for a part that has values. */
+function gives(change: Change | undefined, part: Surplus): boolean {
   if (!change) return false;
   const { scope, edit, values } = movedBy(change, "require");
-  return scope === grant.scope || (edit && grant.edit) || values.some((value) => grant.values.has(value));
+  const own = new Set(part.values);
+  const byScope = scope !== null && scope === part.scope && (hasWideScope(part) || !hasContent(part));
+  return byScope || (edit && part.edit) || values.some((value) => own.has(value));
 }
 
 function violationOf(unmet: Unmet, isNew: boolean, { directory }: Snapshot): Violation {
   const { rule, dimension, grant, lacks, waivers } = unmet;
   const { kind, id, name } = unmet.holder;
   const [user, group] = kind === "user" ? [{ id, name }, null] : [null, { id, name }];
-  const values = Array.from(grant.values, directory.values(dimension.id).named).sort(byName);
+  const values = Array.from(partOf(unmet).values, directory.values(dimension.id).named).sort(byName);
   const origins = [originOf(grant)];
   const what = grant.scope === "specific" ? "values" : grant.scope;
   const via = group ? "group" : "direct";

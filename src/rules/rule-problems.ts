@@ -1,4 +1,4 @@
-/** What a verdict means for a run: its refusals and warnings. */
+/** What the result of the rules means for a run: its refusals and warnings. */
 import type { Code } from "../model/codes.js";
 import { groupBy } from "../model/collections.js";
 import type { Diagnostic } from "../model/diagnostic.js";
@@ -6,7 +6,7 @@ import { dimensionsAbove, valuesAbove } from "../model/hierarchy.js";
 import { holderLabel } from "../model/holder.js";
 import { label, type Named } from "../model/named.js";
 import { fewValues } from "../model/route.js";
-import type { Rule, Violation } from "../model/rule.js";
+import { RULE_KINDS, type Rule, type Violation } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { counted, firstFew, quoted } from "../model/words.js";
 import { type BlindSpot, declareParents } from "./blind-spots.js";
@@ -23,7 +23,7 @@ export function newViolationProblems(violations: readonly Violation[], stop: boo
     const { rule, kind, level } = own[0] as Violation;
     const [severity, code]: [Diagnostic["severity"], Code] =
       stop && level === "error" ? ["error", "rule-broken"] : ["warning", "rule-violated"];
-    const fix = { require: "Add that to the grant", always: "Keep that access" }[kind as string] ?? "Change the grant";
+    const { fix } = RULE_KINDS[kind];
     const causes = violationCauses(own);
     const shown = causes.slice(0, MOST_CAUSES).map((cause): Diagnostic => {
       const message = `Against the rule ${quoted(rule)}, ${causeWords(cause)}`;

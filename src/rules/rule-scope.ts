@@ -4,7 +4,7 @@ import type { WhoSeesWhat } from "../effective/who-sees-what.js";
 import { dimensionsAbove, mayBeAbove, type ValueId } from "../model/hierarchy.js";
 import { HOLDER_KINDS, type Holder, perKind } from "../model/holder.js";
 import { compareText } from "../model/named.js";
-import type { AccessRule, Holders, Rule, Target, Waiver } from "../model/rule.js";
+import { type AccessRule, type Holders, isBrokenByLoss, type Rule, type Target, type Waiver } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { wildcard } from "../model/wildcard.js";
 
@@ -37,7 +37,7 @@ export function appliesTo({ kind, people, except }: AccessRule, access: WhoSeesW
   return (user) =>
     (included?.has(user) ?? true) &&
     !excepted.has(user) &&
-    (kind !== "always" || access.isActive(user)) &&
+    (!isBrokenByLoss(kind) || access.isActive(user)) &&
     !(except.admins && access.person(user).exempt);
 }
 
@@ -73,11 +73,11 @@ export const HELD: ValueSet = 1n;
 
 /** The covers of each side. `never` and `always` have one side. */
 export function sidesOf({ sides, kind }: AccessRule, access: WhoSeesWhat): Cover[][] {
-  return sides.map((targets) => targets.flatMap((target) => coversOf(target, access, kind !== "always")));
+  return sides.map((targets) => targets.flatMap((target) => coversOf(target, access, !isBrokenByLoss(kind))));
 }
 
 /** With `downwards`, a value covers what lies under it, and each dimension comes after its parent. */
-function coversOf(target: Target, access: WhoSeesWhat, downwards: boolean): Cover[] {
+export function coversOf(target: Target, access: WhoSeesWhat, downwards: boolean): Cover[] {
   const { id } = target.dimension;
   if (target.kind === "all" || target.kind === "edit")
     return [{ dimension: id, what: target.kind, sure: HELD, maybe: NONE }];

@@ -2,7 +2,7 @@ import { entryOf, groupBy } from "../model/collections.js";
 import type { Origin } from "../model/desired-state.js";
 import { byName, label, type Named } from "../model/named.js";
 import { fewValues, type Route, wayWords } from "../model/route.js";
-import type { Violation } from "../model/rule.js";
+import { isBrokenByLoss, type Violation } from "../model/rule.js";
 import { counted, countedValues, firstFew } from "../model/words.js";
 
 /** The violations of one rule that have one cause, however many people they concern. */
@@ -108,13 +108,13 @@ export function causePredicate(cause: ViolationCause): string {
   const listed = what.length > 1 ? `${what.slice(0, -1).join(", ")} and ${what.at(-1)}` : (what[0] ?? "");
   const one = people.length === 1;
   const sees = items.every((item) => item.what === "values");
-  const [now, then] =
-    kind === "always"
-      ? [one ? "lacks" : "lack", "lose"]
-      : sees
-        ? [one ? "sees" : "see", "see"]
-        : [one ? "has" : "have", "have"];
-  const how = way === null || (kind === "always" && !cause.new) ? "" : `, ${kind === "always" ? "held " : ""}${way}`;
+  const [now, then] = isBrokenByLoss(kind)
+    ? [one ? "lacks" : "lack", "lose"]
+    : sees
+      ? [one ? "sees" : "see", "see"]
+      : [one ? "has" : "have", "have"];
+  const how =
+    way === null || (isBrokenByLoss(kind) && !cause.new) ? "" : `, ${isBrokenByLoss(kind) ? "held " : ""}${way}`;
   return `${cause.new ? `would ${then}` : now} ${listed}${how}`;
 }
 

@@ -37,6 +37,10 @@ export interface SourceOptions extends PortalOptions {
 export interface CompareOptions extends ManifestOptions, SourceOptions {
   /** Turns unknown users and values into warnings. */
   skipMissing?: boolean | undefined;
+  /** Withholds what would stop the whole run, with whatever depends on it, and goes on with the rest. It implies `skipMissing`. */
+  keepGoing?: boolean | undefined;
+  /** Does not give back access that dimsync applied and someone then removed in the portal. */
+  noRegrant?: boolean | undefined;
 }
 
 export interface WriteOptions extends RunOptions {

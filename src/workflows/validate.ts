@@ -4,6 +4,7 @@ import type { Diagnostics } from "../model/diagnostic.js";
 import { type Holder, type HolderId, holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import { Problems } from "../model/problems.js";
+import { RULE_KINDS } from "../model/rule.js";
 import { quoted } from "../model/words.js";
 import { offlineNames } from "../resolve/offline-names.js";
 import { type ResolvedDimension, type Resolving, resolve } from "../resolve/resolve.js";
@@ -58,7 +59,7 @@ function checkRequirements(rules: readonly RuleEntry[], desired: ResolvedDimensi
     for (const { rule, grant, lacks, waivers } of unmetRequirements(required, [dimension], named, now)) {
       if (waivers.length > 0) continue;
       const message = `Against the rule ${quoted(rule.name)}, this grant lacks ${lacks}`;
-      const hint = "Add that to the grant, or add a waiver to the rule.";
+      const hint = `${RULE_KINDS.require.fix}, or add a waiver to the rule.`;
       problems.report(rule.level === "error" ? "error" : "warning", "rule-unmet", grant.place, message, hint);
     }
   }

@@ -4,6 +4,8 @@ import {
   dimensionOption,
   examples,
   formatOption,
+  keepGoingOption,
+  noRegrantOption,
   pathsArgument,
   skipMissingOption,
   type WriteFlags,
@@ -21,7 +23,7 @@ interface Flags extends CompareFlags, WriteFlags {
 const EXAMPLES = examples([
   ["dimsync apply", "show the plan, ask, write, and read back"],
   ["dimsync apply --plan plan.json", "send exactly the calls of a saved plan"],
-  ["dimsync apply --yes --skip-missing", "enforce the manifests on a schedule"],
+  ["dimsync apply --yes --keep-going --no-regrant", "enforce the manifests on a schedule"],
   ["dimsync apply --yes --expired-only", "end expired grants, whatever else is wrong"],
 ]);
 
@@ -35,7 +37,9 @@ export function addApply(root: Command): void {
     .option("--expired-only", "take away what only expired grants give, and nothing else")
     .addOption(formatOption(["text", "json"]))
     .addOption(dimensionOption())
-    .addOption(skipMissingOption());
+    .addOption(skipMissingOption())
+    .addOption(keepGoingOption())
+    .addOption(noRegrantOption());
   withPortalFlags(withWriteFlags(command)).action(run);
 }
 

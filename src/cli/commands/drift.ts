@@ -47,6 +47,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   if (flags.snapshot !== undefined && flags.metrics !== undefined) {
     throw failure("usage", "Metrics are about the portal as it is now", "Leave out --snapshot, or --metrics.");
   }
+  if (flags.metrics !== undefined) (await import("../../files/check-output.js")).checkOutput(flags.metrics, paths);
   const started = Date.now();
   let found: Drift;
   try {

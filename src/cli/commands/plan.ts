@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import { failure } from "../../model/diagnostic.js";
+import { wentPastProblems } from "../../model/plan.js";
 import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
 import {
@@ -7,7 +8,9 @@ import {
   dimensionOption,
   examples,
   formatOption,
+  keepGoingOption,
   maxRevokeOption,
+  noRegrantOption,
   PLAN_FORMATS,
   type PlanFormat,
   pathsArgument,
@@ -42,6 +45,8 @@ export function addPlan(root: Command): void {
     .addOption(dimensionOption())
     .addOption(maxRevokeOption())
     .addOption(skipMissingOption())
+    .addOption(keepGoingOption())
+    .addOption(noRegrantOption())
     .addOption(snapshotOption());
   withPortalFlags(command).action(run);
 }
@@ -50,15 +55,16 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   if (flags.snapshot !== undefined && flags.out !== undefined) {
     throw failure("usage", "A plan made from a snapshot cannot be saved", "Leave out --snapshot, or --out.");
   }
-  const { plan } = await import("../../workflows/apply/plan.js");
+  const { asSaved, plan } = await import("../../workflows/apply/plan.js");
   const { writeAtomically } = await import("../../files/write-atomically.js");
+  const { checkOutput } = await import("../../files/check-output.js");
   const { printPlan } = await import("../print-plan.js");
-  const made = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
-  if (flags.out !== undefined) {
-    made.savedAt = new Date().toISOString();
-    await writeAtomically(flags.out, jsonPieces(made));
-  }
+  if (flags.out !== undefined) checkOutput(flags.out, paths);
+  const planned = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
+  const made = flags.out === undefined ? planned : asSaved(planned);
+  if (flags.out !== undefined) await writeAtomically(flags.out, jsonPieces(made));
   await printPlan(made, flags.format);
   if (made.refusals.length > 0) process.exitCode = EXIT.refused;
-  else if (flags.detailedExitcode && made.calls.length > 0) process.exitCode = EXIT.differences;
+  else if (wentPastProblems(made) || (flags.detailedExitcode && made.calls.length > 0))
+    process.exitCode = EXIT.differences;
 }

@@ -97,7 +97,7 @@ export async function readTable(
  * the cells that are read: HR's other columns must not end up in an excerpt on a pull request.
  */
 class TableReading {
-  readonly #source: Required<Source>;
+  readonly #source: Source & Required<Pick<Source, "table">>;
   readonly #use: TableUse;
   readonly #problems: Problems;
   readonly #budget: MemoryBudget;

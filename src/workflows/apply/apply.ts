@@ -1,3 +1,4 @@
+import { pathExists } from "../../files/path-exists.js";
 import type { ApplyResult } from "../../model/apply-result.js";
 import { DimsyncError, failure } from "../../model/diagnostic.js";
 import { CONCURRENCY } from "../../model/limits.js";
@@ -9,13 +10,14 @@ import { checkPortalOptions } from "../check-options.js";
 import { runsSince } from "../load/read-journals.js";
 import { portalSource, type SnapshotSource } from "../load/snapshot-source.js";
 import { untilAborted, withPortal } from "../load/with-portal.js";
-import type { PortalOptions, WriteOptions } from "../options.js";
+import { type PortalOptions, pathsOf, type WriteOptions } from "../options.js";
 import { carryOut } from "./carry-out.js";
 import { containProgress } from "./contain-progress.js";
 import { withRelatedRows } from "./judge-rollback.js";
-import { type PlanOptions, planWith, timeOf } from "./plan.js";
+import { asSaved, type PlanOptions, planWith } from "./plan.js";
 import { planExpiries } from "./plan-expiries.js";
 import { type PreparedRun, resume } from "./resume.js";
+import { saveState } from "./save-state.js";
 
 export interface ApplyOptions extends PlanOptions, WriteOptions {
   /** A plan made earlier, in place of `paths`, `dimensions`, `skipMissing` and `expiredOnly`. */
@@ -29,14 +31,15 @@ export interface ApplyOptions extends PlanOptions, WriteOptions {
 /** Plans, writes and reads back. It throws only where nothing was written; after that, see the result's `ok`. */
 export async function apply(options: ApplyOptions): Promise<ApplyResult> {
   checkPortalOptions(options);
-  if (options.plan !== undefined) return applySaved(checkPlan("The plan", options.plan), options);
+  if (options.plan !== undefined) return applySaved(asSaved(checkPlan("The plan", options.plan)), options);
   return applyPrepared(options, (source) => (options.expiredOnly ? planExpiries : planWith)(source, options));
 }
 
 function applySaved(saved: Plan, options: ApplyOptions): Promise<ApplyResult> {
-  const { paths, dimensions, skipMissing, expiredOnly, connection, maxRevoke, journal } = options;
-  if (paths?.length || dimensions?.length || skipMissing || expiredOnly) {
-    const message = "A saved plan cannot be combined with paths, --dimension, --skip-missing or --expired-only";
+  const { paths, dimensions, skipMissing, expiredOnly, keepGoing, noRegrant, connection, maxRevoke, journal } = options;
+  if (paths?.length || dimensions?.length || skipMissing || expiredOnly || keepGoing || noRegrant) {
+    const message =
+      "A saved plan cannot be combined with paths, --dimension, --skip-missing, --keep-going, --no-regrant or --expired-only";
     throw failure("usage", message, "A saved plan is applied as it was made.");
   }
   if (saved.snapshotTime !== undefined) {
@@ -44,9 +47,12 @@ function applySaved(saved: Plan, options: ApplyOptions): Promise<ApplyResult> {
     throw failure("bad-plan", message, "Make a new one from the portal, with plan --out.");
   }
   return applyPrepared(options, async (source) => {
-    const time = timeOf(saved);
-    const later = time === undefined ? [] : await runsSince(time, source.url, journal);
-    return resume(source, saved, { user: connection.user, maxRevoke, later });
+    const later = saved.savedAt === undefined ? [] : await runsSince(Date.parse(saved.savedAt), source.url, journal);
+    const atHand = saved.paths?.some(pathExists) ? saved.paths : pathsOf({});
+    return {
+      ...(await resume(source, saved, { user: connection.user, maxRevoke, later, paths: atHand })),
+      saved: true,
+    };
   });
 }
 
@@ -70,7 +76,13 @@ export async function applyPrepared(
     // The journal records them, for the sake of a rollback.
     const taking = agreed.stages.length > 0 ? agreed.plan.changes.filter(takesSomething) : [];
     const snapshot = await untilAborted(withRelatedRows(source, agreed.snapshot, taking), signal);
-    return containProgress(options, (contained) => carryOut(portal, { ...agreed, snapshot }, contained));
+    const run = { ...agreed, snapshot };
+    let live = run.stages.length === 0 ? snapshot.live : null;
+    const result = await containProgress(options, (contained) =>
+      carryOut(portal, run, { ...contained, onReadBack: (rows) => (live = rows) }),
+    );
+    const warnings = await saveState(run, { live, ok: result.ok, commit: options.commit });
+    return warnings.length > 0 ? { ...result, warnings } : result;
   });
 }
 

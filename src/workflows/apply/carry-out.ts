@@ -25,7 +25,7 @@ import { untilAborted } from "../load/with-portal.js";
 import type { WriteOptions } from "../options.js";
 import type { PreparedRun } from "./resume.js";
 
-type Options = WriteOptions & Pick<RunStart, "pullRequest">;
+type Options = WriteOptions & Pick<RunStart, "pullRequest"> & { onReadBack?: (live: LiveState) => void };
 
 interface Ending extends Pick<ApplyResult, "stopped" | "mismatches"> {
   /** The rows after the run, if they could be read. */
@@ -59,6 +59,7 @@ export async function carryOut(portal: OpenPortal, prepared: PreparedRun, option
     const ending: Ending = stopped
       ? { stopped, mismatches: null }
       : await verify(portal, prepared, steps.every(isDone), options);
+    if (ending.live) options.onReadBack?.(ending.live);
     const calls = stepsOf(stages).map((step) => callResult(step, words(step), outcomes.get(step)));
     const result = resultOf(prepared, path, calls, ending);
     try {

@@ -1,4 +1,4 @@
-/** The rules in a run: what each command has to read before it can judge them, and what it does with the verdict. */
+/** The rules in a run: what each command has to read before it can judge them, and what it does with the result. */
 
 import { afterChanges } from "../../effective/compare-access.js";
 import type { DesiredState } from "../../model/desired-state.js";
@@ -35,6 +35,11 @@ export function judged(
   return { rules, result: judgeRules(rules, snapshot, changes, desired) };
 }
 
+/** The errors with which rules refuse a plan. */
+export function ruleRefusals({ violations, doubts }: RuleResult): Diagnostic[] {
+  return [...newViolationProblems(violations, true), ...doubts].filter(({ severity }) => severity === "error");
+}
+
 /** The plan with what rules say of it, in place of what they said before. Unless they may `stop` it, they only warn. */
 export function withRuleResult(plan: Plan, { rules, result, faults = [] }: Judged, stop: boolean): Plan {
   const { violations, fixed, doubts } = result;
@@ -54,7 +59,11 @@ export function withRuleResult(plan: Plan, { rules, result, faults = [] }: Judge
 
 /** What two sets of rules say, each thing once. Only what is new counts from the second, whose files may be gone. */
 export function both(own: Judged, other: Judged): Judged {
-  return { rules: own.rules, result: withSecondResult(own.result, other.result), faults: other.faults ?? [] };
+  return {
+    rules: own.rules,
+    result: withSecondResult(own.result, other.result),
+    faults: [...(own.faults ?? []), ...(other.faults ?? [])],
+  };
 }
 
 /** What a plan must carry for its rules to be judged again without the manifests. */
@@ -105,32 +114,40 @@ function withSavedHierarchy(snapshot: Snapshot, saved: SavedRules): Snapshot {
   return { ...snapshot, hierarchy: { ...snapshot.hierarchy, levels } };
 }
 
-/**
- * Judges changes by the rules and the hierarchy of other manifests, such as those of the main branch. Faults in those
- * are only warnings, or no change could ever fix them.
- */
-export async function judgeByOthers(
+/** A second set of rules, with the snapshot that has their hierarchy. */
+export interface OtherRules extends Pick<Workspace, "rules" | "snapshot"> {
+  faults: Diagnostic[];
+}
+
+/** The rules of other manifests, such as those of the main branch. Faults in those are only warnings, or no change could ever fix them. */
+export async function loadOtherRules(
   source: SnapshotSource,
   known: Snapshot,
   paths: readonly string[],
-  { changes, desired }: { changes: readonly Change[]; desired: DesiredState | null },
-): Promise<Judged> {
+): Promise<OtherRules> {
   const problems = new Problems();
   const files = await readFiles(paths, problems, { portal: source.url });
+  const options = { lenient: true, only: new Set<number>(), thoroughness: "thorough" } as const;
   const { snapshot, rules } =
     files.manifests.rules.length === 0
       ? { snapshot: known, rules: [] }
-      : await resolveFiles(
-          source,
-          withoutDeclaredHierarchy(await source.widen(known)),
-          files,
-          { lenient: true, only: new Set(), thoroughness: "thorough" },
-          problems,
-        );
-  const { diagnostics } = problems.result();
-  const faults = diagnostics.flatMap((one): Diagnostic[] =>
-    one.severity === "error" || one.code.startsWith("unknown-") ? [{ ...one, severity: "warning" }] : [],
-  );
+      : await resolveFiles(source, withoutDeclaredHierarchy(await source.widen(known)), files, options, problems);
+  return { rules, snapshot, faults: asWarnings(problems) };
+}
+
+/** What keeps some manifests from saying all that they mean to. */
+export function asWarnings(problems: Problems): Diagnostic[] {
+  const faults = problems
+    .result()
+    .diagnostics.filter(({ severity, code }) => severity === "error" || code.startsWith("unknown-"));
+  return faults.map((fault) => ({ ...fault, severity: "warning" }));
+}
+
+export function judgedByOthers(
+  { rules, snapshot, faults }: OtherRules,
+  changes: readonly Change[],
+  desired: DesiredState | null,
+): Judged {
   return { ...judged(rules, snapshot, changes, desired), faults };
 }
 

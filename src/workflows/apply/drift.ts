@@ -1,12 +1,15 @@
 import { peopleEffects } from "../../effective/people-effects.js";
-import type { Drift } from "../../model/drift.js";
-import { expiringSoon, findingsOf, ignoredEditors, unmanaged } from "../../plan/drift.js";
+import type { Drift, Finding } from "../../model/drift.js";
+import { expiringSoon, findingsOf, ignoredEditors, startingSoon, unmanaged } from "../../plan/drift.js";
 import { goneRows } from "../../plan/gone.js";
+import { changedIn } from "../../state/compare-applied.js";
 import { checkSourceOptions } from "../check-options.js";
 import { withSource } from "../load/snapshot-source.js";
 import { type CompareOptions, snapshotTimeOf } from "../options.js";
 import { judgeDrift } from "./check-rules.js";
 import { compare } from "./compare.js";
+import { withoutRegrants } from "./keep-going.js";
+import { notesOn, problemsOf } from "./run-notes.js";
 
 export type DriftOptions = CompareOptions;
 
@@ -14,19 +17,30 @@ export type DriftOptions = CompareOptions;
 export async function drift(options: DriftOptions): Promise<Drift> {
   checkSourceOptions(options);
   return withSource(options, async (source) => {
-    const read = await compare(source, options, true);
+    const compared = await compare(source, options, true);
+    const read = options.noRegrant ? { ...compared, difference: withoutRegrants(compared) } : compared;
     const { snapshot, desired, problems, rules } = read;
     const { portal, time, live, directory } = snapshot;
     const { changes } = read.difference;
     const { violations, waived, waivers, doubts } = await judgeDrift(source, read, changes);
-    const findings = findingsOf(changes, desired);
-    const withheld = desired.flatMap((each) => each.withheld);
+    const findings = findingsOf(changes, desired).map((finding): Finding => {
+      const { live: has, declared, whole, values, kind } = finding;
+      const about =
+        kind === "dormant"
+          ? changedIn(read.applied, has, has, finding)
+          : changedIn(read.applied, has, declared, finding, whole ? undefined : values);
+      return { ...finding, changedIn: about };
+    });
+    const { withheld, waiting } = notesOn(read);
     const { diagnostics, omitted } = problems.result();
     return {
       version: 1,
       portal,
       ...snapshotTimeOf(options.snapshot),
-      drifted: findings.length + withheld.length > 0 || violations.some(({ level }) => level === "error"),
+      drifted:
+        findings.length + problems.errors > 0 ||
+        withheld.some(({ cause }) => cause !== "other-file") ||
+        violations.some(({ level }) => level === "error"),
       dimensions: desired.map(({ dimension }) => dimension),
       findings,
       violations,
@@ -34,12 +48,18 @@ export async function drift(options: DriftOptions): Promise<Drift> {
       waivers,
       rules: rules.map(({ name, level }) => ({ name, level })),
       withheld,
+      waiting,
       people: peopleEffects(changes, snapshot),
       expiring: expiringSoon(desired, directory, time),
+      starting: startingSoon(desired, directory, time),
       unmanaged: options.dimensions ? [] : unmanaged(desired, live, directory),
       gone: goneRows(changes),
       ignoredEditors: ignoredEditors(desired, live, directory),
-      warnings: [...doubts.map((doubt) => ({ ...doubt, severity: "warning" as const })), ...diagnostics],
+      ...(options.keepGoing && { problems: problemsOf(read, []).problems }),
+      warnings: [
+        ...doubts.map((doubt) => ({ ...doubt, severity: "warning" as const })),
+        ...diagnostics.filter(({ severity }) => severity === "warning"),
+      ],
       omittedWarnings: omitted,
     };
   });

@@ -8,7 +8,7 @@ import { order } from "../../plan/order.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import { operatorOf, type PreparedRun } from "./resume.js";
 
-interface PlanSettings extends Pick<Plan, "narrowed" | "withheld" | "unmanaged"> {
+interface PlanSettings extends Pick<Plan, "narrowed" | "withheld" | "unmanaged" | "keepGoing"> {
   problems: Problems;
   user: string | undefined;
   maxRevoke: string | undefined;

@@ -29,7 +29,7 @@ export async function planExpiries(
 ): Promise<PreparedRun> {
   const { maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
-  const read = await loadWorkspace(source, { ...options, lenient: true });
+  const read = await loadWorkspace(source, { ...options, lenient: true, keepGoing: false });
   const { snapshot, desired, rules, problems, narrowed } = read;
   const { live, directory } = snapshot;
   const held = heldBack(read);
@@ -63,6 +63,7 @@ export async function planExpiries(
       false,
     ),
     errors,
+    workspace: read,
   };
 }
 

@@ -13,7 +13,7 @@ import { readPastRun } from "../load/read-journals.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
 import { type PortalOptions, pathsOf, type WriteOptions } from "../options.js";
 import { applyPrepared } from "./apply.js";
-import { type Judged, judgeByOthers, judged, judgeSaved, withRuleResult } from "./check-rules.js";
+import { type Judged, judged, judgedByOthers, judgeSaved, loadOtherRules, withRuleResult } from "./check-rules.js";
 import { withPeopleFor } from "./compare.js";
 import { widenings, withRelatedRows } from "./judge-rollback.js";
 import { makePlan } from "./make-plan.js";
@@ -67,7 +67,7 @@ async function prepare(source: SnapshotSource, options: RollbackOptions): Promis
 /** By today's rules or, where none are at hand, by those of the run that is undone. */
 async function rulesOn(source: SnapshotSource, snapshot: Snapshot, past: PastRun, changes: Change[]): Promise<Judged> {
   const paths = changes.length > 0 ? pathsOf({}).filter(pathExists) : [];
-  const today = paths.length > 0 ? await judgeByOthers(source, snapshot, paths, { changes, desired: null }) : null;
+  const today = paths.length > 0 ? judgedByOthers(await loadOtherRules(source, snapshot, paths), changes, null) : null;
   if (today?.rules.length) return today;
   if (!past.rules || changes.length === 0) return judged([], snapshot, changes, null);
   return judgeSaved(source, snapshot, { ...past.rules, grants: [], ifJoined: [] }, changes);

@@ -9,8 +9,8 @@ import { dimensionsOf, renamedDimension, usesUnder } from "../../resolve/dimensi
 import type { Workspace } from "../../resolve/workspace.js";
 import { type CompareOptions, pathsOf } from "../options.js";
 import { checkPortalKey } from "./check-portal.js";
+import { readMemory } from "./read-files.js";
 import { dimensionIds, type Renamed } from "./read-lists.js";
-import { readLocks } from "./read-lock.js";
 import { readManifests } from "./read-manifests.js";
 import { resolveFiles } from "./resolve-files.js";
 import type { SnapshotSource } from "./snapshot-source.js";
@@ -22,10 +22,12 @@ export interface LoadOptions extends CompareOptions {
 
 /** Reads the manifests while the portal's replies are on their way, and resolves the one against the other. */
 export async function loadWorkspace(source: SnapshotSource, options: LoadOptions): Promise<Workspace> {
-  const { skipMissing, lenient } = options;
+  const keepGoing = options.keepGoing ? { skipped: new Problems() } : undefined;
+  const [skipMissing, lenient] = [options.skipMissing || options.keepGoing, options.lenient || options.keepGoing];
   const [problems, malformed] = [new Problems(), new MalformedRows()];
 
-  const locks = readLocks(pathsOf(options), problems);
+  const memory = readMemory(pathsOf(options), source.url, problems);
+  const [{ locks }, memoryErrors] = [memory, problems.errors];
   const used = (manifests: Manifests, dimensions: Catalog) =>
     dimensionsOf(manifests, source.url, dimensions, locks.lock);
   const reading = readManifests(pathsOf(options), problems, {
@@ -39,7 +41,9 @@ export async function loadWorkspace(source: SnapshotSource, options: LoadOptions
   // A fault in the manifests is told first, whatever the portal does meanwhile.
   listing.catch(() => {});
   const manifests = await reading;
-  if (!lenient) problems.throwIfErrors();
+  // Without the lock or the state, no name can be trusted, so there is nothing to keep going with.
+  const lacksMemory = memoryErrors > 0 || manifests.files.length === 0;
+  if (!lenient || (keepGoing && lacksMemory)) problems.throwIfErrors();
   checkPortalKey(manifests.portals, source.url);
 
   const listed = await listing;
@@ -56,8 +60,16 @@ export async function loadWorkspace(source: SnapshotSource, options: LoadOptions
 
   const confirmed = await source.confirm(listed, [...(only ?? ids)]);
   // A lenient run only warns of rules, so a fault in one must not become its error.
-  const resolving = { skipMissing, lenient, only, ruleProblems: lenient ? new Problems() : undefined };
-  const workspace = await resolveFiles(source, confirmed, { manifests, locks }, resolving, problems);
+  const resolving = {
+    skipMissing,
+    lenient,
+    keepGoing,
+    only,
+    ruleProblems: options.lenient ? new Problems() : undefined,
+  };
+  const workspace = await resolveFiles(source, confirmed, { ...memory, manifests }, resolving, problems);
+
+  if (keepGoing && problems.hasError("lookup-refused", "limit-exceeded")) problems.throwIfErrors();
 
   const absent = chosen?.find((id) => !ids.includes(id));
   if (absent !== undefined && manifests.unread.length === 0) {

@@ -28,8 +28,7 @@ export function readLocks(paths: readonly string[], problems: Problems, applied 
         if (lock) remembered = withRemembered(lock, remembered);
       }
     } catch (error) {
-      const { code, message, hint = "" } = diagnosticOf(error);
-      problems.error(code, null, message, hint);
+      problems.add(diagnosticOf(error));
     }
   }
   const lock = withRemembered(united([...files.values()], problems), remembered);

@@ -3,6 +3,8 @@ import { getHeapStatistics } from "node:v8";
 import { type Found, findManifests, readFound, type SearchResult } from "../../files/find-manifests.js";
 import { findOtherManifests } from "../../files/find-other-manifests.js";
 import { checkUnusedTables, findTable } from "../../files/find-table.js";
+import { repositoryPath } from "../../files/repository-path.js";
+import { checkLimitedFiles } from "../../manifest/check-limited-files.js";
 import { decode } from "../../manifest/decode.js";
 import { LOCK_NAME } from "../../manifest/lock.js";
 import type { ManifestFile, Manifests, OtherManifests, PortalEntry, UnreadFile } from "../../manifest/manifest.js";
@@ -11,7 +13,7 @@ import { namesPortal } from "../../manifest/portal-hosts.js";
 import { type FileDeclarations, readDeclarations } from "../../manifest/read-manifest.js";
 import { checkRuleNames } from "../../manifest/read-rule.js";
 import type { TableUse } from "../../manifest/read-table-keys.js";
-import { mayHoldRules, withUnder } from "../../manifest/unread-files.js";
+import { mayHoldRules, withoutProse, withUnder } from "../../manifest/unread-files.js";
 import { interrupted } from "../../model/diagnostic.js";
 import { LIMITS } from "../../model/limits.js";
 import { Problems } from "../../model/problems.js";
@@ -66,8 +68,21 @@ export async function readManifests(
     if (other.sharesLock) others.unread.push(...read.unread);
   }
   const manifests = own.result();
-  checkRuleNames(manifests.rules, problems);
-  return { ...manifests, others };
+  return checked({ ...manifests, others }, problems);
+}
+
+/** The checks that take every file at once. */
+function checked(manifests: Manifests, problems: Problems): Manifests {
+  const { rules, originals, others } = manifests;
+  checkRuleNames(rules, problems);
+  if (!rules.some(({ kind }) => kind === "require")) return manifests;
+  const entries = [...manifests.entries, ...others.sharing, ...others.separate];
+  const places = entries.flatMap(({ place, grants }) => [place, ...grants.map((grant) => grant.place)]);
+  const sources = [...new Set([...originals, ...places].map(({ source }) => source))];
+  for (const source of sources) source.path = repositoryPath(source.file, ".");
+  const faulty = checkLimitedFiles({ ...manifests, entries }, sources, problems);
+  for (const entry of entries) if (faulty.includes(entry.place.source.file)) entry.halfRead = true;
+  return { ...manifests, unread: [...manifests.unread, ...faulty.map(anythingIn)] };
 }
 
 type ReadFiles = Omit<Manifests, "others">;
@@ -84,9 +99,8 @@ function belongsTo({ portals, unread, originals }: ReadFiles, portal: string | u
 const MANIFEST_WORDS = /\b(?:dimensions|grants|rules|hierarchy)\b/i;
 
 /** Whether a file has rules or a hierarchy, or an error that may hide some. */
-function mayJudge({ rules, hierarchy, unread, originals }: ReadFiles): boolean {
-  if (rules.length + hierarchy.length > 0) return true;
-  return unread.length > 0 && mayHoldRules(originals[0]?.source.text ?? null);
+function mayJudge({ rules, hierarchy, unread }: ReadFiles): boolean {
+  return rules.length + hierarchy.length > 0 || unread.some(mayHoldRules);
 }
 
 interface Tools {
@@ -135,7 +149,7 @@ class Reading {
     const errors = this.#problems.errors;
     const result = step();
     for (const { severity, file = "" } of this.#problems.errors > errors ? this.#problems.result().diagnostics : []) {
-      if (severity === "error") this.#unread.push({ file, dimensions: null, text: null });
+      if (severity === "error") this.#unread.push(anythingIn(file));
     }
     return result;
   }
@@ -150,8 +164,12 @@ class Reading {
     const declared = source && readDeclarations(source, this.#problems, this.#tools.budget);
     if (bytes && source) this.#originals.push({ source, real, bytes });
     if (this.#problems.errors > errors) {
-      const dimensions = declared?.listsAllDimensions ? declared.entries.map(({ reference }) => reference) : null;
-      this.#addUnread({ file, dimensions, text: source?.text ?? null }, /hierarchy/i.test(source?.text ?? ""));
+      const text = source?.text ?? null;
+      const keys = text === null ? null : withoutProse(text);
+      // An `always` rule is about revocations on a dimension that the file need not list.
+      const isListed = declared?.listsAllDimensions && !/\balways/i.test(keys ?? "");
+      const dimensions = isListed ? declared.entries.map(({ reference }) => reference) : null;
+      this.#addUnread({ file, dimensions, text, keys }, /hierarchy/i.test(text ?? ""));
     }
     return declared;
   }
@@ -169,7 +187,10 @@ class Reading {
     }
     if (this.#problems.errors === errors) return;
     const dimensions = "dimension" in use ? [use.dimension.reference] : [];
-    this.#addUnread({ file: found?.file ?? manifest.file, dimensions, text: null }, "hierarchy" in use);
+    this.#addUnread(
+      { file: found?.file ?? manifest.file, dimensions, text: null, keys: "hierarchy" in use ? "hierarchy" : "" },
+      "hierarchy" in use,
+    );
   }
 
   #addUnread(unread: UnreadFile, withHierarchy: boolean): void {
@@ -191,13 +212,17 @@ class Reading {
       rules: declared.flatMap((each) => each.rules),
       portals: declared.flatMap((each) => each.portals),
       originals: this.#originals,
-      unread: this.#isFull() ? files.map((file) => ({ file, dimensions: null, text: null })) : unread,
+      unread: this.#isFull() ? files.map(anythingIn) : unread,
     };
   }
 
   #isFull(): boolean {
     return this.#tools.budget.used === Number.POSITIVE_INFINITY;
   }
+}
+
+function anythingIn(file: string): UnreadFile {
+  return { file, dimensions: null, text: null, keys: null };
 }
 
 function rulesAndHierarchyOf(declared: FileDeclarations): FileDeclarations {

@@ -1,3 +1,4 @@
+import { mayHoldRules } from "../../manifest/unread-files.js";
 import type { Problems } from "../../model/problems.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { PortalNames } from "../../resolve/portal-names.js";
@@ -43,8 +44,21 @@ export async function resolveFiles(
     snapshot = await source.withPeople(snapshot, "quick", problems);
     desired = resolveAgain({ manifests, resolving }, snapshot);
   }
+  const errors = problems.errors;
   const rules = resolveRules(manifests, new PortalNames(snapshot, resolving, ruleProblems ?? problems), snapshot);
+  const unresolved = problems.errors > errors ? manifests.rules.map(({ place }) => place.source.file) : [];
+  const faultyRules = manifests.unread.find(mayHoldRules)?.file ?? firstWithError(unresolved, problems);
   stopAtErrors();
   const names = new PortalNames(snapshot, resolving, problems);
-  return { ...files, snapshot, desired, rules, names, resolving, problems, narrowed: false, chosen: null };
+  return { ...files, snapshot, desired, rules, faultyRules, names, resolving, problems, narrowed: false, chosen: null };
+}
+
+function firstWithError(files: readonly string[], problems: Problems): string | null {
+  if (files.length === 0) return null;
+  const { diagnostics } = problems.result();
+  return (
+    files.find((file) => diagnostics.some((each) => each.severity === "error" && each.file === file)) ??
+    files[0] ??
+    null
+  );
 }

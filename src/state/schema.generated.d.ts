@@ -1,0 +1,3 @@
+import type { SchemaCheck } from "../model/schema-check.js";
+
+export const state: SchemaCheck;
