@@ -62,7 +62,7 @@ export function judge(
   const batches = sendingOrder(plan.changes, stages, snapshot, operator);
   const lasting = plan.warnings.filter(({ code }) => code !== "lockout-unchecked");
   return {
-    refusals: [...massRevocations(plan, maxRevoke, snapshot.time), ...selfLockouts(batches, snapshot.live, operator)],
+    refusals: [...massRevocations(plan, maxRevoke, snapshot), ...selfLockouts(batches, snapshot.live, operator)],
     warnings: [...uncheckedLockout(stages, operator), ...lasting],
   };
 }

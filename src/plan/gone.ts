@@ -3,7 +3,7 @@
 import { sameAccess } from "../model/access.js";
 import { entryOf } from "../model/collections.js";
 import type { DesiredDimension } from "../model/desired-state.js";
-import { type Directory, isHolderGone, isValueGone } from "../model/directory.js";
+import { type Directory, isHolderGone, isUnconfirmed, isValueGone } from "../model/directory.js";
 import type { GoneRows } from "../model/drift.js";
 import { holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
@@ -32,6 +32,14 @@ export function withoutGone(change: Change): Change | null {
   const emptied = !change.after && isEmptyMapping(before);
   const same = emptied || sameAccess(plainAccess(before), plainAccess(change.after));
   return same && dormant.length === 0 ? null : { ...change, before, removed: present(change.removed), dormant };
+}
+
+/** The change with only those names marked as gone whose deletion the portal has confirmed. */
+export function confirmedGoneOnly(change: Change, directory: Directory): Change {
+  const { gone, holder } = change;
+  if (!gone) return change;
+  const values = gone.values.filter(({ id }) => !isUnconfirmed(directory, "value", id));
+  return { ...change, gone: { holder: isUnconfirmed(directory, holder.kind, holder.id) ? null : gone.holder, values } };
 }
 
 /** One entry for each deleted value and holder whose rows some changes delete. */

@@ -4,9 +4,10 @@ import { DAY_MS } from "../model/expiry-window.js";
 import { label } from "../model/named.js";
 import type { Effect, People } from "../model/people.js";
 import { type Change, isEmptyMapping, type Plan, takesSomething } from "../model/plan.js";
+import type { Snapshot } from "../model/snapshot.js";
 import { counted, figure, quoted } from "../model/words.js";
 import type { Difference } from "./diff.js";
-import { withoutGone } from "./gone.js";
+import { confirmedGoneOnly, withoutGone } from "./gone.js";
 
 interface RevokeLimit {
   exceeded(losing: number, holders: number): boolean;
@@ -35,9 +36,15 @@ const LEAST_OLD_EXPIRIES = 3;
 
 export type GuardedPlan = Difference & Partial<Pick<Plan, "people" | "keepGoing">>;
 
-export function massRevocations(plan: GuardedPlan, maxRevoke: string | null, now: number): Diagnostic[] {
+export function massRevocations(
+  plan: GuardedPlan,
+  maxRevoke: string | null,
+  { time: now, directory }: Snapshot,
+): Diagnostic[] {
   const limit = revokeLimit(maxRevoke);
-  const losses = plan.changes.flatMap((change) => withoutGone(change) ?? []).filter(takesAccess);
+  const losses = plan.changes
+    .flatMap((change) => withoutGone(confirmedGoneOnly(change, directory)) ?? [])
+    .filter(takesAccess);
   const byDimension = groupBy(losses, (change) => change.dimension.id);
   return plan.dimensions.flatMap(({ dimension, ownership, holders: managed }) => {
     // A run that keeps going ends expiries whatever the guard says, so they do not count towards it.

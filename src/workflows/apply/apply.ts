@@ -6,6 +6,7 @@ import { type Plan, takesSomething } from "../../model/plan.js";
 import { shortTime } from "../../model/words.js";
 import { checkPlan } from "../../plan/saved-plan.js";
 import type { OpenPortal } from "../../portal/open-portal.js";
+import { retryShortLists } from "../../portal/short-list.js";
 import { checkPortalOptions } from "../check-options.js";
 import { runsSince } from "../load/read-journals.js";
 import { portalSource, type SnapshotSource } from "../load/snapshot-source.js";
@@ -70,7 +71,10 @@ export async function applyPrepared(
   }
   return withPortal(options, async (portal) => {
     const source = portalSource(portal.reader);
-    const prepared = await untilAborted(prepare(source), signal);
+    const prepared = await untilAborted(
+      retryShortLists(() => prepare(source)),
+      signal,
+    );
     options.onProgress?.({ phase: "planned", plan: prepared.plan });
     const agreed = await untilAborted(confirmed(portal, unrefused(prepared), options), signal);
     // The journal records them, for the sake of a rollback.
@@ -93,7 +97,9 @@ async function confirmed(
 ): Promise<PreparedRun> {
   if (!options.confirm || prepared.stages.length === 0) return prepared;
   if (!(await options.confirm(prepared.plan))) throw failure("not-confirmed", "Nothing was written: the answer was no");
-  const fresh = await resume(portalSource(portal.reader), prepared.plan, { user: options.connection.user });
+  const fresh = await retryShortLists(() =>
+    resume(portalSource(portal.reader), prepared.plan, { user: options.connection.user }),
+  );
   const refusals = [...fresh.plan.refusals, ...((await prepared.judgeAgain?.(fresh.snapshot)) ?? [])];
   return unrefused({ ...prepared, ...fresh, plan: { ...fresh.plan, refusals } });
 }

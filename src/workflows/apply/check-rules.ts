@@ -13,6 +13,7 @@ import { driftResult, isOnAccess, judgeRules, type RuleResult, withSecondResult 
 import { routesGiven } from "../../rules/moving-changes.js";
 import { judgeJoined } from "../../rules/requirements.js";
 import { newViolationProblems, oldViolationProblems } from "../../rules/rule-problems.js";
+import { expectedByRules } from "../load/expected.js";
 import { withoutDeclaredHierarchy } from "../load/load-hierarchy.js";
 import { readFiles } from "../load/read-files.js";
 import { resolveFiles } from "../load/resolve-files.js";
@@ -90,6 +91,7 @@ export async function judgeSaved(
   changes: readonly Change[],
 ): Promise<Judged & { snapshot: Snapshot }> {
   const snapshot = await source.withPeople(withSavedHierarchy(await source.widen(listed), saved), "thorough");
+  await source.confirmLists(snapshot, expectedByRules(snapshot, saved.rules, changes));
   const result = judgeRules(saved.rules, snapshot, changes, null);
   const isUnwaived = ({ waivedUntil }: Violation): boolean =>
     waivedUntil === undefined || Date.parse(waivedUntil) <= snapshot.time;
@@ -124,6 +126,7 @@ export async function loadOtherRules(
   source: SnapshotSource,
   known: Snapshot,
   paths: readonly string[],
+  changes: readonly Change[],
 ): Promise<OtherRules> {
   const problems = new Problems();
   const files = await readFiles(paths, problems, { portal: source.url });
@@ -132,15 +135,11 @@ export async function loadOtherRules(
     files.manifests.rules.length === 0
       ? { snapshot: known, rules: [] }
       : await resolveFiles(source, withoutDeclaredHierarchy(await source.widen(known)), files, options, problems);
-  return { rules, snapshot, faults: asWarnings(problems) };
-}
-
-/** What keeps some manifests from saying all that they mean to. */
-export function asWarnings(problems: Problems): Diagnostic[] {
+  await source.confirmLists(snapshot, expectedByRules(snapshot, rules, changes));
   const faults = problems
     .result()
     .diagnostics.filter(({ severity, code }) => severity === "error" || code.startsWith("unknown-"));
-  return faults.map((fault) => ({ ...fault, severity: "warning" }));
+  return { rules, snapshot, faults: faults.map((fault) => ({ ...fault, severity: "warning" })) };
 }
 
 export function judgedByOthers(
@@ -189,6 +188,7 @@ export async function checkEdited(
     diff(desired, live, directory, new Problems()).changes;
   const asDeclared = afterChanges(snapshot, changesTo(read.desired, snapshot));
   const changes = changesTo(edited, asDeclared);
+  await source.confirmLists(snapshot, expectedByRules(snapshot, read.rules, changes));
   const result = judgeRules(read.rules, asDeclared, changes, edited);
   const taken = result.violations.flatMap((violation) => takenIn(violation, changes));
   const doubts = result.doubts.filter(({ code }) => code !== "rule-overlap");

@@ -4,6 +4,7 @@ import type { Problems } from "../../model/problems.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { type Difference, diff } from "../../plan/diff.js";
 import { resolveAgain, type Workspace } from "../../resolve/workspace.js";
+import { expectedByRules } from "../load/expected.js";
 import { loadWorkspace } from "../load/load-workspace.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import type { CompareOptions } from "../options.js";
@@ -17,13 +18,14 @@ export async function compare(
   options: CompareOptions,
   always = false,
 ): Promise<Workspace & { difference: Difference }> {
-  const read = await loadWorkspace(source, options);
+  const read = await loadWorkspace(source, { ...options, checkLists: always ? "declared" : "suspect" });
   const { snapshot: listed, problems } = read;
   const difference = diff(read.desired, listed.live, listed.directory, problems);
   const snapshot =
     always && listed.members !== "unread" && difference.changes.length === 0
       ? await source.withPeople(listed, "thorough", problems)
       : await withPeopleFor(source, listed, difference.changes, problems);
+  await source.confirmLists(snapshot, expectedByRules(snapshot, read.rules, difference.changes));
   // An `under` must not grant by a hierarchy that the further answers have contradicted.
   const isDropped = (id: number): boolean => !snapshot.hierarchy.levels.get(id)?.source;
   if (![...listed.hierarchy.levels].some(([id, level]) => level.source && isDropped(id))) {

@@ -147,7 +147,7 @@ function trippedGuards(
     );
     const plan: GuardedPlan = { changes, dimensions: [{ ...managed, holders }], keepGoing: true };
     const refusalOf = (guarded: GuardedPlan): Diagnostic | undefined =>
-      massRevocations(guarded, maxRevoke, snapshot.time)[0];
+      massRevocations(guarded, maxRevoke, snapshot)[0];
     const refusal = refusalOf(plan) && refusalOf({ ...plan, people: people(null) });
     return refusal ? { dimension: managed.dimension, refusal } : [];
   });

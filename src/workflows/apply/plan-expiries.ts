@@ -29,7 +29,7 @@ export async function planExpiries(
 ): Promise<PreparedRun> {
   const { maxRevoke, connection } = options;
   revokeLimit(maxRevoke ?? null);
-  const read = await loadWorkspace(source, { ...options, lenient: true, keepGoing: false });
+  const read = await loadWorkspace(source, { ...options, lenient: true, keepGoing: false, checkLists: "suspect" });
   const { snapshot, desired, rules, problems, narrowed } = read;
   const { live, directory } = snapshot;
   const held = heldBack(read);

@@ -2,12 +2,14 @@ import { hasUnder } from "../../manifest/manifest.js";
 import { failure } from "../../model/diagnostic.js";
 import { holderKey } from "../../model/holder.js";
 import type { Change, Plan } from "../../model/plan.js";
+import type { Difference } from "../../plan/diff.js";
 import { unmanaged } from "../../plan/drift.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
 import { placesOf } from "../../plan/placed.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import { changedIn, rulesBefore } from "../../state/compare-applied.js";
 import { checkSourceOptions } from "../check-options.js";
+import { expectedByRules } from "../load/expected.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
 import { type CompareOptions, pathsOf, snapshotTimeOf } from "../options.js";
 import {
@@ -116,20 +118,19 @@ export async function planWith(source: SnapshotSource, options: PlanOptions): Pr
 
 async function otherRules(
   source: SnapshotSource,
-  { snapshot, applied, rules }: Workspace,
+  { snapshot, applied, rules, difference }: Workspace & { difference: Difference },
   options: PlanOptions,
 ): Promise<OtherRules[]> {
   const { alsoJudgedBy, judgedByState, commit = null } = options;
-  const others = alsoJudgedBy ? [await loadOtherRules(source, snapshot, alsoJudgedBy)] : [];
+  const others = alsoJudgedBy ? [await loadOtherRules(source, snapshot, alsoJudgedBy, difference.changes)] : [];
   const today = new Set(rules.map((rule) => JSON.stringify(rule)));
   const earlier = (judgedByState ? rulesBefore(applied, commit) : []).filter(
     (rule) => !today.has(JSON.stringify(rule)),
   );
   if (earlier.length === 0) return others;
-  return [
-    ...others,
-    { rules: earlier, snapshot: await source.withPeople(await source.widen(snapshot), "thorough"), faults: [] },
-  ];
+  const wide = await source.withPeople(await source.widen(snapshot), "thorough");
+  await source.confirmLists(wide, expectedByRules(wide, earlier, difference.changes));
+  return [...others, { rules: earlier, snapshot: wide, faults: [] }];
 }
 
 function usesUnderTest({ manifests, desired }: Workspace): (change: Change) => boolean {

@@ -17,6 +17,8 @@ import { MalformedRows } from "../../portal/malformed-rows.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import type { Offence } from "../../rules/moving-changes.js";
 import { checkStoredPortal } from "../load/check-portal.js";
+import type { Expected } from "../load/confirm-lists.js";
+import { expectedByPlan, expectedByRules } from "../load/expected.js";
 import { readFiles } from "../load/read-files.js";
 import { resolveFiles } from "../load/resolve-files.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
@@ -53,13 +55,14 @@ interface ResumeOptions {
 /** Picks up a plan that was made earlier. The guards are judged afresh, for whoever runs it now. */
 export async function resume(source: SnapshotSource, saved: Plan, options: ResumeOptions): Promise<PreparedRun> {
   checkStoredPortal("The plan was made for", saved.portal, source.url);
-  const known = await readAgain(source, saved);
+  const known = await readAgain(source, saved, (snapshot) => expectedByPlan(snapshot, saved));
   const stages = remaining(saved, known, options.later ?? []);
   const left = [...new Set(stages.map(({ change }) => change))];
   const workspace = await loadManifestsAtHand(source, known, saved, options.paths ?? []);
   const base = workspace?.snapshot ?? known;
   const bySaved = saved.rules && left.length > 0 ? await judgeSaved(source, base, saved.rules, left) : null;
   const snapshot = bySaved?.snapshot ?? (await withPeopleFor(source, base, left));
+  if (workspace) await source.confirmLists(snapshot, expectedByRules(snapshot, workspace.rules, left));
   const byToday =
     workspace?.rules.length && left.length > 0 ? judged(workspace.rules, snapshot, left, workspace.desired) : null;
   const ruled = bySaved && byToday ? both(bySaved, byToday) : (bySaved ?? byToday);
@@ -127,10 +130,12 @@ export async function operatorOf(
 export async function readAgain(
   source: SnapshotSource,
   { dimensions, narrowed }: Pick<Plan, "dimensions" | "narrowed">,
+  expected: (snapshot: Snapshot) => Expected,
 ): Promise<Snapshot> {
   const ids = dimensions.map(({ dimension }) => dimension.id);
   const malformed = new MalformedRows();
   const snapshot = await source.read({ only: narrowed ? ids : undefined, needed: () => ids, malformed });
   malformed.throwIfAny((id) => ids.includes(id));
-  return source.confirm(snapshot, ids);
+  const allowed = await source.confirm(snapshot, ids);
+  return source.confirmLists(allowed, { used: ids, ...expected(allowed) });
 }

@@ -9,6 +9,7 @@ import { snapshotBefore } from "../../plan/access-before.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
 import { undo } from "../../plan/undo.js";
 import { checkStoredPortal } from "../load/check-portal.js";
+import { expectedAfter } from "../load/expected.js";
 import { readPastRun } from "../load/read-journals.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
 import { type PortalOptions, pathsOf, type WriteOptions } from "../options.js";
@@ -43,7 +44,12 @@ async function prepare(source: SnapshotSource, options: RollbackOptions): Promis
   const { past, rollbacks } = await readPastRun(from, run, journal);
   options.onChosen?.(past);
   checkStoredPortal("The journal is of a run on", past.portal, source.url);
-  const known = await readAgain(source, past);
+  const known = await readAgain(source, past, (snapshot) =>
+    expectedAfter(
+      snapshot,
+      past.touched.map(({ change }) => change),
+    ),
+  );
   const problems = new Problems();
   const difference = undo(past, rollbacks, known, problems);
   const terms = { problems, narrowed: past.narrowed, maxRevoke, user: connection.user };
@@ -67,7 +73,8 @@ async function prepare(source: SnapshotSource, options: RollbackOptions): Promis
 /** By today's rules or, where none are at hand, by those of the run that is undone. */
 async function rulesOn(source: SnapshotSource, snapshot: Snapshot, past: PastRun, changes: Change[]): Promise<Judged> {
   const paths = changes.length > 0 ? pathsOf({}).filter(pathExists) : [];
-  const today = paths.length > 0 ? judgedByOthers(await loadOtherRules(source, snapshot, paths), changes, null) : null;
+  const today =
+    paths.length > 0 ? judgedByOthers(await loadOtherRules(source, snapshot, paths, changes), changes, null) : null;
   if (today?.rules.length) return today;
   if (!past.rules || changes.length === 0) return judged([], snapshot, changes, null);
   return judgeSaved(source, snapshot, { ...past.rules, grants: [], ifJoined: [] }, changes);

@@ -36,7 +36,7 @@ async function untilNow(options: DiffOptions): Promise<[Snapshot, Snapshot]> {
   const older = await loadSnapshot(before, url);
   requireSamePortal(older, before, url);
   const { takeSnapshot } = await import("../load/take-snapshot.js");
-  return [older, await takeSnapshot({ connection, paths, signal, onProgress })];
+  return [older, await takeSnapshot({ connection, paths, signal, onProgress, earlier: older })];
 }
 
 /** A file is read first, because it says which portal a date is meant for. */

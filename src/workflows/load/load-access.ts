@@ -11,9 +11,11 @@ import type { Rule } from "../../model/rule.js";
 import { hasRowsOf, knownDimensions, type Snapshot, withMissing } from "../../model/snapshot.js";
 import { counted, firstFew } from "../../model/words.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
+import { unconfirmedNotes } from "../../portal/short-list.js";
 import { dimensionsOf } from "../../resolve/dimensions-used.js";
 import { type ManifestOptions, pathsOf, type SourceOptions } from "../options.js";
 import type { Question } from "./ask-portal.js";
+import { expectedOfPortal } from "./expected.js";
 import { readFiles } from "./read-files.js";
 import { dimensionIds } from "./read-lists.js";
 import { resolveFiles } from "./resolve-files.js";
@@ -25,6 +27,16 @@ export interface AccessOptions extends SourceOptions, ManifestOptions {
    * @internal
    */
   snapshotOnly?: boolean | undefined;
+  /**
+   * With `all`, every dimension's rows and the members of groups are compared with `dimension/access`.
+   * @internal
+   */
+  checkLists?: "all" | undefined;
+  /**
+   * An earlier snapshot of this portal. Whatever it has and the lists now lack is looked for another way.
+   * @internal
+   */
+  earlier?: Snapshot | undefined;
 }
 
 interface Declared {
@@ -63,7 +75,8 @@ export async function loadAccess(
 ): Promise<PortalAccess> {
   const chosen = (list: Catalog): number[] => dimensionIds(options.dimensions ?? [], list);
   const malformed = new MalformedRows();
-  const listed = await source.readAll(chosen, malformed);
+  const read = await source.readAll(chosen, malformed);
+  const listed = await source.confirmLists(read, expectedOfPortal(read, options.checkLists, options.earlier));
   const asked = chosen(listed.directory.dimension);
   const all = knownDimensions(listed);
   const wanted = Array.from(new Set(asked.length > 0 ? asked : all), listed.directory.dimension.named).sort(byName);
@@ -170,6 +183,7 @@ function gapsOf(snapshot: Snapshot, dimensions: Named[], closed: Named[]): strin
       : directory.user.refusal !== null &&
         "Unless this account is an Admin, the portal lists only the values that it sees.",
     ...absentHolders(snapshot, dimensions),
+    ...unconfirmedNotes(directory).map((note) => `${note}.`),
   ];
   return gaps.filter((gap) => gap !== false);
 }

@@ -1,3 +1,4 @@
+import { portalKey } from "../../manifest/lock.js";
 import type { Manifests } from "../../manifest/manifest.js";
 import type { Catalog } from "../../model/catalog.js";
 import { diagnosticOf, failure } from "../../model/diagnostic.js";
@@ -5,10 +6,13 @@ import { dimensionsAbove } from "../../model/hierarchy.js";
 import { label } from "../../model/named.js";
 import { Problems } from "../../model/problems.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
+import { unconfirmedNotes } from "../../portal/short-list.js";
 import { dimensionsOf, renamedDimension, usesUnder } from "../../resolve/dimensions-used.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import { type CompareOptions, pathsOf } from "../options.js";
 import { checkPortalKey } from "./check-portal.js";
+import { expectedByManifests, type ListCheck } from "./expected.js";
+import { needsHierarchy } from "./load-hierarchy.js";
 import { readMemory } from "./read-files.js";
 import { dimensionIds, type Renamed } from "./read-lists.js";
 import { readManifests } from "./read-manifests.js";
@@ -18,10 +22,13 @@ import type { SnapshotSource } from "./snapshot-source.js";
 export interface LoadOptions extends CompareOptions {
   /** Goes on past every fault in the manifests, the lock and their names. Errors then stay in `problems`. */
   lenient?: boolean | undefined;
+  /** When the rows are compared with `dimension/access`. The default is `declared`. */
+  checkLists?: ListCheck | undefined;
 }
 
 /** Reads the manifests while the portal's replies are on their way, and resolves the one against the other. */
 export async function loadWorkspace(source: SnapshotSource, options: LoadOptions): Promise<Workspace> {
+  const { checkLists = "declared" } = options;
   const keepGoing = options.keepGoing ? { skipped: new Problems() } : undefined;
   const [skipMissing, lenient] = [options.skipMissing || options.keepGoing, options.lenient || options.keepGoing];
   const [problems, malformed] = [new Problems(), new MalformedRows()];
@@ -58,7 +65,14 @@ export async function loadWorkspace(source: SnapshotSource, options: LoadOptions
 
   if (unreadable.length === 0) malformed.warn(problems, dimensions);
 
-  const confirmed = await source.confirm(listed, [...(only ?? ids)]);
+  const own = [...(only ?? ids)];
+  const allowed = await source.confirm(listed, own);
+  const wide = needsHierarchy(manifests) ? await source.widen(allowed) : allowed;
+  const withAncestors = (id: number): number[] => [id, ...dimensionsAbove(wide.hierarchy, id)];
+  const inUse = needsHierarchy(manifests) ? [...new Set([...own, ...others].flatMap(withAncestors))] : own;
+  // This comes first, or a name that a short list lacks would be reported as unknown or gone.
+  const names = (locks.lock.get(portalKey(source.url)) ?? []).filter((line) => line.subject !== "pattern");
+  const confirmed = await source.confirmLists(wide, { names, used: inUse });
   // A lenient run only warns of rules, so a fault in one must not become its error.
   const resolving = {
     skipMissing,
@@ -78,6 +92,10 @@ export async function loadWorkspace(source: SnapshotSource, options: LoadOptions
   }
   // A malformed row leaves a dimension unread too, but does not narrow the run.
   const narrowed = listed.rowsRead !== null && (chosen !== null || malformed.dimensions.length === 0);
+  await source.confirmLists(workspace.snapshot, expectedByManifests(workspace, inUse, checkLists));
+  for (const message of unconfirmedNotes(workspace.snapshot.directory)) {
+    problems.warn("short-list", null, message, "The revocation guard counts what they lose. Run dimsync doctor.");
+  }
   return { ...workspace, narrowed, chosen };
 }
 

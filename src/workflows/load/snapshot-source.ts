@@ -6,7 +6,9 @@ import type { PortalReader } from "../../portal/reader.js";
 import { userWithEmail } from "../../portal/user-with-email.js";
 import type { SourceOptions } from "../options.js";
 import { addAnswers, addPeople, type Question, type Thoroughness, withChecks } from "./ask-portal.js";
+import { confirmLists, type Expected } from "./confirm-lists.js";
 import { crossCheck, readAllowed } from "./cross-check.js";
+import { expectedByPeople } from "./expected.js";
 import { readLists, readMoreLists, type Scope } from "./read-lists.js";
 import { withReader } from "./with-portal.js";
 
@@ -24,6 +26,8 @@ export interface SnapshotSource {
   readAll(more: (dimensions: Catalog) => number[], malformed: MalformedRows): Promise<Snapshot>;
   /** Throws unless the rows of these dimensions are whole. Anyone but an Admin may be shown less, with no error. */
   confirm(snapshot: Snapshot, dimensions: readonly number[]): Promise<Snapshot>;
+  /** Looks another way for what is expected and missing from the lists. It throws `short-list` if it finds any. */
+  confirmLists(snapshot: Snapshot, expected: Expected): Promise<Snapshot>;
   /** Adds the dimensions that a narrowed run left out: those given, or all. */
   widen(snapshot: Snapshot, dimensions?: number[]): Promise<Snapshot>;
   /**
@@ -44,8 +48,12 @@ export function portalSource(reader: PortalReader): SnapshotSource {
     read: (scope) => readLists(reader, scope),
     readAll: (more, malformed) => readAllowed(reader, more, malformed),
     confirm: (snapshot, dimensions) => crossCheck(reader, snapshot, dimensions),
+    confirmLists: (snapshot, expected) => confirmLists(reader, snapshot, expected),
     widen: (snapshot, dimensions = listed(snapshot)) => readMoreLists(reader, snapshot, dimensions),
-    withPeople: (snapshot, thoroughness, problems) => addPeople(reader, snapshot, thoroughness, problems),
+    withPeople: async (snapshot, thoroughness, problems) => {
+      const added = await addPeople(reader, snapshot, thoroughness, problems);
+      return confirmLists(reader, added, expectedByPeople(added));
+    },
     withAnswers: (snapshot, question) => addAnswers(reader, snapshot, question),
     userWithEmail: (email) => userWithEmail(reader, email),
   };
@@ -58,6 +66,7 @@ function savedSource(saved: Snapshot): SnapshotSource {
     read: async () => saved,
     readAll: async () => saved,
     confirm: async (snapshot) => snapshot,
+    confirmLists: async (snapshot) => snapshot,
     widen: async (snapshot) => snapshot,
     // Its own hierarchy has been checked. One that today's manifests add has not.
     withPeople: async (snapshot, _, problems) =>
