@@ -1,6 +1,9 @@
 /** The manifest's schema with a portal's names in it, for an editor to complete. */
+
+import { isDeepStrictEqual } from "node:util";
 import { schemaLine } from "../manifest/write-manifest.js";
 import type { Catalog } from "../model/catalog.js";
+import { isRecord, jsonIn } from "../model/collections.js";
 import type { Directory } from "../model/directory.js";
 import { byName } from "../model/named.js";
 import type { Splice } from "./layout.js";
@@ -20,8 +23,9 @@ export interface ManifestSchema {
 }
 
 /** Names are `examples`, which an editor offers: under `enum` it would mark every newer name as a mistake. */
-export function editorSchema(base: ManifestSchema, directory: Directory): string {
-  const schema = { $comment: 'Written by "dimsync tidy" and "dimsync import". Do not edit.', ...structuredClone(base) };
+export function editorSchema(base: ManifestSchema, directory: Directory, portal: string): string {
+  const $comment = `Written by "dimsync tidy" and "dimsync import" with the names of ${portal}. Do not edit.`;
+  const schema = { $comment, ...structuredClone(base) };
   const add = (definition: string, more: object): void => {
     const known = schema.definitions[definition];
     schema.definitions[definition] = { ...known, allOf: [...(known?.allOf ?? []), more] };
@@ -44,6 +48,26 @@ export function editorSchema(base: ManifestSchema, directory: Directory): string
     add("hierarchyItem", when("dimension", { values: { additionalProperties: list } }));
   }
   return `${JSON.stringify(schema, null, 2)}\n`;
+}
+
+/**
+ * Whether the schema on the disk stays: a formatter has only changed its layout, or it has the names of another portal
+ * that these manifests serve.
+ */
+export function keepsSchema(old: string, fresh: string, otherPortals: readonly string[]): boolean {
+  const [before, after] = [jsonIn(old), jsonIn(fresh)];
+  if (!isRecord(before)) return false;
+  if (isDeepStrictEqual(before, after)) return true;
+  const portal = /with the names of (\S+)\. /.exec(String(before.$comment))?.[1];
+  if (portal !== undefined) return otherPortals.includes(portal);
+  // Earlier releases did not say whose names these are.
+  const offered = new Set(namesOffered(after));
+  return otherPortals.length > 0 && namesOffered(before).some((name) => !offered.has(name));
+}
+
+function namesOffered(schema: unknown): unknown[] {
+  if (typeof schema !== "object" || schema === null) return [];
+  return Object.entries(schema).flatMap(([key, value]) => (key === "examples" ? value : namesOffered(value)));
 }
 
 function offering(catalog: Catalog): object {

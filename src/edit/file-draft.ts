@@ -42,8 +42,9 @@ export class FileDraft {
   }
 }
 
-export function editFailed(cause: string): DimsyncError {
-  const hint = "Make this change by hand, or write that part of the manifest more plainly and run again.";
+const BY_HAND = "Make this change by hand, or write that part of the manifest more plainly and run again.";
+
+export function editFailed(cause: string, hint = BY_HAND): DimsyncError {
   return failure("edit-failed", `Nothing was written, because after the edit ${cause}`, hint);
 }
 

@@ -17,7 +17,7 @@ import {
   valueAt,
 } from "./draft.js";
 
-const KEY_ORDER = ["groups", "users", "scope", "values", "except", "edit", "expires", "reason"];
+const KEY_ORDER = ["groups", "users", "scope", "values", "except", "edit", "starts", "expires", "reason"];
 
 export type HolderTest = (kind: HolderKind, item: Draft) => boolean;
 

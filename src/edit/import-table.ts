@@ -1,4 +1,5 @@
 /** The direct grants that `import --tables` writes as CSV. */
+import { stringify } from "csv-stringify/sync";
 
 import { isUnique } from "../manifest/describe-live.js";
 import { TABLE_HEADERS } from "../manifest/write-manifest.js";
@@ -12,8 +13,7 @@ export interface WrittenTable {
   /** Those whose access is in it, by id. */
   users: Set<number>;
   values: Set<number>;
-  /** With the headers first. */
-  rows: string[][];
+  text: string;
 }
 
 /** A spreadsheet would run it as a formula, or a reader of tables would not see the same text. */
@@ -47,7 +47,12 @@ export function writeTable(
     column,
     users: new Set(listed.map(([user]) => user)),
     values: new Set(listed.flatMap(([, { values }]) => [...values])),
-    rows: [[TABLE_HEADERS.user, TABLE_HEADERS[column]], ...rows],
+    // The byte-order mark makes Excel read UTF-8.
+    text: stringify([[TABLE_HEADERS.user, TABLE_HEADERS[column]], ...rows], {
+      bom: true,
+      record_delimiter: "windows",
+      quoted_match: /[;\t]/,
+    }),
   };
 }
 

@@ -9,12 +9,19 @@ type Declared = DimensionEntry | GrantEntry | HierarchyEntry | RuleEntry;
 
 /** Finds the draft of what a manifest declares. A file is opened only once something in it is asked for. */
 export class ManifestDrafts {
+  /** The text of each new manifest or table, by its path. */
+  readonly added = new Map<string, string>();
   readonly #manifests: Manifests;
   readonly #files = new Map<Source, FileDraft>();
   readonly #drafts = new Map<Declared, Draft | undefined>();
 
   constructor(manifests: Manifests) {
     this.#manifests = manifests;
+  }
+
+  /** False for a manifest outside the run's paths, which is read only for its rules and its hierarchy. */
+  canEdit({ file }: Source): boolean {
+    return !this.#manifests.others.files.includes(file);
   }
 
   file(source: Source): FileDraft {
@@ -41,6 +48,7 @@ export class ManifestDrafts {
       const bytes = draft.edited();
       if (bytes) files.set(file, bytes);
     }
+    for (const [file, text] of this.added) if (!files.has(file)) files.set(file, Buffer.from(text));
     return files;
   }
 
@@ -48,7 +56,7 @@ export class ManifestDrafts {
   #open(source: Source): FileDraft {
     const { originals, entries, hierarchy, rules } = this.#manifests;
     const original = originals.find((each) => each.source === source);
-    if (!original) throw failure("internal", `${source.file} is not a manifest`);
+    if (!original || !this.canEdit(source)) throw failure("internal", `${source.file} is not a manifest of this run`);
     const file = new FileDraft(original);
     const pairUp = (declared: readonly Declared[], drafts: readonly Draft[]): void => {
       const here = declared.filter(({ place }) => place.source === source && !isInTable(place));

@@ -1,20 +1,32 @@
 /** Changes what a grant gives some of its holders, and leaves the others as they were. */
-import { accessKey, valueReferences } from "../manifest/describe-live.js";
+
+import { accessKey, referenceTo, valueReferences } from "../manifest/describe-live.js";
 import type { DimensionEntry, GrantEntry, Reference } from "../manifest/manifest.js";
 import { type Access, surplus } from "../model/access.js";
 import { groupBy } from "../model/collections.js";
-import type { DesiredDimension, Grant } from "../model/desired-state.js";
+import type { Grant } from "../model/desired-state.js";
 import type { Directory } from "../model/directory.js";
 import { type HolderId, type HolderKind, holderKey, perKind } from "../model/holder.js";
+import type { Named } from "../model/named.js";
 import type { Place } from "../model/place.js";
-import { type DraftKeys, deleteKey, itemsAt, listDraft, literal, removeItems, textDraft, valueAt } from "./draft.js";
+import {
+  type DraftKeys,
+  deleteKey,
+  itemsAt,
+  keysDraft,
+  listDraft,
+  literal,
+  removeItems,
+  textDraft,
+  valueAt,
+} from "./draft.js";
 import { addReferences, type HolderTest, removeHolders, setGrantKey, splitOff } from "./grant-edits.js";
 import { isOneOf, type ManifestDrafts } from "./manifest-drafts.js";
 
 export interface EditedDimension {
   drafts: ManifestDrafts;
   directory: Directory;
-  desired: DesiredDimension;
+  dimension: Named;
   /** Every entry that lists the dimension. */
   entries: readonly DimensionEntry[];
   /** What a reference in one of its grants stands for. */
@@ -26,6 +38,7 @@ export interface GrantTerms {
   reason: string | null;
   /** As it is to be written. */
   expires: string | null;
+  starts?: string | null;
 }
 
 export interface GrantRewrite {
@@ -86,26 +99,52 @@ function rewriteGrant(listed: Listed, concerned: HolderTest, rewrite: GrantRewri
   if (terms) writeTerms(grant, terms);
 }
 
-export function writeScope(grant: DraftKeys, { scope, values }: Access, { directory, desired }: EditedDimension): void {
+/** A new grant. */
+export function grantDraft(
+  holders: readonly HolderId[],
+  access: Access,
+  terms: GrantTerms,
+  edited: EditedDimension,
+): DraftKeys {
+  const grant = keysDraft({});
+  addHolders(grant, holders, edited);
+  writeScope(grant, access, edited);
+  if (access.edit) setGrantKey(grant, "edit", literal("true"));
+  writeTerms(grant, terms);
+  return grant;
+}
+
+export function addHolders(draft: DraftKeys, holders: readonly HolderId[], { directory }: EditedDimension): void {
+  for (const [kind, some] of groupBy(holders, (holder) => holder.kind)) {
+    addReferences(
+      draft,
+      `${kind}s`,
+      some.map(({ id }) => referenceTo(directory[kind], id)),
+    );
+  }
+}
+
+function writeScope(grant: DraftKeys, { scope, values }: Access, { directory, dimension }: EditedDimension): void {
   const [key, other] = scope === "specific" ? ["values", "scope"] : ["scope", "values"];
   setGrantKey(grant, key, scope === "specific" ? listDraft([]) : literal(scope));
   deleteKey(grant, other);
   deleteKey(grant, "except");
-  if (scope === "specific") addReferences(grant, key, valueReferences(directory, desired.dimension.id, values));
+  if (scope === "specific") addReferences(grant, key, valueReferences(directory, dimension.id, values));
 }
 
 function writeValues(grant: DraftKeys, entry: GrantEntry, old: Access, access: Access, edited: EditedDimension): void {
-  const { directory, desired, idOf } = edited;
+  const { directory, dimension, idOf } = edited;
   const [lost, gained] = [new Set(surplus(old, access).values), surplus(access, old).values];
   removeItems(grant, "values", isOneOf(entry.values.filter((each) => lost.has(idOf("value", each) ?? Number.NaN))));
   // A pattern stays a pattern, so that it goes on to cover new values.
   if (entry.patterns.length > 0 && lost.size > 0) {
-    addReferences(grant, "except", valueReferences(directory, desired.dimension.id, lost));
+    addReferences(grant, "except", valueReferences(directory, dimension.id, lost));
   }
-  if (gained.length > 0) addReferences(grant, "values", valueReferences(directory, desired.dimension.id, gained));
+  if (gained.length > 0) addReferences(grant, "values", valueReferences(directory, dimension.id, gained));
 }
 
-export function writeTerms(grant: DraftKeys, { expires, reason }: GrantTerms): void {
+export function writeTerms(grant: DraftKeys, { starts, expires, reason }: GrantTerms): void {
+  if (starts) setGrantKey(grant, "starts", literal(starts));
   if (expires !== null) setGrantKey(grant, "expires", literal(expires));
   if (reason !== null) setGrantKey(grant, "reason", textDraft(reason));
 }

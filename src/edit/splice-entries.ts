@@ -10,9 +10,25 @@ export interface Gap {
   after: Entry | null;
 }
 
-/** An entry takes the comment on its last line with it. A comment above it may be about others too, and stays. */
-export function removeLines(layout: Layout, { start, end }: Pick<Entry, "start" | "end">): Splice {
-  return { start: layout.lineStart(start), end: layout.nextLine(end), text: "" };
+/** An entry takes the comment on its last line with it. */
+export function removeLines(layout: Layout, entry: Run): Splice {
+return { start: firstLine(layout, entry), end: layout.nextLine(entry.end), text: "" };
+}
+
+/**
+ * The comment lines directly above a grant belong to it, since an approval must not come to stand above another. One above
+ * a single name or a key may be about its neighbours too. One that is indented further belongs to the entry before.
+ */
+function firstLine(layout: Layout, { start, value }: Run): number {
+let line = layout.lineStart(start);
+const isItem = "-{*".includes(layout.text.charAt(start)) && (value?.kind === "keys" || value?.kind === "alias");
+while (isItem && line > 0) {
+const above = layout.lineStart(line - 1);
+const text = layout.spacesAfter(above);
+if (layout.text[text] !== "#" || text - above > layout.column(start).length) break;
+line = above;
+}
+return line;
 }
 
 function insert(at: number, text: string): Splice {
@@ -37,9 +53,9 @@ export function spliceBlock(layout: Layout, entries: readonly Entry[], gaps: rea
     const lines = texts.map((text) => `${indent}${text}\n`);
     const removals = removed.map((entry) => removeLines(layout, entry));
     if (lines.length === 0) return removals;
-    if (gone) return [insert(layout.lineStart(gone.start), lines.join(spaced)), ...removals];
+    if (gone) return [insert(firstLine(layout, gone), lines.join(spaced)), ...removals];
     if (before) return [insert(layout.nextLine(before.end), spaced + lines.join(spaced))];
-    return [insert(layout.lineStart(first.start), lines.join(spaced) + spaced)];
+    return [insert(firstLine(layout, first), lines.join(spaced) + spaced)];
   });
 }
 
@@ -75,10 +91,8 @@ export function spliceBrackets(
   });
 }
 
-interface Run {
-  start: number;
-  end: number;
-}
+/** The text of one entry, or of several on one line with the value of the first. */
+type Run = Pick<Entry, "start" | "end"> & Partial<Pick<Entry, "value">>;
 
 /** Neighbours on one line, each with its comma. */
 function runsOf(layout: Layout, removed: readonly Entry[]): Run[] {
@@ -87,14 +101,15 @@ function runsOf(layout: Layout, removed: readonly Entry[]): Run[] {
     const end = (layout.commaAfter(entry.end) ?? entry.end - 1) + 1;
     const run = runs.at(-1);
     if (run && layout.spacesAfter(run.end) === entry.start) run.end = end;
-    else runs.push({ start: entry.start, end });
+    else runs.push({ ...entry, end });
   }
   return runs;
 }
 
-function removeRun(layout: Layout, { start, end }: Run): Splice {
+function removeRun(layout: Layout, run: Run): Splice {
+const { start, end } = run;
   const [first, last] = [layout.startsLine(start), layout.endsLine(end)];
-  if (first && last) return removeLines(layout, { start, end });
+  if (first && last) return removeLines(layout, run);
   const closes = "]}".includes(layout.text.charAt(layout.spacesAfter(end)));
   if (!first && (last || closes)) return { start: layout.spacesBefore(start), end, text: "" };
   return { start, end: layout.spacesAfter(end), text: "" };

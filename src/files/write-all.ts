@@ -1,10 +1,11 @@
-import { constants } from "node:fs";
-import { access, lstat, mkdir, readFile, rename, rm, writeFile } from "node:fs/promises";
+import { accessSync, constants, writeFileSync } from "node:fs";
+import { lstat, readFile, rm } from "node:fs/promises";
 import { dirname } from "node:path";
 import { failure } from "../model/diagnostic.js";
 import { fileFailure } from "../model/file-failure.js";
 import { firstFew } from "../model/words.js";
-import { temporaryBeside, writeAtomically } from "./write-atomically.js";
+import { StagedFile, sweepLeftovers } from "./staging.js";
+import { writeAtomically } from "./write-atomically.js";
 
 /** A file as it was when a run read it. */
 export interface ReadFile {
@@ -32,33 +33,38 @@ export async function readIfFile(file: string): Promise<Uint8Array | null> {
 
 /** Writes every file or none. It writes none if one of them, or of those that were only read, has changed since. */
 export async function writeAll(changes: readonly FileChange[], alsoRead: readonly ReadFile[]): Promise<void> {
-  const staged = changes.map((change) => ({ ...change, temporary: temporaryBeside(change.real) }));
+  for (const folder of new Set([...changes, ...alsoRead].map(({ real }) => dirname(real)))) sweepLeftovers(folder);
+  if (changes.length === 0) return;
+  await checkUnchanged([...changes, ...alsoRead]);
+
+  // Nothing is awaited from here on, so Ctrl-C cannot end the run with some of the files written.
+  const staged = new Map<FileChange, StagedFile>();
   const replaced: FileChange[] = [];
   try {
-    for (const change of staged) await attempt(change, () => stage(change, change.temporary));
-    await checkUnchanged([...changes, ...alsoRead]);
-    for (const change of staged) {
-      await attempt(change, () => rename(change.temporary, change.real));
+    for (const change of changes) attempt(change, () => stage(change, staged));
+    for (const [change, file] of staged) {
+      attempt(change, () => file.commit());
       replaced.push(change);
     }
   } catch (error) {
-    await Promise.allSettled(staged.map(({ temporary }) => rm(temporary, { force: true })));
     for (const { real, bytes } of replaced) await (bytes ? writeAtomically(real, bytes) : rm(real));
     throw error;
+  } finally {
+    for (const file of staged.values()) file.discard();
   }
 }
 
-async function stage({ real, after }: FileChange, temporary: string): Promise<void> {
-  const old = await lstat(real).catch(() => null);
+function stage(change: FileChange, staged: Map<FileChange, StagedFile>): void {
   // Renaming would replace a file that its owner has made read-only.
-  if (old?.isFile()) await access(real, constants.W_OK);
-  await mkdir(dirname(real), { recursive: true });
-  await writeFile(temporary, after, { flag: "wx", mode: old?.isFile() ? old.mode & 0o777 : 0o666 });
+  if (change.bytes) accessSync(change.real, constants.W_OK);
+  const file = new StagedFile(change.real);
+  staged.set(change, file);
+  writeFileSync(file.path, change.after, { flag: "wx" });
 }
 
-async function attempt({ file }: FileChange, step: () => Promise<void>): Promise<void> {
+function attempt({ file }: FileChange, step: () => void): void {
   try {
-    await step();
+    step();
   } catch (error) {
     const what = `Nothing was written, because ${file} cannot be written`;
     throw fileFailure("unwritable-file", what, error, "Check the path, and its permissions.");

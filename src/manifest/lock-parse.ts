@@ -1,9 +1,17 @@
-import { entryOf } from "../model/collections.js";
+import { entryOf, groupBy } from "../model/collections.js";
 import { newerVersion } from "../model/diagnostic.js";
 import type { Place, Source } from "../model/place.js";
-import type { Problems } from "../model/problems.js";
+import { Problems } from "../model/problems.js";
 import { decode } from "./decode.js";
-import { keyOf, type Lock, type LockLine, type Spelling, type Subject } from "./lock.js";
+import {
+  keyOf,
+  type Lock,
+  type LockedName,
+  type LockLine,
+  type Spelling,
+  type Subject,
+  withRemembered,
+} from "./lock.js";
 
 const TEXT = String.raw`"(?:[^"\\]|\\.)*"`;
 const ID = String.raw`\d{1,15}`;
@@ -16,17 +24,49 @@ const LONGEST_LINE = 100_000;
 
 const AFRESH = 'Or delete it and run "dimsync tidy", which then takes every name to mean whoever has it today.';
 const RESTORE = `Restore the lock from Git, and run "dimsync tidy" to rebuild it. ${AFRESH}`;
-const MERGE = `Delete the marker lines, keep the lines of both sides, and run "dimsync tidy" to rebuild the lock. ${AFRESH}`;
+const MERGE = 'Run "dimsync tidy". It reads both sides, and asks about the names on which they differ.';
+const MARKER = /^(?:<{7}|={7}|>{7}|\|{7})/m;
+/** Our side, the common ancestor if Git shows it, and their side. */
+const CONFLICT = /^<{7}.*\n([\s\S]*?)(?:^\|{7}.*\n[\s\S]*?)?^={7}\n([\s\S]*?)^>{7}.*\n?/gm;
 
 /** Null if it is damaged, which is then reported. A lock is never used in part. */
 export function parseLock(file: string, bytes: Uint8Array, problems: Problems): Lock | null {
   const source = decode(file, bytes, problems);
-  if (!source) return null;
+  return source && readLines(source, problems, addLine);
+}
+
+/**
+ * A lock with the lines of both sides of a merge, whether or not the markers are still there. `choose` settles a name
+ * that has several ids. Null if the lock is damaged in another way.
+ */
+export function parseMergedLock(
+  file: string,
+  bytes: Uint8Array,
+  choose: (lines: LockedName[]) => LockedName | undefined,
+): Lock | null {
+  const text = decode(file, bytes, new Problems())?.text ?? "";
+  // Each side is read on its own, since a conflict may hold the heading of a portal.
+  const sides = [text.replace(CONFLICT, "$1"), text.replace(CONFLICT, "$2")].map((side) =>
+    readLines({ file, text: side }, new Problems(), (section, line) =>
+      Boolean(section.set(String(section.size), line)),
+    ),
+  );
+  if (!sides[0] || !sides[1]) return null;
+  const settled = (lines: LockLine[]): LockLine[] => {
+    const names = lines.filter((line) => line.subject !== "pattern");
+    return new Set(names.map(({ id }) => id)).size > 1 ? [choose(names) ?? []].flat() : lines.slice(0, 1);
+  };
+  const both = withRemembered(sides[0], sides[1]);
+  return new Map(Array.from(both, ([portal, lines]) => [portal, [...groupBy(lines, keyOf).values()].flatMap(settled)]));
+}
+
+function readLines(source: Source, problems: Problems, add: typeof addLine): Lock | null {
+  const { file } = source;
   const damaged = (at: Place | string, message: string, hint = RESTORE): null => {
     problems.error("bad-lock", at, message, hint);
     return null;
   };
-  const marker = /^(?:<{7}|={7}|>{7}|\|{7})/m.exec(source.text)?.index;
+  const marker = MARKER.exec(source.text)?.index;
   if (marker !== undefined) {
     return damaged({ source, start: marker, end: marker + 7 }, "The lock holds a merge conflict", MERGE);
   }
@@ -51,9 +91,7 @@ export function parseLock(file: string, bytes: Uint8Array, problems: Problems): 
     const line = place.text.length > LONGEST_LINE ? null : parseLine(place.text);
     if (!line) return damaged(place, "The lock is damaged: this line cannot be read");
     if (!section) return damaged(place, "The lock is damaged: this line stands under no portal");
-    if (!addLine(section, line)) {
-      return damaged(place, "The lock gives this name two ids", `Delete the line that is wrong. ${AFRESH}`);
-    }
+    if (!add(section, line)) return damaged(place, "The lock gives this name two ids", MERGE);
   }
   // A file that is cut off within an id would otherwise pass for whole.
   const last = rest.at(-1);

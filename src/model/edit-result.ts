@@ -28,7 +28,7 @@ export interface EditedFile {
   patch: string;
 }
 
-interface EditResult<Done extends string, Left extends string> {
+export interface EditResult<Done extends string, Left extends string> {
   version: 1;
   /** False where nothing needs to change, or the run was only asked what it would do. */
   written: boolean;
@@ -44,11 +44,11 @@ interface EditResult<Done extends string, Left extends string> {
 }
 
 export type TidyResult = EditResult<
-  "renamed" | "accepted" | "gone" | "expired" | "disabled" | "repeated" | "released",
+  "renamed" | "accepted" | "gone" | "expired" | "disabled" | "repeated" | "redundant" | "revoked" | "released",
   "needs-accept" | "unknown" | "kept" | "table-row"
 >;
 
 export type AdoptResult = EditResult<
-  "added" | "narrowed" | "removed" | "extended",
-  "expired" | "withheld" | "dormant" | "table-row"
+  "added" | "narrowed" | "removed" | "extended" | "released",
+  "expired" | "withheld" | "dormant" | "table-row" | "cannot-adopt"
 >;

@@ -1,3 +1,4 @@
+import type { Diagnostic } from "./diagnostic.js";
 import type { EditedFile, EditNote } from "./edit-result.js";
 import type { Named } from "./named.js";
 
@@ -23,4 +24,6 @@ export interface ImportResult {
   edited: EditedFile[];
   /** What was left as it is in them. */
   left: EditNote[];
+  /** What the rules say of the imported access. */
+  warnings: Diagnostic[];
 }

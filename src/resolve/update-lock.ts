@@ -1,4 +1,13 @@
-import { keyOf, type Lock, type LockedName, type LockLine, portalKey, type Spelling } from "../manifest/lock.js";
+import {
+  keyOf,
+  type Lock,
+  type LockedName,
+  type LockLine,
+  NO_LOCK,
+  portalKey,
+  type Spelling,
+  withRemembered,
+} from "../manifest/lock.js";
 import type { Declarations } from "../manifest/manifest.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { match } from "./match.js";
@@ -11,6 +20,8 @@ export interface LockUpdate {
   accepted?: (use: NameUse) => boolean;
   /** Drops the lines that these manifests do not use. Only for a run that has read all that the lock serves. */
   prune?: boolean;
+  /** Judges the names that the lock lacks. Only the lines that these manifests use are taken from it. */
+  remembered?: Lock;
 }
 
 /**
@@ -21,10 +32,10 @@ export function updatedLock(
   manifests: Declarations,
   snapshot: Pick<Snapshot, "portal" | "directory" | "hierarchy">,
   lock: Lock,
-  { accepted = () => false, prune = false }: LockUpdate = {},
+  { accepted = () => false, prune = false, remembered = NO_LOCK }: LockUpdate = {},
 ): Lock {
   const portal = portalKey(snapshot.portal);
-  const [states, patterns] = [new NameStates(snapshot, lock), new Patterns(snapshot)];
+  const [states, patterns] = [new NameStates(snapshot, withRemembered(lock, remembered)), new Patterns(snapshot)];
   const { names, matches } = usesOf(manifests, states, snapshot.hierarchy);
   const [fresh, disputed]: [LockLine[], LockLine[]] = [[], []];
   for (const use of names) {
@@ -45,7 +56,7 @@ export function updatedLock(
     const line = lockedPattern(dimension, text);
     if (states.hasMatched(line) || patterns.matching(dimension, text).length > 0) fresh.push(line);
   }
-  const lines = [...(prune ? [] : states.lines()), ...fresh, ...disputed];
+  const lines = [...(prune ? [] : new NameStates(snapshot, lock).lines()), ...fresh, ...disputed];
   return new Map([...lock, [portal, [...new Map(lines.map((line) => [keyOf(line), line])).values()]]]);
 }
 

@@ -121,8 +121,12 @@ test.each(SEEDS)(
     const [before, { changes }] = [here.bytes(), await here.plan()];
     const { left } = await here.adopt(terms);
 
-    const { findings } = await here.drift();
-    const lapsed = ({ holder, dimension }) =>
+    const refused = ({ holder, dimension }) =>
+left.some(({ kind, message }) => kind === "cannot-adopt" && message.includes(` ${holder.name} on ${dimension.name} `));
+const all = (await here.drift()).findings;
+const findings = all.filter((finding) => !refused(finding));
+for (const { declared, live } of all.filter(refused)) expect([declared.scope, live.scope]).toContain("inherited");
+const lapsed = ({ holder, dimension }) =>
       here.dimensions
         .find(({ name }) => name === dimension.name)
         .grants.some((grant) => grant.expires === PAST && holdersOf(grant).includes(holder.name));
@@ -130,7 +134,7 @@ test.each(SEEDS)(
       findings.filter((finding) => terms.expires || !lapsed(finding) || finding.kind === "missing"),
       textOf(before),
     ).toEqual([]);
-    expect(left.length > 0).toBe(findings.length > 0);
+    expect(left.length > 0).toBe(all.length > 0);
     expect((await here.adopt(terms)).files).toEqual([]);
     const drifted = new Set(changes.map(({ holder, dimension }) => `${holder.name}/${dimension.name}`));
     expectUntouched(before, here.bytes(), here, (grant, name) =>

@@ -1,6 +1,8 @@
 import type { Command } from "commander";
 import { json } from "../../render/json.js";
 import { dimensionOption, examples, formatOption, type PortalFlags, withPortalFlags } from "../flags.js";
+import { stopSignal } from "../stop-signal.js";
+import { tellWarnings } from "../tell-problems.js";
 import { print, screenOf } from "../terminal.js";
 
 interface Flags extends PortalFlags {
@@ -34,6 +36,8 @@ async function run(flags: Flags): Promise<void> {
   const { importText } = await import("../../render/manifests/import-text.js");
   const { connectionFrom } = await import("../connect.js");
   const { out, force, tables, dimension: dimensions, format } = flags;
-  const result = await importManifests({ connection: await connectionFrom(flags), out, force, tables, dimensions });
+  const connection = await connectionFrom(flags);
+  const result = await importManifests({ connection, out, force, tables, dimensions, signal: stopSignal() });
+  tellWarnings({ warnings: result.warnings, omittedWarnings: 0 });
   print(format === "json" ? json(result) : importText(result, out, screenOf(process.stdout)));
 }

@@ -23,7 +23,7 @@ export function importText(result: ImportResult, folder: string, screen: Screen)
     "The portal refuses some lists, so ids stand in for names, and only dimensions this account can edit are here.";
   const direct = withUsers(manyUsers);
   const ignored = `A user map seems to feed ${withUsers(userMaps)}, so users are ignored there and their grants were not imported. Check that in the portal. Where there is no map, delete "ignore" and run dimsync adopt.`;
-  const byId = `${counted(deleted, "deleted value or holder", "deleted values or holders")} still had rows, and ${deleted === 1 ? "is" : "are"} written by id, with a comment. Take those entries out, and apply deletes the rows.`;
+  const byId = `${counted(deleted, "deleted value or holder", "deleted values or holders")} still had rows, and ${deleted === 1 ? "is" : "are"} written by id, with a comment. dimsync tidy takes those entries out, and apply then deletes the rows.`;
   const mapped = `Many users have a grant of their own on ${direct}. Check in the portal whether a user map feeds ${manyUsers.length > 1 ? "any of them" : "it"}. If so, delete those grants and add ignore: { users: ["*"] }, or apply will undo the map's work.`;
   const next = `Next: dimsync plan${folder === "access" ? "" : ` ${folder}`}`;
   const notes = [

@@ -1,29 +1,22 @@
-import { schemaLineSplices } from "../../edit/editor-schema.js";
-import { ManifestDrafts } from "../../edit/manifest-drafts.js";
-import { editNames } from "../../edit/name-edits.js";
-import { rewriteGrants } from "../../edit/rewrite-grants.js";
-import { inOrder, type TidyResult } from "../../model/edit-result.js";
+import { keyOf, type LockedName, NO_LOCK, withRemembered } from "../../manifest/lock.js";
+import { parseMergedLock } from "../../manifest/lock-parse.js";
+import type { Diagnostic } from "../../model/diagnostic.js";
+import type { TidyResult } from "../../model/edit-result.js";
+import { Problems } from "../../model/problems.js";
 import { quoted } from "../../model/words.js";
-import { usesOf } from "../../resolve/name-uses.js";
-import { checkFlags, checkPortalOptions } from "../check-options.js";
+import { statesOf } from "../../propose/proposal.js";
+import { proposeTidy } from "../../propose/tidy.js";
+import { match } from "../../resolve/match.js";
+import type { Workspace } from "../../resolve/workspace.js";
+import { checkPortalOptions, KINDS } from "../check-options.js";
 import { loadWorkspace } from "../load/load-workspace.js";
-import { withSource } from "../load/snapshot-source.js";
-import { type ManifestOptions, type PortalOptions, pathsOf } from "../options.js";
-import { checkSamePlan, grantOf, neededEmpty } from "./same-plan.js";
-import { isDisabled, tidyGrants } from "./tidy-grants.js";
-import { tidyNames } from "./tidy-names.js";
-import { unknownNames } from "./unknown-names.js";
-import {
-  editedDimension,
-  patchesOf,
-  readBack,
-  schemaEdits,
-  schemaPathFrom,
-  statesOf,
-  writeEdits,
-} from "./write-edits.js";
+import { resolveFiles } from "../load/resolve-files.js";
+import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
+import type { ManifestOptions, PortalOptions } from "../options.js";
+import { newFilesIn } from "./generated-files.js";
+import { runEdit, withPeople } from "./run-edit.js";
 
-export interface TidyOptions extends ManifestOptions, Omit<PortalOptions, "dimensions"> {
+export interface TidyOptions extends ManifestOptions, PortalOptions {
   /** Writes nothing. */
   check?: boolean | undefined;
   /** Also takes disabled users out of the grants. */
@@ -40,60 +33,73 @@ const TOLD_IN_NOTES =
 
 /** Follows renames, removes gone names and ended grants, and writes the lock and the editor's schema. */
 export async function tidy(options: TidyOptions): Promise<TidyResult> {
-  const { check, ...others } = options ?? {};
-  checkPortalOptions(options && others);
-  checkFlags({ check });
-  const { connection, signal, disabled = false, repeats = false, accept = [] } = options;
-  const paths = pathsOf(options);
-  const read = await withSource(options, (source) =>
-    loadWorkspace(source, { connection, paths, signal, lenient: true }),
-  );
-  const { snapshot, manifests, problems } = read;
-  problems.throwIfErrors();
-  const states = statesOf(read);
-  const uses = usesOf(manifests, states, snapshot.hierarchy).names;
-  const drafts = new ManifestDrafts(manifests);
-
-  const names = tidyNames(uses, read, states, accept);
-  const unknown = unknownNames(uses, read, states);
-  editNames(drafts, [...names.changes, ...unknown.changes], neededEmpty(read));
-  const unsure = new Set(
-    uses.flatMap(
-      ({ subject, state, owner }) =>
-        (subject === "value" && state.state === "unresolved" && grantOf(owner)?.place) || [],
-    ),
-  );
-  const grants = read.desired.map((desired) => {
-    const tidied = tidyGrants(desired, { snapshot, disabled, repeats, unsure });
-    rewriteGrants(tidied.rewrites, editedDimension(desired, read, states, drafts));
-    return tidied;
+  checkPortalOptions(options, { check: KINDS.FLAG });
+  const {
+    connection,
+    paths,
+    dimensions,
+    signal,
+    onProgress,
+    check,
+    disabled = false,
+    repeats = false,
+    accept = [],
+  } = options;
+  const loading = { connection, paths, dimensions, signal, onProgress, lenient: true };
+  const { workspace, conflicts } = await withSource(options, async (source) => {
+    const settled = await settleLocks(source, await loadWorkspace(source, loading));
+    return { ...settled, workspace: await withPeople(source, settled.workspace, false) };
   });
-  for (const { source } of manifests.originals) {
-    const splices = schemaLineSplices(source.text, schemaPathFrom(source.file, read.locks));
-    if (splices.length > 0) drafts.file(source).splices.push(...splices);
-  }
+  const proposal = proposeTidy(workspace, { disabled, repeats, accept, conflicts }, newFilesIn(".", workspace.locks));
+  const { result } = await runEdit(workspace, proposal, {
+    dryRun: check,
+    signal,
+    // A run on some dimensions has not read the values of the others.
+    refresh: dimensions ? "lock" : "lock and schema",
+    // Unasked, it only lets through what the manifests say already, and the plan judges that.
+    onlyWarn: accept.length === 0,
+  });
+  const strays = proposal.strays.map((name): Diagnostic => {
+    const message = `Nothing waits to be accepted as ${quoted(name)}`;
+    return { severity: "warning", code: "usage", message, hint: "Give the name as the manifest has it." };
+  });
+  return { ...result, warnings: [...strays, ...result.warnings.filter(({ code }) => !TOLD_IN_NOTES.test(code))] };
+}
 
-  const after = await readBack(read, drafts, { paths, lenient: true, accepted: names.settled });
-  const released = checkSamePlan(read, after, names.accepted, (holder) => disabled && isDisabled(holder, snapshot));
-  const edits = [...after.edits, ...(await schemaEdits(read.locks, snapshot))];
-  if (!check) await writeEdits(edits, read, signal);
-
-  for (const name of names.strays) {
-    after.problems.warn(
-      "usage",
-      null,
-      `Nothing waits to be accepted as ${quoted(name)}`,
-      "Give the name as the manifest has it.",
-    );
-  }
-  const { diagnostics, omitted } = after.problems.result();
-  return {
-    version: 1,
-    written: !check && edits.length > 0,
-    files: patchesOf(edits),
-    edits: [...inOrder([names, unknown, ...grants].flatMap((part) => part.edits)), ...released],
-    left: inOrder([names, unknown, ...grants].flatMap((part) => part.left)),
-    warnings: diagnostics.filter(({ code }) => !TOLD_IN_NOTES.test(code)),
-    omittedWarnings: omitted,
+/**
+ * Reads a lock that holds a merge conflict, with or without its markers, and throws for any other error. Where the sides
+ * give a name different ids, it keeps one that does not have the name today, so that the name gives nothing unasked.
+ */
+async function settleLocks(
+  source: SnapshotSource,
+  read: Workspace,
+): Promise<{ workspace: Workspace; conflicts: Set<string> }> {
+  const { snapshot, locks, resolving, problems } = read;
+  const conflicts = new Set<string>();
+  const choose = (lines: LockedName[]): LockedName | undefined => {
+    const { subject, dimension, spelling } = lines[0] as LockedName;
+    conflicts.add(keyOf({ subject, dimension, spelling }));
+    const now = match(statesOf(read).catalog(subject, dimension), spelling);
+    return lines.toSorted((a, b) => a.id - b.id).find(({ id }) => !("id" in now) || id !== now.id);
   };
+  const files = locks.files.map((each) => {
+    return each.lock || !each.bytes ? each : { ...each, lock: parseMergedLock(each.file, each.bytes, choose) };
+  });
+  const merged = files.filter((each, at) => each.lock && !locks.files[at]?.lock);
+  const isSettled = ({ severity, file }: Diagnostic): boolean =>
+    severity !== "error" || merged.some((each) => each.file === file);
+  if (merged.length === 0 || !problems.result().diagnostics.every(isSettled)) problems.throwIfErrors();
+  if (merged.length === 0) return { workspace: read, conflicts };
+
+  const lock = merged.reduce((sum, each) => withRemembered(each.lock ?? NO_LOCK, sum), locks.lock);
+  const options = { ...resolving, ruleProblems: new Problems() };
+  const again = await resolveFiles(
+    source,
+    snapshot,
+    { ...read, locks: { ...locks, files, lock } },
+    options,
+    new Problems(),
+  );
+  again.problems.throwIfErrors();
+  return { workspace: { ...again, chosen: read.chosen }, conflicts };
 }

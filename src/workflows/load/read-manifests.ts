@@ -1,3 +1,4 @@
+import { posix } from "node:path";
 import { setImmediate } from "node:timers/promises";
 import { getHeapStatistics } from "node:v8";
 import { type Found, findManifests, readFound, type SearchResult } from "../../files/find-manifests.js";
@@ -5,6 +6,7 @@ import { findOtherManifests } from "../../files/find-other-manifests.js";
 import { checkUnusedTables, findTable } from "../../files/find-table.js";
 import { repositoryPath } from "../../files/repository-path.js";
 import { checkLimitedFiles } from "../../manifest/check-limited-files.js";
+import { isTableName } from "../../files/manifest-links.js";
 import { decode } from "../../manifest/decode.js";
 import { LOCK_NAME } from "../../manifest/lock.js";
 import type { ManifestFile, Manifests, OtherManifests, PortalEntry, UnreadFile } from "../../manifest/manifest.js";
@@ -14,8 +16,10 @@ import { type FileDeclarations, readDeclarations } from "../../manifest/read-man
 import { checkRuleNames } from "../../manifest/read-rule.js";
 import type { TableUse } from "../../manifest/read-table-keys.js";
 import { mayHoldRules, withoutProse, withUnder } from "../../manifest/unread-files.js";
+import { groupBy } from "../../model/collections.js";
 import { interrupted } from "../../model/diagnostic.js";
 import { LIMITS } from "../../model/limits.js";
+import type { Place, Source } from "../../model/place.js";
 import { Problems } from "../../model/problems.js";
 
 /** The rest of the heap is for the portal's rows and the plan. */
@@ -30,8 +34,6 @@ export interface ReadingOptions {
   portal?: string | undefined;
   signal?: AbortSignal | undefined;
   beforeLongParse?: (() => Promise<void>) | undefined;
-  /** Bytes to read in place of a file's own, by its name. */
-  replaced?: ReadonlyMap<string, Uint8Array> | undefined;
 }
 
 /** What the manifests under some PATHs declare. Once an error has been reported, only `unread` tells what is missing. */
@@ -40,7 +42,7 @@ export async function readManifests(
   problems: Problems,
   options: ReadingOptions = {},
 ): Promise<Manifests> {
-  const { signal, beforeLongParse, replaced, portal } = options;
+  const { signal, beforeLongParse, portal } = options;
   const budget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
   const beforeParse = async (bytes: Uint8Array): Promise<void> => {
     // The caller's requests to the portal, and Ctrl-C, move on only between files.
@@ -48,7 +50,7 @@ export async function readManifests(
     if (signal?.aborted) throw interrupted();
     if (bytes.length > LONG_PARSE_BYTES) await beforeLongParse?.();
   };
-  const tools = { budget, beforeParse, replaced };
+  const tools = { budget, beforeParse };
   const own = new Reading(problems, tools);
   const search = own.searching(() => findManifests(paths, problems));
   for (const manifest of search.manifests) await own.add(manifest, search);
@@ -85,6 +87,39 @@ function checked(manifests: Manifests, problems: Problems): Manifests {
   return { ...manifests, unread: [...manifests.unread, ...faulty.map(anythingIn)] };
 }
 
+/** The manifests once some files, old or new, have these bytes. Only those files and their tables are read again. */
+export async function readEdited(
+  manifests: Manifests,
+  edited: ReadonlyMap<string, Uint8Array>,
+  paths: readonly string[],
+  problems: Problems,
+): Promise<Manifests> {
+  const budget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
+  const reading = new Reading(problems, { budget, beforeParse: async () => {}, replaced: edited });
+  const search = findManifests(paths, new Problems());
+  for (const file of [...edited.keys()].filter((each) => !isTableName(each))) {
+    const real = manifests.originals.find(({ source }) => source.file === file)?.real ?? file;
+    await reading.add({ file, real }, search);
+  }
+  const read = reading.result();
+  const files = [...new Set([...manifests.files, ...read.files])];
+  const merged = <T>(old: T[], fresh: T[], sourceOf: (item: T) => Source): T[] => {
+    const byFile = groupBy(
+      [...old.filter((item) => !edited.has(sourceOf(item).file)), ...fresh],
+      (item) => sourceOf(item).file,
+    );
+    return files.flatMap((file) => byFile.get(file) ?? []);
+  };
+  const placed = ({ place }: { place: Place }): Source => place.source; const whole = { ...manifests, files,
+    tables: [...new Set([...manifests.tables, ...read.tables])],
+    entries: merged(manifests.entries, read.entries, placed),
+    hierarchy: merged(manifests.hierarchy, read.hierarchy, placed),
+    rules: merged(manifests.rules, read.rules, placed),
+    portals: merged(manifests.portals, read.portals, placed),
+    originals: merged(manifests.originals, read.originals, ({ source }) => source),
+    unread: manifests.unread.filter(({ file }) => !edited.has(file)), };
+return checked(whole, problems); }
+
 type ReadFiles = Omit<Manifests, "others">;
 
 /** False for another tool's YAML, and for a manifest of another portal. Without an address, the run's own keys tell. */
@@ -106,7 +141,8 @@ function mayJudge({ rules, hierarchy, unread }: ReadFiles): boolean {
 interface Tools {
   budget: MemoryBudget;
   beforeParse(bytes: Uint8Array): Promise<void>;
-  replaced: ReadingOptions["replaced"];
+  /** Bytes to read in place of a file's own, by its name. */
+  replaced?: ReadonlyMap<string, Uint8Array>;
 }
 
 /** Collects what some files declare, and which of them have errors. */
@@ -177,8 +213,10 @@ class Reading {
   async #table(use: TableUse, manifest: Found, search: SearchResult): Promise<void> {
     if (this.#isFull()) return;
     const errors = this.#problems.errors;
-    const found = findTable(manifest, use.table, search, this.#problems);
-    const bytes = found && readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems);
+    const file = posix.join(posix.dirname(manifest.file), use.table.path);
+    const unwritten = this.#tools.replaced?.get(file);
+    const found = unwritten ? { file, real: file } : findTable(manifest, use.table, search, this.#problems);
+    const bytes = found && (unwritten ? Buffer.from(unwritten) : readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems));
     if (found && bytes) {
       await this.#tools.beforeParse(bytes);
       const { readTable } = await import("../../manifest/tables/read-table.js");

@@ -1,26 +1,27 @@
 /**
  * The names that neither the portal nor the lock explains. `tidy` cannot know what became of them, and only suggests.
  */
-import type { NameEdit } from "../../edit/name-edits.js";
-import { isNothing, sameAccess, surplus } from "../../model/access.js";
-import type { Code } from "../../model/codes.js";
-import { memoize } from "../../model/collections.js";
-import { type DesiredDimension, desiredAccess } from "../../model/desired-state.js";
-import { type EditNote, noteAt, type TidyResult } from "../../model/edit-result.js";
-import { holderKey } from "../../model/holder.js";
-import { accessOf, holdingsOn, storedFor } from "../../model/live-state.js";
-import { label } from "../../model/named.js";
-import { isInTable } from "../../model/place.js";
-import type { Snapshot } from "../../model/snapshot.js";
-import { firstFew, quoted } from "../../model/words.js";
-import { explainFault, PORTAL } from "../../resolve/match-messages.js";
-import { meantId, type NameStates } from "../../resolve/name-states.js";
-import type { NameUse } from "../../resolve/name-uses.js";
-import { grantOf } from "./same-plan.js";
-import { spoken } from "./tidy-names.js";
-import type { Reading } from "./write-edits.js";
 
-interface UnknownNames extends Pick<TidyResult, "edits" | "left"> {
+import type { NameEdit } from "../edit/name-edits.js";
+import { isNothing, sameAccess, surplus } from "../model/access.js";
+import type { Code } from "../model/codes.js";
+import { memoize } from "../model/collections.js";
+import { type DesiredDimension, desiredAccess } from "../model/desired-state.js";
+import { type EditNote, noteAt, type TidyResult } from "../model/edit-result.js";
+import { holderKey } from "../model/holder.js";
+import { accessOf, holdingsOn, storedFor } from "../model/live-state.js";
+import { label } from "../model/named.js";
+import { isInTable } from "../model/place.js";
+import type { Snapshot } from "../model/snapshot.js";
+import { firstFew, quoted } from "../model/words.js";
+import { explainFault, PORTAL } from "../resolve/match-messages.js";
+import { meantId, type NameStates } from "../resolve/name-states.js";
+import type { NameUse } from "../resolve/name-uses.js";
+import type { Workspace } from "../resolve/workspace.js";
+import { grantOf, statesOf } from "./proposal.js";
+import { spoken } from "./tidy-names.js";
+
+export interface UnknownNames extends Pick<TidyResult, "edits" | "left"> {
   changes: NameEdit[];
   /** What is behind each of `left`. */
   faults: { use: NameUse; code: Code; note: EditNote }[];
@@ -33,13 +34,9 @@ const MOST_WITH_CANDIDATES = 100;
  * `drop` takes them out of the grants, for an import that writes the live access anew. Not out of a grant that expires,
  * if the name may live on as another: that access would become permanent.
  */
-export function unknownNames(
-  uses: readonly NameUse[],
-  read: Reading,
-  states: NameStates,
-  { drop = false } = {},
-): UnknownNames {
+export function unknownNames(uses: readonly NameUse[], read: Workspace, drop: boolean): UnknownNames {
   const { snapshot } = read;
+  const states = statesOf(read);
   const result: UnknownNames = { changes: [], edits: [], left: [], faults: [] };
   const inUse = idsInUse(snapshot);
   for (const use of uses) {
@@ -47,15 +44,18 @@ export function unknownNames(
     if (state.state !== "unresolved") continue;
     const listed = "entry" in owner ? meantId(states.of("dimension", owner.entry.reference)) : null;
     const { id, name, key, email } = reference;
-    // As in a plan, an id counts where rows use it, or the list is refused.
-    if (id !== undefined && (state.fault.fault === "refused" || inUse(listed ?? id).has(`${subject}:${id}`))) continue;
     const catalog = states.catalog(subject, dimension);
     const bareId = [name, key, email].every((text) => text === undefined);
+    // An import writes the ids of deleted values and holders that still have rows, and those can go.
+    const deleted = role === "grants" && !isInTable(reference) && bareId && states.isWhole(subject, catalog);
+    // Otherwise an id counts as it does in a plan: where rows use it, or the list is refused.
+    const counts = id !== undefined && (state.fault.fault === "refused" || inUse(listed ?? id).has(`${subject}:${id}`));
+    if (counts && !deleted) continue;
     const desired = read.desired.find((each) => each.dimension.id === listed);
     const suggestion = (): string => (desired ? candidates(use, desired, snapshot, states) : "");
     const droppable =
       drop && state.fault.fault !== "refused" && !use.under && (grantOf(owner)?.expires === null || !suggestion());
-    if (role === "grants" && !isInTable(reference) && (droppable || (bareId && states.isWhole(subject, catalog)))) {
+    if (deleted || (role === "grants" && !isInTable(reference) && droppable)) {
       result.changes.push({ ...use, becomes: [] });
       result.edits.push(
         noteAt("gone", reference, `Removed the ${subject} ${quoted(spoken(reference))}, which is gone`),

@@ -2,24 +2,26 @@
  * What `tidy` does about each name that the portal and the lock disagree on. Anyone may edit a lock, so a name is made
  * to mean another id only where that gives nobody anything, or where a person has accepted it.
  */
-import type { NameEdit } from "../../edit/name-edits.js";
-import { keyOf, type Spelling } from "../../manifest/lock.js";
-import { isNothing, type Surplus, surplus } from "../../model/access.js";
-import type { Catalog } from "../../model/catalog.js";
-import { entryOf, groupBy } from "../../model/collections.js";
-import { desiredAccess, type Grant } from "../../model/desired-state.js";
-import { noteAt, type TidyResult } from "../../model/edit-result.js";
-import { foldName } from "../../model/fold-name.js";
-import { type HolderId, holderKey } from "../../model/holder.js";
-import { accessOf, storedFor } from "../../model/live-state.js";
-import { isInTable, type Place } from "../../model/place.js";
-import { plainAccess } from "../../model/plan.js";
-import { quoted } from "../../model/words.js";
-import { doubtOf, isDisputed } from "../../resolve/lock-messages.js";
-import { match } from "../../resolve/match.js";
-import { meantId, type NameStates } from "../../resolve/name-states.js";
-import type { NameUse } from "../../resolve/name-uses.js";
-import type { Reading } from "./write-edits.js";
+
+import type { NameEdit } from "../edit/name-edits.js";
+import { keyOf, type Spelling } from "../manifest/lock.js";
+import { isNothing, type Surplus, surplus } from "../model/access.js";
+import type { Catalog } from "../model/catalog.js";
+import { entryOf, groupBy } from "../model/collections.js";
+import { desiredAccess, type Grant } from "../model/desired-state.js";
+import { noteAt, type TidyResult } from "../model/edit-result.js";
+import { foldName } from "../model/fold-name.js";
+import { type HolderId, holderKey } from "../model/holder.js";
+import { accessOf, storedFor } from "../model/live-state.js";
+import { isInTable, type Place } from "../model/place.js";
+import { plainAccess } from "../model/plan.js";
+import { quoted } from "../model/words.js";
+import { doubtOf, isDisputed } from "../resolve/lock-messages.js";
+import { match } from "../resolve/match.js";
+import { meantId, type NameStates } from "../resolve/name-states.js";
+import type { NameUse } from "../resolve/name-uses.js";
+import type { Workspace } from "../resolve/workspace.js";
+import { statesOf } from "./proposal.js";
 
 export interface TidiedNames extends Pick<TidyResult, "edits" | "left"> {
   changes: NameEdit[];
@@ -40,37 +42,48 @@ interface Lack extends Surplus {
   grant: Grant;
 }
 
+interface NameRequest {
+  accept: readonly string[];
+  /** The lock's lines on which the two sides of a merge differ. */
+  conflicts: ReadonlySet<string>;
+  /** False for a use that this run leaves out. It still has a say in what the lock records. */
+  isEditable(use: NameUse): boolean;
+}
+
 export function tidyNames(
   uses: readonly NameUse[],
-  read: Reading,
-  states: NameStates,
-  accept: readonly string[],
+  read: Workspace,
+  { accept, conflicts, isEditable }: NameRequest,
 ): TidiedNames {
-  const disputed = uses.filter(({ state }) => "newcomers" in state);
-  const names = [...groupBy(disputed, (use) => lineKey(use)).values()] as Name[];
+  const states = statesOf(read);
+  const found = [
+    ...groupBy(
+      uses.filter(({ state }) => "newcomers" in state),
+      (use) => lineKey(use),
+    ).values(),
+  ] as Name[];
   const spellingFor = ([use]: Name): Spelling => newSpelling(use, states.catalog(use.subject, use.dimension));
-  const asked = accept.map((text) => {
-    const byOldName = names.filter(([{ reference }]) => isSpelt(reference, text));
-    return byOldName.length > 0
-      ? byOldName
-      : names.filter((name) => isRenamed(name) && isSpelt(spellingFor(name), text));
-  });
-  const accepted = new Set(asked.flat());
-  const lacks = lacksOf(read);
+  const lacks = found.length > 0 ? lacksOf(read) : new Map<Place, Lack[]>();
   const holdsBack = holdsGrantBack(read, states);
   const gives = (name: Name): boolean => holdsBack(name[0]) || name.some((use) => wouldGive(use, lacks));
+  const asked = accept.map((text) => acceptedAs(text, found, spellingFor, gives));
+  const answers = new Map(asked.flat());
+  const names = found.map((name) => (answers.get(name) === "newcomer" ? (name.map(forNewcomer) as Name) : name));
+  const accepted = new Set(names.filter((_, at) => answers.has(found[at] as Name)));
+  const disputed = names.flat();
 
   /** Why a use stays as it is. */
   const waiting = new Map<NameUse, string>();
   for (const name of names) {
-    const why = accepted.has(name) ? null : whyWait(name, spellingFor(name), gives);
+    const merged = conflicts.has(lineKey(name[0])) ? whyMergeWaits(name[0]) : null;
+    const why = accepted.has(name) ? null : (merged ?? whyWait(name, spellingFor(name), gives));
     for (const use of name) {
       const own = why ?? (accepted.has(name) ? null : whyExemptionWaits(use, spellingFor(name), lacks));
       if (own) waiting.set(use, own);
     }
   }
   const stays = (use: NameUse): boolean =>
-    waiting.has(use) || (isInTable(use.reference) && use.state.state !== "taken");
+    waiting.has(use) || ((isInTable(use.reference) || !isEditable(use)) && use.state.state !== "taken");
   holdClashes(names.filter(isRenamed), disputed, spellingFor, stays, waiting);
 
   const result: TidiedNames = {
@@ -83,17 +96,48 @@ export function tidyNames(
   };
   const settled = new Set<string>();
   for (const name of names) {
-    for (const use of name) {
+    for (const use of name.filter(isEditable)) {
       const why = waiting.get(use);
       if (why) result.left.push(noteAt("needs-accept", use.reference, why));
       else
-        for (const spelling of carryOut(use, spellingFor(name), read, states, result))
+        for (const spelling of carryOut(use, spellingFor([use]), read, states, result))
           settled.add(lineKey(use, spelling));
     }
   }
   for (const use of disputed.filter(stays)) settled.delete(lineKey(use));
   const strays = accept.filter((_, at) => asked[at]?.length === 0);
   return { ...result, strays, settled: (use) => settled.has(lineKey(use)) };
+}
+
+/**
+ * What `--accept TEXT` says. A renamed one's new name or its id follows the rename. The name as the manifests have it means
+ * whoever has it today, except for a value or a dimension whose rename is what waits to be accepted.
+ */
+function acceptedAs(
+  text: string,
+  names: readonly Name[],
+  spellingFor: (name: Name) => Spelling,
+  gives: (name: Name) => boolean,
+): [Name, "rename" | "newcomer"][] {
+  const id = Number(/^id:\s*(\d+)$/.exec(text)?.[1]);
+  const newcomersOf = ([{ state }]: Name): number[] => ("newcomers" in state ? state.newcomers : []);
+  const byOldName = names.filter(([{ reference }]) => isSpelt(reference, text));
+  if (byOldName.length > 0) {
+    const isHolder = ([{ subject }]: Name): boolean => subject === "user" || subject === "group";
+    const isReused = (name: Name): boolean =>
+      newcomersOf(name).length === 1 && spoken(spellingFor(name)) !== spoken(name[0].reference);
+    return byOldName.map((name) => [name, isReused(name) && (isHolder(name) || !gives(name)) ? "newcomer" : "rename"]);
+  }
+  const renamed = names.filter(
+    (name) => isRenamed(name) && (isSpelt(spellingFor(name), text) || meantId(name[0].state) === id),
+  );
+  if (renamed.length > 0) return renamed.map((name) => [name, "rename"]);
+  return names.filter((name) => newcomersOf(name).join() === String(id)).map((name) => [name, "newcomer"]);
+}
+
+/** Where the name restricts or is ignored, it goes on to cover its old owner too. */
+function forNewcomer(use: NameUse): NameUse {
+  return use.state.state === "renamed" && !protects(use) ? { ...use, state: { ...use.state, state: "taken" } } : use;
 }
 
 function lineKey({ subject, dimension, reference }: NameUse, spelling: Spelling = reference): string {
@@ -132,7 +176,7 @@ function newSpelling({ reference, state, subject }: NameUse, catalog: Catalog, n
     : { ...spelling, id: entry.id };
 }
 
-function lacksOf({ desired, snapshot }: Reading): Map<Place, Lack[]> {
+function lacksOf({ desired, snapshot }: Workspace): Map<Place, Lack[]> {
   const lacks = new Map<Place, Lack[]>();
   for (const { dimension, holders } of desired) {
     for (const holder of holders.values()) {
@@ -163,7 +207,7 @@ function wouldGive({ owner, role, subject, state, under }: NameUse, lacks: Reado
 }
 
 /** Whether a grant that stands elsewhere waits for a name, as one that would inherit what only the lock keeps. */
-function holdsGrantBack({ desired }: Reading, states: NameStates): (use: NameUse) => boolean {
+function holdsGrantBack({ desired }: Workspace, states: NameStates): (use: NameUse) => boolean {
   const reasons = new Set<string | undefined>();
   for (const { withheld, holders } of desired) {
     for (const { what, holder, access, reason } of withheld) {
@@ -181,8 +225,18 @@ function protects({ role }: NameUse): boolean {
   return role === "restricts" || role === "ignores";
 }
 
-function toAccept({ reference }: NameUse): string {
-  return `run dimsync tidy --accept ${quoted(spoken(reference))}`;
+/** Where another has a renamed one's name, only an id is sure to say which of the two is meant. */
+function toAccept({ reference, state }: NameUse): string {
+  if (state.state !== "renamed" || state.newcomers.length === 0)
+    return `run dimsync tidy --accept ${quoted(spoken(reference))}`;
+  const newcomer =
+    state.newcomers.length === 1 ? `. For the one that has the name now, accept id:${state.newcomers[0]}` : "";
+  return `run dimsync tidy --accept id:${state.locked}${newcomer}`;
+}
+
+function whyMergeWaits(use: NameUse): string {
+  const differs = `The two sides of the merge give the ${use.subject} ${quoted(spoken(use.reference))} different ids`;
+  return `${differs}, so it keeps the earlier one for now. To ${use.state.state === "renamed" ? "follow that one's rename" : "let it mean whoever has it today"}, ${toAccept(use)}.`;
 }
 
 function renaming({ subject, reference }: NameUse, spelling: Spelling): string {
@@ -242,7 +296,7 @@ function holdClashes(
 function carryOut(
   use: NameUse,
   spelling: Spelling,
-  read: Reading,
+  read: Workspace,
   states: NameStates,
   result: TidiedNames,
 ): Spelling[] {

@@ -1,25 +1,27 @@
 /** Writes the live access of some holders into the manifests of one dimension. */
-import { accessKey, referenceTo } from "../manifest/describe-live.js";
+
+import { valueAt } from "../edit/draft.js";
+import { addGrant } from "../edit/grant-edits.js";
+import {
+  type EditedDimension,
+  type GrantTerms,
+  grantDraft,
+  type Listed,
+  listedGrants,
+  rewriteGrants,
+} from "../edit/rewrite-grants.js";
+import { accessKey } from "../manifest/describe-live.js";
 import type { DimensionEntry } from "../manifest/manifest.js";
 import { type Access, isNothing, surplus } from "../model/access.js";
 import { accessWords } from "../model/access-words.js";
 import { groupBy } from "../model/collections.js";
-import type { Grant } from "../model/desired-state.js";
+import type { DesiredDimension, Grant } from "../model/desired-state.js";
 import { type AdoptResult, noteAt } from "../model/edit-result.js";
 import { type Holder, holderKey, holderLabel } from "../model/holder.js";
 import { byName, label } from "../model/named.js";
 import { type Adoption, adoptionOf } from "./adoption.js";
-import { keysDraft, literal, valueAt } from "./draft.js";
-import { addGrant, addReferences, setGrantKey } from "./grant-edits.js";
-import {
-  type EditedDimension,
-  type GrantTerms,
-  type Listed,
-  listedGrants,
-  rewriteGrants,
-  writeScope,
-  writeTerms,
-} from "./rewrite-grants.js";
+import type { NewGrant } from "./homes.js";
+import type { ExpectedChange, Proposal } from "./proposal.js";
 
 export interface Drifted {
   holder: Holder;
@@ -27,13 +29,13 @@ export interface Drifted {
 }
 
 interface Adopting extends EditedDimension {
+  desired: DesiredDimension;
   terms: GrantTerms;
+  /** The entry for a new grant. */
+  home(grant: NewGrant): DimensionEntry | undefined;
 }
 
-export interface Adopted extends Pick<AdoptResult, "edits" | "left"> {
-  /** Those whose grants will still differ from their access. */
-  unfinished: Holder[];
-}
+type Adopted = Pick<AdoptResult, "edits" | "left"> & Pick<Proposal, "expected">;
 
 type Decided = Drifted & Adoption;
 
@@ -52,12 +54,15 @@ export function adoptDimension(drifted: readonly Drifted[], adopting: Adopting):
     Array.from(rewrites, ([grant, { access, renewed }]) => ({ holder, grant, access, terms: renewed ? terms : null })),
   );
   rewriteGrants(rewrites, adopting);
-  const main = entries.reduce((most, entry) => (entry.grants.length > most.grants.length ? entry : most));
-  addGrants(main, decided, adopting);
+  const added = addGrants(decided, adopting);
+  const expected = decided.map(({ holder, live, rows, lapsed, approved }): ExpectedChange => {
+    const finished = rows.length + lapsed.length + approved.length === 0;
+    return { dimension: desired.dimension.id, holder, may: "gain or lose", ...(finished && { granted: live }) };
+  });
   return {
-    edits: decided.flatMap((one) => editNotes(one, main, adopting)),
+    edits: [...decided.flatMap((one) => rewriteNotes(one, adopting)), ...added],
     left: decided.flatMap((one) => leftNotes(one, adopting)),
-    unfinished: decided.filter(({ rows, lapsed }) => rows.length + lapsed.length > 0).map(({ holder }) => holder),
+    expected,
   };
 }
 
@@ -72,25 +77,18 @@ function canGrow(listed: Listed | undefined, rewritten: boolean, { drafts }: Ado
 }
 
 /** Each group gets a grant of its own, and users who gain the same share one. */
-function addGrants(entry: DimensionEntry, decided: readonly Decided[], adopting: Adopting): void {
-  const { drafts, directory, terms } = adopting;
+function addGrants(decided: readonly Decided[], adopting: Adopting): AdoptResult["edits"] {
   const gaining = decided.filter(({ addition }) => addition);
   const alike = groupBy(gaining, ({ holder, addition }) => (holder.kind === "group" ? holder.id : accessKey(addition)));
-  for (const same of alike.values()) {
-    const [first] = same;
-    if (!first?.addition) continue;
-    const { kind } = first.holder;
-    const grant = keysDraft({});
-    addReferences(
-      grant,
-      `${kind}s`,
-      same.map(({ holder }) => referenceTo(directory[kind], holder.id)),
+  return [...alike.values()].flatMap((same) => {
+    const [access, holders] = [same[0]?.addition, same.map(({ holder }) => holder)];
+    const entry = access && adopting.home({ holders, values: access.values });
+    if (!access || !entry) return [];
+    addGrant(adopting.drafts.of(entry), grantDraft(holders, access, adopting.terms, adopting));
+    return same.map((one) =>
+      noteAt("added", entry.place, `Added ${subject(one, adopting)}: ${words(access, adopting)}`),
     );
-    writeScope(grant, first.addition, adopting);
-    if (first.addition.edit) setGrantKey(grant, "edit", literal("true"));
-    writeTerms(grant, terms);
-    addGrant(drafts.of(entry), grant);
-  }
+  });
 }
 
 function words(access: Access, { directory, desired }: Adopting): string {
@@ -102,9 +100,9 @@ function subject({ holder }: Drifted, { desired }: Adopting): string {
   return `${holderLabel(holder)} on ${label(desired.dimension)}`;
 }
 
-function editNotes(decided: Decided, main: DimensionEntry, adopting: Adopting): AdoptResult["edits"] {
+function rewriteNotes(decided: Decided, adopting: Adopting): AdoptResult["edits"] {
   const who = subject(decided, adopting);
-  const notes = [...decided.rewrites].map(([grant, { access }]): AdoptResult["edits"][number] => {
+  return [...decided.rewrites].map(([grant, { access }]): AdoptResult["edits"][number] => {
     const was = words(grant, adopting);
     if (!access) return noteAt("removed", grant.place, `Removed ${who}: ${was}`);
     if (grant.expired) return noteAt("extended", grant.place, `Extended ${who} to ${adopting.terms.expires}: ${was}`);
@@ -113,8 +111,6 @@ function editNotes(decided: Decided, main: DimensionEntry, adopting: Adopting): 
       ? noteAt("narrowed", grant.place, `Narrowed ${message}`)
       : noteAt("added", grant.place, `Changed ${message}`);
   });
-  const { addition } = decided;
-  return addition ? [...notes, noteAt("added", main.place, `Added ${who}: ${words(addition, adopting)}`)] : notes;
 }
 
 function leftNotes(decided: Decided, adopting: Adopting): AdoptResult["left"] {
@@ -124,5 +120,11 @@ function leftNotes(decided: Decided, adopting: Adopting): AdoptResult["left"] {
     noteAt("table-row", place, `Change or delete this row: in the portal, ${who} has ${has}.`),
   );
   const ended = `The grant to ${who} has expired, and apply takes its access away. To keep that, add --expires DATE.`;
-  return [...rows, ...decided.lapsed.map(({ place }) => noteAt("expired", place, ended))];
+  const approved = decided.approved.map((grant) => {
+    const both = `The grant to ${who} gives ${words(grant, adopting)}, and the portal has ${has}. A holder cannot have both`;
+    const advice =
+      "To keep the portal's access, delete this grant and adopt again. To keep the grant, run dimsync apply.";
+    return noteAt("cannot-adopt", grant.place, `${both}, and adopting would replace what was approved. ${advice}`);
+  });
+  return [...rows, ...approved, ...decided.lapsed.map(({ place }) => noteAt("expired", place, ended))];
 }

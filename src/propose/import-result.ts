@@ -1,44 +1,49 @@
 /** What an `import` tells of the files and of the portal. */
 
-import { isHolderGone, isValueGone } from "../../model/directory.js";
-import { holderKey } from "../../model/holder.js";
-import type { ImportResult } from "../../model/import-result.js";
-import { accessOf, dormantRows, type Holding, holdingsOn } from "../../model/live-state.js";
-import { byName, type Named } from "../../model/named.js";
-import type { Snapshot } from "../../model/snapshot.js";
-import type { NewFile } from "./import-new.js";
-import type { ImportedOver } from "./import-over.js";
+import type { DesiredState } from "../model/desired-state.js";
+import { isHolderGone, isValueGone } from "../model/directory.js";
+import type { EditedFile } from "../model/edit-result.js";
+import { holderKey } from "../model/holder.js";
+import type { ImportResult } from "../model/import-result.js";
+import { accessOf, dormantRows, type Holding, holdingsOn } from "../model/live-state.js";
+import { byName, type Named } from "../model/named.js";
+import { isInTable, type Source } from "../model/place.js";
+import type { Snapshot } from "../model/snapshot.js";
+import type { NewManifest } from "./import.js";
 
 /** From this many users with a grant of their own, a user map may be what gives them. */
 const MANY_USERS = 10;
 
 /** One for each dimension. A table counts as one grant. */
-export function importedFiles(made: readonly NewFile[], over: ImportedOver | null): ImportResult["files"] {
-  const fresh = made.map(({ file, dimension, written, table, tableFile }) => {
+export function importedFiles(
+  made: readonly NewManifest[],
+  kept: DesiredState,
+  written: readonly EditedFile[],
+): ImportResult["files"] {
+  const fresh = made.map(({ file, dimension, written, table }) => {
     const named = written.grants.reduce((count, { groups, users }) => count + groups.length + users.length, 0);
     const [grants, holders] = [written.grants.length + (table ? 1 : 0), named + (table?.users.size ?? 0)];
-    return { file, dimension, grants, holders, ...(table && { table: tableFile }) };
+    return { file, dimension, grants, holders, ...(table && { table: table.file }) };
   });
-  const kept = (over?.after.desired ?? []).map(({ dimension, place: { source }, holders }) => {
-    const table = over?.tables.get(dimension.id);
-    const listed = [...holders.values()].filter(({ kind, id }) => kind !== "user" || !table?.users.has(id));
-    const places = listed.flatMap(({ grants }) => grants.map(({ place }) => place.source.table?.namedAt ?? place));
-    const unchanged = !over?.edits.some(({ file }) => file === source.file);
+  const isWritten = ({ file }: Source): boolean => written.some((each) => each.file === file);
+  const edited = kept.map(({ dimension, place: { source }, holders }) => {
+    const places = [...holders.values()].flatMap(({ grants }) => grants.map(({ place }) => place));
+    const table = places.find((place) => isInTable(place) && isWritten(place.source))?.source.file;
     return {
       file: source.file,
       dimension,
-      grants: new Set(places).size + (table ? 1 : 0),
+      grants: new Set(places.map((place) => place.source.table?.namedAt ?? place)).size,
       holders: holders.size,
-      ...(table && { table: table.file }),
-      ...(unchanged && { unchanged }),
+      ...(table && { table }),
+      ...(!isWritten(source) && { unchanged: true as const }),
     };
   });
-  return [...fresh, ...kept].sort((a, b) => byName(a.dimension, b.dimension));
+  return [...fresh, ...edited].sort((a, b) => byName(a.dimension, b.dimension));
 }
 
 export function observations(
   dimensions: Named[],
-  made: readonly NewFile[],
+  fresh: readonly Named[],
   { directory, live }: Snapshot,
 ): Pick<ImportResult, "dormantRows" | "refusedLists" | "manyUsers" | "userMaps" | "deleted"> {
   const imported = ({ id }: Named): Holding[] =>
@@ -54,7 +59,6 @@ export function observations(
     return { dimension, users: holdings.filter(({ kind, mapping }) => kind === "user" && mapping).length };
   };
   const isMapped = ({ id }: Named): boolean => directory.dimension.get(id)?.userMap === true;
-  const fresh = made.map(({ dimension }) => dimension);
   const deleted = fresh.flatMap((dimension) =>
     imported(dimension).flatMap((holding) => {
       const access = accessOf(holding);

@@ -5,10 +5,12 @@
  * grant that the holder has to itself, or else into a new one: a reason or an expiry never comes to cover more than
  * it was written for.
  */
+
+import type { GrantTerms } from "../edit/rewrite-grants.js";
 import { type Access, isNothing, NO_VALUES, sameAccess, sumAccess, surplus } from "../model/access.js";
+import { attribute, withoutExpired } from "../model/attribute.js";
 import { desiredAccess, type Grant } from "../model/desired-state.js";
 import { isInTable } from "../model/place.js";
-import type { GrantTerms } from "./rewrite-grants.js";
 
 interface Rewrite {
   /** Null takes the holder out of the grant. */
@@ -25,6 +27,8 @@ export interface Adoption {
   rows: Grant[];
   /** Expired grants whose access is still live, and was not taken in. */
   lapsed: Grant[];
+  /** Grants with another scope than the live access. Rewriting them would lose what was approved, so nothing is. */
+  approved: Grant[];
 }
 
 /** `canGrow` says whether more may be written into a grant, given whether it is rewritten anyway. */
@@ -36,20 +40,22 @@ export function adoptionOf(
 ): Adoption {
   const active = grants.filter((grant) => !grant.expired);
   const expired = grants.filter((grant) => grant.expired);
-  const target = terms.expires === null ? withoutExpired(live, desiredAccess(grants), expired) : live;
+  const target = terms.expires === null ? stillWanted(live, grants) : live;
   const lapsed = sameAccess(live, target) ? [] : expired;
   const tooWide = active.filter((grant) => !sameAccess(narrowed(grant, target, active), grant));
   const rows = tooWide.filter(({ place }) => isInTable(place));
   const rewrites = new Map<Grant, Rewrite>();
+  const approved = tooWide.filter((grant) => !isInTable(grant.place) && wouldReplace(grant, target, terms));
+  const adoption = { rewrites, addition: null, rows, lapsed, approved };
   // Beside the values that a table lists, `inherited` would be an error.
-  if (target?.scope === "inherited" && rows.length > 0) return { rewrites, addition: null, rows, lapsed };
+  if (approved.length > 0 || (target?.scope === "inherited" && rows.length > 0)) return adoption;
 
   const written = active.filter(({ place }) => !isInTable(place));
   for (const grant of written.filter((each) => tooWide.includes(each))) {
     const access = narrowed(grant, target, active);
     rewrites.set(grant, { access, renewed: !isNothing(surplus(access, grant)) });
   }
-  if (!target) return { rewrites, addition: null, rows, lapsed };
+  if (!target) return adoption;
 
   const now = (grant: Grant): Access | null => (rewrites.get(grant) ?? { access: grant.expired ? null : grant }).access;
   const total = (without?: Grant): Access | null =>
@@ -84,21 +90,28 @@ export function adoptionOf(
     const others = sumAccess([total(grant) ?? [], addition ?? []].flat());
     if (isNothing(surplus(access, others))) rewrites.set(grant, { access: null, renewed: false });
   }
-  return { rewrites, addition, rows, lapsed };
+  return { ...adoption, addition };
 }
 
-/** Live access without the part that only expired grants give. */
-function withoutExpired(live: Access | null, declared: Access | null, expired: readonly Grant[]): Access | null {
-  if (!live || expired.length === 0) return live;
-  const edit = live.edit && (declared?.edit === true || !expired.some((grant) => grant.edit));
-  const scopeExpired = expired.some(({ scope }) => scope === live.scope);
-  if (live.scope !== "specific") {
-    if (!scopeExpired || !surplus(live, declared).scope) return { ...live, edit };
-    return declared && { ...declared, edit };
-  }
-  const ended = new Set(surplus(live, declared).values.filter((id) => expired.some(({ values }) => values.has(id))));
-  const values = new Set([...live.values].filter((id) => !ended.has(id)));
-  return !declared && scopeExpired && values.size === 0 && !edit ? null : { scope: "specific", edit, values };
+/** Live access without the part that only expired grants explain. */
+function stillWanted(live: Access | null, grants: readonly Grant[]): Access | null {
+  if (!live) return null;
+  const rest = withoutExpired(live, grants);
+  if (attribute(live, grants).scope.status !== "expired") return rest;
+  const declared = desiredAccess(grants);
+  // An expired `all` or `inherited` hides whatever the running grants give.
+  if (live.scope !== "specific" && declared) return { ...declared, edit: rest.edit };
+  return declared || rest.edit || rest.values.size > 0 ? rest : null;
+}
+
+/**
+ * Listed and inherited values do not compare, so a grant that is turned from one into the other gives something new. Its
+ * reason and its end were not written for that, and a permanent grant must not become a temporary one.
+ */
+function wouldReplace(grant: Grant, target: Access | null, terms: GrantTerms): boolean {
+  const gives = surplus(target && { ...target, edit: false }, grant);
+  const turned = target !== null && target.scope !== "all" && target.scope !== grant.scope && !isNothing(gives);
+  return turned && (grant.reason !== null || grant.expires !== null || terms.expires !== null);
 }
 
 /** A grant cut down to the target, or given its scope where the two do not compare. */

@@ -1,20 +1,23 @@
 /** The grants that `tidy` takes holders out of: ended ones, those of disabled users, and those that repeat a table. */
 
-import type { GrantRewrite } from "../../edit/rewrite-grants.js";
-import { isNothing, NO_VALUES, sameAccess, surplus } from "../../model/access.js";
-import { type DesiredDimension, type DesiredHolder, desiredAccess, type Grant } from "../../model/desired-state.js";
-import { holderOf } from "../../model/directory.js";
-import { noteAt, type TidyResult } from "../../model/edit-result.js";
-import { holderKey, holderLabel } from "../../model/holder.js";
-import { accessOf, dormantRows, storedFor } from "../../model/live-state.js";
-import { label } from "../../model/named.js";
-import { isInTable, type Place } from "../../model/place.js";
-import type { Snapshot } from "../../model/snapshot.js";
-import { counted, dayOf, shortTime } from "../../model/words.js";
-import { repeatsOf } from "../../resolve/repeats.js";
+import type { GrantRewrite } from "../edit/rewrite-grants.js";
+import { isNothing, NO_VALUES, sameAccess, surplus } from "../model/access.js";
+import { attribute, piecesOf } from "../model/attribute.js";
+import { type DesiredDimension, type DesiredHolder, desiredAccess, type Grant } from "../model/desired-state.js";
+import { holderOf } from "../model/directory.js";
+import { noteAt, type TidyResult } from "../model/edit-result.js";
+import { holderKey, holderLabel } from "../model/holder.js";
+import { accessOf, dormantRows, storedFor } from "../model/live-state.js";
+import { label } from "../model/named.js";
+import { isInTable, type Place } from "../model/place.js";
+import type { Snapshot } from "../model/snapshot.js";
+import { counted, dayOf, shortTime } from "../model/words.js";
+import { repeatsOf } from "../resolve/repeats.js";
+import type { ExpectedChange } from "./proposal.js";
 
 export interface TidiedGrants extends Pick<TidyResult, "edits" | "left"> {
   rewrites: GrantRewrite[];
+  expected: ExpectedChange[];
 }
 
 interface Tidying {
@@ -27,7 +30,8 @@ interface Tidying {
 
 export function tidyGrants(desired: DesiredDimension, tidying: Tidying): TidiedGrants {
   const { snapshot } = tidying;
-  const result: TidiedGrants = { rewrites: [], edits: [], left: [] };
+  const result: TidiedGrants = { rewrites: [], expected: [], edits: [], left: [] };
+  const dimension = desired.dimension.id;
   const who = (holder: GrantRewrite["holder"]): string =>
     `${holderLabel(holderOf(snapshot.directory, holder))} on ${label(desired.dimension)}`;
   const drop = (holder: DesiredHolder, grant: Grant, kind: "expired" | "disabled", what: string): void => {
@@ -41,6 +45,7 @@ export function tidyGrants(desired: DesiredDimension, tidying: Tidying): TidiedG
 
   for (const holder of desired.holders.values()) {
     const disabled = tidying.disabled && isDisabled(holder, snapshot);
+    if (disabled) result.expected.push({ dimension, holder, may: "lose" });
     // Under `listed`, a holder that no grant names keeps its access.
     const mustExpire =
       desired.ownership.manage === "listed" && storedFor(snapshot.live, { holder, ...desired }).mapping;
@@ -69,6 +74,14 @@ export function tidyGrants(desired: DesiredDimension, tidying: Tidying): TidiedG
     const repeated = new Set(values);
     const kept = grant.scope === "specific" ? new Set([...grant.values].filter((id) => !repeated.has(id))) : NO_VALUES;
     result.rewrites.push({ holder, grant, access: whole ? null : { ...grant, values: kept }, terms: null });
+    // The access now ends with the table's row.
+    if (ends !== null)
+      result.expected.push({
+        dimension,
+        holder,
+        may: "lose",
+        granted: desiredAccess(desired.holders.get(holderKey(holder))?.grants ?? []),
+      });
     const what = whole ? "the grant to" : `${counted(values.length, "value")} of`;
     const end = ends === null ? "" : `, in a row that ends at ${shortTime(ends)}`;
     result.edits.push(
@@ -78,7 +91,7 @@ export function tidyGrants(desired: DesiredDimension, tidying: Tidying): TidiedG
   return result;
 }
 
-export function isDisabled({ kind, id }: GrantRewrite["holder"], { directory }: Snapshot): boolean {
+function isDisabled({ kind, id }: GrantRewrite["holder"], { directory }: Snapshot): boolean {
   return kind === "user" && directory.user.get(id)?.disabled === true;
 }
 
@@ -99,5 +112,5 @@ function hasEnded(
     return sameAccess(live, null) && dormantRows(stored).length === 0;
   const extra = surplus(live, granted);
   if (unsure.has(grant.place)) return isNothing(extra);
-  return extra.scope !== grant.scope && !(extra.edit && grant.edit) && !extra.values.some((id) => grant.values.has(id));
+  return !piecesOf(attribute(live, holder.grants), extra).some(({ grants }) => grants.includes(grant));
 }
