@@ -1,83 +1,180 @@
 /** Each of the portal's own answers costs a request, so it is asked about those people whose answers tell most. */
-import { groupBy, memoize } from "../model/collections.js";
-import { mayBeAbove } from "../model/hierarchy.js";
+
+import { groupBy } from "../model/collections.js";
+import { type Level, valuesWithSource } from "../model/hierarchy.js";
+import { canLearn, type InheritedFrom, inheritedFrom, inherits, isTelling, NO_PARENT } from "./parent-evidence.js";
 import { NONE, setKey, type ValueSet } from "./value-set.js";
-import { allGranted, grantedOn, hasScope, isGrantedOn, type Viewer } from "./viewers.js";
+import { grantedOn, grantedValues, type Viewer } from "./viewers.js";
 import type { WhoSeesWhat } from "./who-sees-what.js";
 
 /** For each of these purposes: more would rarely tell more. */
 const MOST_FOR_READING = 2;
+const MOST_FOR_PARENT_DIMENSION = 6;
 const MOST_FOR_UNEXPLAINED = 8;
 /** Those eight are chosen from this many viewers, sorted into kinds, of which this many are compared. */
 const MOST_OUTLINED = 5000;
 const MOST_COMPARED = 200;
 
-/** The people to check the model on, the most telling first. */
-export function peopleToSample(access: WhoSeesWhat): number[] {
-  const { user: users } = access.snapshot.directory;
-  const candidates = new Map<Viewer, number>();
-  for (const user of access.people()) {
-    const viewer = access.person(user);
-    // Where users are not listed, anyone may be an Admin, but for those whom dimension/access names.
-    const ordinary = users.refusal === null || users.get(user)?.ordinary;
-    if (ordinary && !viewer.exempt && access.isActive(user) && !candidates.has(viewer)) candidates.set(viewer, user);
+/**
+ * The people whose answers check what the portal's lists tell, and show what they leave out, the most telling first.
+ * Each purpose gets a turn, so that a short part of the list serves them all.
+ */
+export function peopleToCheck(access: WhoSeesWhat): number[] {
+  const { directory, hierarchy } = access.snapshot;
+  const askable = askablePeople(access);
+  const viewers = [...askable.keys()];
+  const lists = access.dimensions.map((id) => {
+    const level = hierarchy.levels.get(id);
+    const told = valuesWithSource(level, "told");
+    if (told.length === 0) {
+      return typeof directory.dimension.get(id)?.parent === "number" ? [] : showingParentDimension(access, id, viewers);
+    }
+    const open = { values: access.index(id).setOf(told), candidates: access.every(level?.parent as number) };
+    const widestFirst = heirsOn(access, id, viewers).filter(isExact).reverse();
+    const { chosen } = splitting(widestFirst, [open]);
+    return (chosen.length > 0 ? chosen : widestFirst.slice(0, 1)).map(({ viewer }) => viewer);
+  });
+  lists.push(spanningDimensions(access, viewers));
+  const longest = Math.max(...lists.map(({ length }) => length));
+  const turns = Array.from({ length: longest }, (_, at) => lists.flatMap((list) => list[at] ?? []));
+  return [...new Set(turns.flat())].map((viewer) => askable.get(viewer) as number);
+}
+
+/**
+ * The people to ask next, to learn the parents on some dimensions. What one round shows of a dimension tells what
+ * people inherit from on the next one down, so call this again until it gives nobody.
+ */
+export function peopleToLearnFrom(access: WhoSeesWhat, dimensions: readonly number[]): number[] {
+  const { hierarchy, answers } = access.snapshot;
+  const askable = askablePeople(access);
+  const viewers = [...askable.keys()];
+  const asked = new Set(Array.from(answers.keys(), access.person));
+  const [exact, inexact]: [Viewer[], Viewer[]] = [[], []];
+  for (const id of dimensions.filter((each) => canLearn(access, each))) {
+    exact.push(...showingHowGroupsInherit(access, id, viewers).filter((viewer) => !asked.has(viewer)));
+    const open = hierarchy.unexplained.get(id) === "other" ? [] : openQuestions(access, id);
+    if (open.length === 0) continue;
+    const heirs = heirsOn(access, id, viewers, asked);
+    exact.push(...splitting(heirs.filter(isExact), open).chosen.map(({ viewer }) => viewer));
+    const mayHelp = heirs.filter((heir) => !isExact(heir) && open.some((question) => maySplit(heir, question)));
+    // These often tell nothing, so the dimension as a whole gets about two answers for each parent.
+    const parents = access.index(access.parentOf(id) as number).valuesIn(access.every(access.parentOf(id) as number));
+    const spent = [...asked].filter((viewer) => inherits(viewer, id)).length;
+    const left = Math.max(0, 2 * parents.length + MOST_FOR_UNEXPLAINED - spent);
+    inexact.push(...mayHelp.slice(0, left).map(({ viewer }) => viewer));
   }
-  const viewers = [...candidates.keys()];
-  const known = access.dimensions.filter((id) => access.snapshot.hierarchy.levels.get(id)?.source);
-  const inheriting = known.map((id) => ({
-    id,
-    viewers: viewers.filter((viewer) => hasScope(viewer, id, "inherited") && !hasScope(viewer, id, "all")),
-  }));
-  const lists = [
-    inheriting.flatMap(({ id, viewers }) => tellingReadingsApart(access, id, viewers)).slice(0, MOST_FOR_READING),
-    spanningDimensions(access, viewers),
-    ...inheriting.map(({ id, viewers }) => tellingParentsApart(access, id, viewers)),
-  ];
-  // In turns, so that a small allowance serves every purpose.
-  const turns = Array.from({ length: Math.max(...lists.map(({ length }) => length)) }, (_, at) =>
-    lists.toReversed().flatMap((list) => list[at] ?? []),
-  );
-  return [...new Set(turns.flat())].map((viewer) => candidates.get(viewer) as number);
+  return [...new Set(exact.length > 0 ? exact : inexact)].map((viewer) => askable.get(viewer) as number);
+}
+
+/** The values of the parent dimension whose children nobody's answer is sure to tell apart from other values. */
+export function parentsWithoutEvidence(access: WhoSeesWhat, dimension: number): ValueSet {
+  const heirs = heirsOn(access, dimension, [...askablePeople(access).keys()]).filter(isExact);
+  const candidates = access.every(access.parentOf(dimension) as number) | NO_PARENT;
+  const { open } = splitting(heirs, [{ values: access.every(dimension), candidates }]);
+  return open.reduce((set, question) => set | question.candidates, NONE) & ~NO_PARENT;
+}
+
+/** One person for each viewer whose answer can be trusted. */
+function askablePeople(access: WhoSeesWhat): Map<Viewer, number> {
+  const askable = new Map<Viewer, number>();
+  for (const user of access.people()) {
+    if (isTelling(access, user) && !askable.has(access.person(user))) askable.set(access.person(user), user);
+  }
+  return askable;
+}
+
+/** Some values, and the several parents that each of them may still have. */
+interface OpenQuestion {
+  values: ValueSet;
+  candidates: ValueSet;
+}
+
+function openQuestions(access: WhoSeesWhat, dimension: number): OpenQuestion[] {
+  const level = access.snapshot.hierarchy.levels.get(dimension) as Level;
+  const [here, above] = [access.index(dimension), access.index(level.parent as number)];
+  if (level.unsettled) {
+    const open = level.unsettled.filter(({ candidates }) => candidates.length > 1);
+    return open.map(({ values, candidates }) => ({
+      values: here.setOf(values),
+      candidates: above.setOf(candidates.filter((id) => id !== null)) | (candidates.includes(null) ? NO_PARENT : NONE),
+    }));
+  }
+  const values = access.every(dimension) & ~here.setOf(valuesWithSource(level, "told"));
+  return values === NONE ? [] : [{ values, candidates: access.every(level.parent as number) | NO_PARENT }];
+}
+
+/** Someone who inherits on a dimension, and what their answer can be expected to show. */
+interface Heir extends InheritedFrom {
+  viewer: Viewer;
+  /** Their answer holds these whatever they lie under. */
+  granted: ValueSet;
+}
+
+/** One of each kind that has not been asked. Those with few parents come first, and then those with no other grant. */
+function heirsOn(access: WhoSeesWhat, dimension: number, viewers: Viewer[], asked = new Set<Viewer>()): Heir[] {
+  const parent = access.parentOf(dimension) as number;
+  const heirs = viewers
+    .filter((viewer) => inherits(viewer, dimension))
+    .map((viewer) => {
+      const above = access.either((reading) => access.sight(viewer, parent, reading));
+      const { least, most } = inheritedFrom(access, viewer, dimension, parent, above);
+      const granted = grantedValues(viewer, dimension);
+      const doubt = least === most ? [] : Array.from(above.doubt, ([key, set]) => `${key}=${setKey(set)}`);
+      return { viewer, least, most, granted, kind: [[least, most, granted].map(setKey), doubt].join() };
+    });
+  const kinds = [...groupBy(heirs, ({ kind }) => kind).values()];
+  return kinds
+    .flatMap((same) => (same.some(({ viewer }) => asked.has(viewer)) ? [] : same.slice(0, 1)))
+    .map((heir) => ({ ...heir, size: access.index(parent).valuesIn(heir.most).length }))
+    .filter(({ size }) => size > 0)
+    .sort((a, b) => a.size - b.size || Number(a.granted !== NONE) - Number(b.granted !== NONE));
+}
+
+function isExact({ least, most }: Heir): boolean {
+  return least === most;
+}
+
+function maySplit({ least, most, granted }: Heir, { values, candidates }: OpenQuestion): boolean {
+  return (candidates & most) !== NONE && (candidates & ~least) !== NONE && (values & ~granted) !== NONE;
+}
+
+/** Takes each heir whose answer would split some candidates that nobody before them has. */
+function splitting(heirs: readonly Heir[], questions: OpenQuestion[]): { chosen: Heir[]; open: OpenQuestion[] } {
+  let open = questions;
+  const hasSeveral = (set: ValueSet): boolean => (set & (set - 1n)) !== NONE;
+  const chosen = heirs.filter((heir) => {
+    if (!open.some((question) => maySplit(heir, question))) return false;
+    open = open.flatMap((question) => {
+      if (!maySplit(heir, question)) return question;
+      const halves = [question.candidates & heir.most, question.candidates & ~heir.most];
+      return halves.filter(hasSeveral).map((candidates) => ({ ...question, candidates }));
+    });
+    return true;
+  });
+  return { chosen, open };
 }
 
 /** Those who see more if their groups inherit from what their members see. */
-function tellingReadingsApart(access: WhoSeesWhat, dimension: number, inheriting: readonly Viewer[]): Viewer[] {
+function showingHowGroupsInherit(access: WhoSeesWhat, dimension: number, viewers: readonly Viewer[]): Viewer[] {
   const found: Viewer[] = [];
-  for (const viewer of inheriting) {
+  const { groupsInherit, levels } = access.snapshot.hierarchy;
+  if (groupsInherit || !levels.get(dimension)?.source) return found;
+  for (const viewer of viewers.filter((each) => inherits(each, dimension))) {
     const more = access.sight(viewer, dimension, "member").sure & ~access.sight(viewer, dimension, "own").possible;
     if (more !== NONE && found.push(viewer) === MOST_FOR_READING) break;
   }
   return found;
 }
 
-/**
- * A value under the wrong parent shows only to someone who inherits from just one of the two parents. So people are
- * added for as long as they separate parents that nobody before them has.
- */
-function tellingParentsApart(access: WhoSeesWhat, dimension: number, inheriting: readonly Viewer[]): Viewer[] {
-  const parent = access.parentOf(dimension) as number;
-  const bySource = new Map<string, { viewer: Viewer; source: ValueSet; size: number; grants: number }>();
-  for (const viewer of inheriting) {
-    const granted = grantedOn(viewer, dimension);
-    const source = granted.reduce((set, { holder, scope }) => {
-      const from = holder.kind === "group" ? access.group(holder.id) : viewer;
-      return scope === "inherited" ? set | access.sight(from, parent, "own").sure : set;
-    }, NONE);
-    // Other grants would hide what is inherited.
-    const grants = granted.length + grantedOn(viewer, parent).length;
-    if (source === NONE || grants >= (bySource.get(setKey(source))?.grants ?? Infinity)) continue;
-    bySource.set(setKey(source), { viewer, source, size: access.index(parent).valuesIn(source).length, grants });
-  }
-  const every = access.every(parent);
-  const half = access.index(parent).valuesIn(every).length / 2;
-  const evenFirst = [...bySource.values()].sort((a, b) => Math.abs(a.size - half) - Math.abs(b.size - half));
-  let alike = [every];
-  const chosen = evenFirst.filter(({ source }) => {
-    const before = alike.length;
-    alike = alike.flatMap((set) => [set & source, set & ~source]).filter((set) => set !== NONE);
-    return alike.length > before;
-  });
-  return (chosen.length > 0 ? chosen : evenFirst.slice(0, 1)).map(({ viewer }) => viewer);
+/** Someone who inherits values and has nothing on another dimension rules that one out as the parent. */
+function showingParentDimension(access: WhoSeesWhat, dimension: number, viewers: readonly Viewer[]): Viewer[] {
+  const heirs = viewers.filter((viewer) => inherits(viewer, dimension));
+  const others = (viewer: Viewer): number[] =>
+    access.dimensions.filter((id) => id !== dimension && extentOn(viewer, id) !== "nothing");
+  const kinds = [...groupBy(heirs, (viewer) => others(viewer).join()).values()]
+    .map((same) => evenly(same, 2))
+    .sort(([a], [b]) => others(a as Viewer).length - others(b as Viewer).length);
+  return [0, 1].flatMap((turn) => kinds.flatMap((same) => same[turn] ?? [])).slice(0, MOST_FOR_PARENT_DIMENSION);
 }
 
 /**
@@ -128,37 +225,4 @@ function extentOn(viewer: Viewer, dimension: number): "nothing" | "some" | "wide
   const granted = grantedOn(viewer, dimension);
   if (granted.some(({ scope }) => scope !== "specific")) return "wide";
   return granted.some(({ values }) => values !== NONE) ? "some" : "nothing";
-}
-
-/** People who hold the same grants wherever it matters, so that one answer serves them all on these dimensions. */
-export interface InDoubt {
-  users: number[];
-  dimensions: number[];
-}
-
-/** The people whose values on some dimensions only the portal can tell. `value` narrows that to one value. */
-export function peopleInDoubt(access: WhoSeesWhat, dimensions: readonly number[], value?: number): InDoubt[] {
-  const { hierarchy, members, rowsRead } = access.snapshot;
-  const wanted = memoize((id: number) => (value === undefined ? access.every(id) : access.index(id).setOf([value])));
-  const doubtsOf = memoize((viewer: Viewer): { doubted: number[]; likeness: string } => {
-    const doubted = dimensions.filter((id) => {
-      if (!isGrantedOn(viewer, id) && !hierarchy.unexplained.has(id)) return false;
-      const { sure, possible } = access.either((reading) => access.sight(viewer, id, reading));
-      return sure !== possible && (possible & ~sure & wanted(id)) !== NONE;
-    });
-    if (doubted.length === 0) return { doubted, likeness: "" };
-    const anyCounts = [...hierarchy.unexplained.values()].includes("other");
-    const counts = (upper: number): boolean =>
-      anyCounts || doubted.some((id) => id === upper || mayBeAbove(hierarchy, upper, id));
-    const holders = allGranted(viewer).filter(({ dimension }) => counts(dimension));
-    return { doubted, likeness: `${doubted} ${[...new Set(holders.map(({ key }) => key))].sort()}` };
-  });
-  const doubts = (user: number): ReturnType<typeof doubtsOf> => doubtsOf(access.person(user));
-  // With a holder or a row withheld, two people who look alike may not be.
-  const whole = members === "whole" && rowsRead === null;
-  const users = access.people().filter((user) => doubts(user).doubted.length > 0);
-  // The first of a set is asked, and a portal may show nothing for someone who is disabled.
-  users.sort((a, b) => Number(access.isActive(b)) - Number(access.isActive(a)));
-  const sets = groupBy(users, (user) => (whole ? doubts(user).likeness : user));
-  return Array.from(sets.values(), (alike) => ({ users: alike, dimensions: doubts(alike[0] as number).doubted }));
 }

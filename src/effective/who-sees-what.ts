@@ -142,8 +142,11 @@ export class WhoSeesWhat {
     if (above.possible === NONE) return NOTHING_VISIBLE;
     const doubt = Array.from(above.doubt, ([key, set]) => `${key}=${setKey(set)}`);
     return entryOf(this.#passedDown, `${dimension} ${setKey(above.sure)} ${setKey(above.possible)} ${doubt}`, () => {
-      const sure = this.childrenOf(dimension, above.sure);
-      const possible = this.childrenOf(dimension, above.possible) | this.withoutParent(dimension);
+      let [sure, possible] = [this.childrenOf(dimension, above.sure), this.childrenOf(dimension, above.possible)];
+      for (const { values, candidates, mayHaveNone } of this.#unplaced(dimension)) {
+        if ((candidates & above.possible) !== NONE) possible |= values;
+        if (!mayHaveNone && (candidates & ~above.sure) === NONE) sure |= values;
+      }
       if (possible === sure) return exactly(sure);
       const further = Array.from(above.doubt, ([key, set]) => [`${dimension}/${key}`, set] as const);
       return { all: false, sure, possible, doubt: new Map([[String(dimension), above.sure], ...further]) };
@@ -173,6 +176,18 @@ export class WhoSeesWhat {
   readonly #everything = memoize((dimension: number) => exactly(this.every(dimension), true));
   readonly #answers = memoize((_dimension: number) => new Map<ReadonlySet<number>, ValueSet>());
   readonly #inheritedBy = memoize((_viewer: Viewer) => new Map<string, VisibleValues>());
+
+  /** The values with no known parent, by the parents that the portal's answers leave possible. */
+  readonly #unplaced = memoize((dimension: number) => {
+    const { parent, unsettled = [] } = this.snapshot.hierarchy.levels.get(dimension) ?? {};
+    const narrowed = unsettled.map(({ values, candidates }) => ({
+      values: this.index(dimension).setOf(values) & this.withoutParent(dimension),
+      candidates: this.index(parent as number).setOf(candidates.filter((id) => id !== null)),
+      mayHaveNone: candidates.includes(null),
+    }));
+    const rest = narrowed.reduce((left, { values }) => left & ~values, this.withoutParent(dimension));
+    return [...narrowed, { values: rest, candidates: -1n, mayHaveNone: true }];
+  });
 
   /** By parent value. */
   readonly #children = memoize((dimension: number): Map<number, ValueSet> => {

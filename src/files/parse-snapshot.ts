@@ -2,7 +2,7 @@ import { Catalog } from "../model/catalog.js";
 import { entryOf, groupBy, isRecord, jsonIn, memoize } from "../model/collections.js";
 import { type DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
 import type { Directory } from "../model/directory.js";
-import type { Hierarchy } from "../model/hierarchy.js";
+import type { DeclaredLevel, Hierarchy, Level, ParentSource } from "../model/hierarchy.js";
 import { type HolderKey, holderKey } from "../model/holder.js";
 import type { Holding, LiveState } from "../model/live-state.js";
 import { Membership } from "../model/membership.js";
@@ -108,13 +108,26 @@ function liveStateOf(lists: RecordLists): LiveState {
 }
 
 function hierarchyOf(lists: RecordLists, { groupsInherit }: Records["snapshot"]): Hierarchy {
-  const links = groupBy(lists.parent, (link) => link.dimension);
-  const parentsOn = (dimension: number): Map<number, number> =>
-    new Map(links.get(dimension)?.map(({ value, parent }) => [value, parent]));
+  const linksOn = groupBy(lists.parent, (link) => link.dimension);
+  const levels = new Map<number, Level>();
+  const declared = new Map<number, DeclaredLevel>();
+  for (const { dimension, ...level } of lists.level) {
+    // An older snapshot has one source for the whole level.
+    const usual: ParentSource = level.source === "manifest" ? "declared" : "told";
+    const links = (linksOn.get(dimension) ?? []).map((link) => ({ source: usual, ...link }));
+    const parents = new Map(links.map(({ value, parent }) => [value, parent]));
+    const sources = new Map(
+      links.filter(({ source }) => source !== "told").map(({ value, source }) => [value, source]),
+    );
+    levels.set(dimension, { ...level, parents, sources });
+    if (level.parent === null) continue;
+    const own = links.filter(({ source }) => source === "declared");
+    const stated = new Map(own.map(({ value, parent }) => [value, { parent, place: null }]));
+    declared.set(dimension, { parent: level.parent, place: null, parents: stated });
+  }
   return {
-    levels: new Map(
-      lists.level.map(({ dimension, ...level }) => [dimension, { ...level, parents: parentsOn(dimension) }]),
-    ),
+    levels,
+    declared,
     groupsInherit,
     unexplained: new Map(lists.unexplained.map(({ dimension, kind }) => [dimension, kind])),
   };

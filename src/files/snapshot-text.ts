@@ -5,7 +5,7 @@ import { createHash } from "node:crypto";
 import type { Catalog, Entry } from "../model/catalog.js";
 import { ascending, entryOf, memoize } from "../model/collections.js";
 import type { DimensionEntry, GroupEntry, UserEntry } from "../model/directory.js";
-import type { Hierarchy, Level } from "../model/hierarchy.js";
+import type { Hierarchy, Level, ParentSource } from "../model/hierarchy.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import { type Holding, holdingsOn, NOTHING_STORED } from "../model/live-state.js";
 import type { Member } from "../model/membership.js";
@@ -26,10 +26,10 @@ export interface Records {
   missing: { text: string };
   withheld: { list: "dimension" | "group" | "user" | "value"; dimension?: number; reason: string };
   dimension: DimensionEntry;
-  level: Pick<Level, "parent" | "source"> & { dimension: number };
+  level: Pick<Level, "parent" | "source" | "unsettled"> & { dimension: number };
   unexplained: { dimension: number; kind: Unexplained };
   value: Entry & { dimension: number };
-  parent: { dimension: number; value: number; parent: number };
+  parent: { dimension: number; value: number; parent: number; source?: ParentSource };
   group: GroupEntry;
   user: UserEntry;
   member: Member;
@@ -66,13 +66,18 @@ function recordsOf(snapshot: Snapshot): RecordLists {
     missing: snapshot.missing.map((text) => ({ text })),
     withheld: withheldLists(snapshot, dimensions),
     dimension: listed,
-    level: levels.map(([dimension, { parent, source }]) => ({ dimension, parent, source })),
+    level: levels.map(([dimension, { parent, source, unsettled }]) => ({
+      dimension,
+      parent,
+      source,
+      ...(unsettled && { unsettled }),
+    })),
     unexplained: byKey(hierarchy.unexplained).map(([dimension, kind]) => ({ dimension, kind })),
     value: dimensions.flatMap((dimension) =>
       inOrder(directory.values(dimension)).map((value) => ({ dimension, ...value })),
     ),
-    parent: levels.flatMap(([dimension, { parents }]) =>
-      byKey(parents).map(([value, parent]) => ({ dimension, value, parent })),
+    parent: levels.flatMap(([dimension, { parents, sources }]) =>
+      byKey(parents).map(([value, parent]) => ({ dimension, value, parent, source: sources?.get(value) ?? "told" })),
     ),
     group: inOrder(directory.group),
     user: inOrder(directory.user),

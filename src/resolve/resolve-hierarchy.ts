@@ -1,5 +1,5 @@
 import type { HierarchyEntry, Reference } from "../manifest/manifest.js";
-import { dimensionsAbove, type Level } from "../model/hierarchy.js";
+import { type DeclaredLevel, dimensionsAbove, type Level, parentSource } from "../model/hierarchy.js";
 import { label, type Named } from "../model/named.js";
 import { fileAndLine, type Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
@@ -18,8 +18,8 @@ interface Declared {
 }
 
 /**
- * The snapshot with the hierarchy that manifests declare. What the portal tells comes first, so a declaration only
- * fills what that leaves open. It is the same object where there is nothing to add.
+ * The snapshot with the hierarchy that manifests declare, less what the portal's lists contradict. Its levels stay as
+ * they are until the portal's answers have been weighed too. It is the same object where there is nothing to add.
  */
 export function withDeclaredHierarchy(
   snapshot: Snapshot,
@@ -28,61 +28,55 @@ export function withDeclaredHierarchy(
   problems: Problems,
 ): Snapshot {
   const levels = new Map(snapshot.hierarchy.levels);
-  const hierarchy = { ...snapshot.hierarchy, levels };
+  const declared = new Map(snapshot.hierarchy.declared);
   let added = false;
-  for (const declared of declaredLevels(entries, names, problems)) {
-    const { dimension, parent, place } = declared;
-    const told = levels.get(dimension.id);
-    if (parent.id === dimension.id || (!told && dimensionsAbove(hierarchy, parent.id).includes(dimension.id))) {
+  for (const entry of declaredLevels(entries, names, problems)) {
+    const { dimension, parent, place, links } = entry;
+    const known = levels.get(dimension.id);
+    const isLoop = !known && dimensionsAbove({ ...snapshot.hierarchy, levels }, parent.id).includes(dimension.id);
+    // A saved snapshot keeps what was declared in its day, which has no place.
+    const saved = declared.get(dimension.id)?.place === null ? declared.get(dimension.id) : undefined;
+    if (parent.id === dimension.id || isLoop) {
       const message = `${label(dimension)} cannot lie under ${label(parent)}, which lies under it`;
-      problems.error(
-        "bad-hierarchy",
-        place,
-        message,
-        'Check which of the two is the "dimension" and which the "parent".',
-      );
-    } else if (told && told.parent !== parent.id) {
+      const hint = 'Check which of the two is the "dimension" and which the "parent".';
+      problems.error("bad-hierarchy", place, message, hint);
+    } else if (known && known.parent !== parent.id) {
       const actual =
-        told.parent === null ? "no parent" : `the parent ${label(snapshot.directory.dimension.named(told.parent))}`;
+        known.parent === null ? "no parent" : `the parent ${label(snapshot.directory.dimension.named(known.parent))}`;
       const message = `The portal gives ${label(dimension)} ${actual}, so its hierarchy under ${label(parent)} is not used`;
       problems.warn("hierarchy-contradicted", place, message, "Correct the parent, or delete this entry.");
-    } else {
-      const level = filled(told, declared, snapshot, problems);
-      if (level) levels.set(dimension.id, level);
-      added ||= level !== null;
+    } else if (!known || agrees(entry, known, saved, snapshot, problems)) {
+      const parents = new Map(saved?.parents);
+      for (const [id, link] of links) parents.set(id, { parent: link.parent.id, place: link.place });
+      declared.set(dimension.id, { parent: parent.id, place, parents });
+      if (!known) levels.set(dimension.id, { parent: parent.id, source: null, parents: new Map() });
+      added = true;
     }
   }
-  return added ? { ...snapshot, hierarchy } : snapshot;
+  return added ? { ...snapshot, hierarchy: { ...snapshot.hierarchy, declared } } : snapshot;
 }
 
-/** Null where the declaration adds nothing, or the portal's own list contradicts it. */
-function filled(
-  told: Level | undefined,
+/** Warns of the first value that the portal's list, or what a saved snapshot had declared, puts elsewhere. */
+function agrees(
   declared: Declared,
+  level: Level,
+  saved: DeclaredLevel | undefined,
   { directory }: Snapshot,
   problems: Problems,
-): Level | null {
-  const parents = new Map(told?.parents);
-  const places = new Map<number, Place>();
+): boolean {
   for (const [id, { value, parent, place }] of declared.links) {
-    const actual = parents.get(id);
-    if (actual === undefined) {
-      parents.set(id, parent.id);
-      places.set(id, place);
-    } else if (actual !== parent.id) {
-      const where = `under ${label(directory.values(declared.parent.id).named(actual))}, not under ${label(parent)}`;
-      // A saved snapshot keeps the hierarchy that was declared in its day.
-      const [teller, hint] =
-        told?.source === "manifest"
-          ? ["snapshot", "The snapshot's own is used. Take a new one to work with today's."]
-          : ["portal", "The portal tells these parents itself: delete the entry."];
-      const message = `The ${teller} has ${label(value)} ${where}, so the declared hierarchy of ${label(declared.dimension)} is not used`;
-      problems.warn("hierarchy-contradicted", place, message, hint);
-      return null;
-    }
+    const isTold = parentSource(level, id) === "told";
+    const actual = isTold ? level.parents.get(id) : saved?.parents.get(id)?.parent;
+    if (actual === undefined || actual === parent.id) continue;
+    const where = `under ${label(directory.values(declared.parent.id).named(actual))}, not under ${label(parent)}`;
+    const [teller, hint] = isTold
+      ? ["portal", "The portal tells these parents itself: delete the entry."]
+      : ["snapshot", "The snapshot's own is used. Take a new one to work with today's."];
+    const message = `The ${teller} has ${label(value)} ${where}, so the declared hierarchy of ${label(declared.dimension)} is not used`;
+    problems.warn("hierarchy-contradicted", place, message, hint);
+    return false;
   }
-  if (told && places.size === 0) return null;
-  return { parent: declared.parent.id, source: told?.source ?? "manifest", parents, places };
+  return true;
 }
 
 /** A dimension may be listed several times, as long as the entries agree. */

@@ -3,6 +3,7 @@
 import { afterChanges } from "../../effective/compare-access.js";
 import type { DesiredState } from "../../model/desired-state.js";
 import { type Diagnostic, DimsyncError } from "../../model/diagnostic.js";
+import type { DeclaredLevel } from "../../model/hierarchy.js";
 import type { Change, Plan } from "../../model/plan.js";
 import { Problems } from "../../model/problems.js";
 import { isAboutRules, type Rule, type SavedRules, type Violation } from "../../model/rule.js";
@@ -70,9 +71,9 @@ export function both(own: Judged, other: Judged): Judged {
 /** What a plan must carry for its rules to be judged again without the manifests. */
 export function savedRules({ rules, result }: Judged, { hierarchy }: Snapshot): SavedRules {
   const { violations, waived, grantDoubts, ifJoined } = result;
-  const declared = [...hierarchy.levels].flatMap(([dimension, { parent, parents, places }]) => {
-    if (!places || parent === null) return [];
-    return { dimension, parent, parents: [...parents].filter(([value]) => places.has(value)) };
+  const declared = Array.from(hierarchy.declared ?? [], ([dimension, { parent, parents }]) => {
+    const pairs = Array.from(parents, ([value, link]): [number, number] => [value, link.parent]);
+    return { dimension, parent, parents: pairs };
   });
   return {
     rules: rules.filter(isOnAccess),
@@ -104,16 +105,14 @@ export async function judgeSaved(
   return { snapshot, rules: saved.rules, result: { ...result, violations, doubts } };
 }
 
-/** What the portal tells today comes first. */
+/** What was saved counts as declared, so what the portal tells or shows today comes first. */
 function withSavedHierarchy(snapshot: Snapshot, saved: SavedRules): Snapshot {
-  const levels = new Map(snapshot.hierarchy.levels);
-  for (const { dimension, parent, parents: declared } of saved.hierarchy) {
-    const told = levels.get(dimension);
-    if (told && told.parent !== parent) continue;
-    const parents = new Map([...declared, ...(told?.parents ?? [])]);
-    levels.set(dimension, { parent, source: told?.source ?? "manifest", parents });
+  const declared = new Map<number, DeclaredLevel>();
+  for (const { dimension, parent, parents: pairs } of saved.hierarchy) {
+    const parents = new Map(pairs.map(([value, above]) => [value, { parent: above, place: null }]));
+    declared.set(dimension, { parent, place: null, parents });
   }
-  return { ...snapshot, hierarchy: { ...snapshot.hierarchy, levels } };
+  return { ...snapshot, hierarchy: { ...snapshot.hierarchy, declared } };
 }
 
 /** A second set of rules, with the snapshot that has their hierarchy. */

@@ -1,17 +1,19 @@
-import { dimensionsAbove } from "../../model/hierarchy.js";
+import { dimensionsAbove, type Hierarchy } from "../../model/hierarchy.js";
 import type { Change } from "../../model/plan.js";
 import type { Problems } from "../../model/problems.js";
-import type { Snapshot } from "../../model/snapshot.js";
+import { knownDimensions, type Snapshot } from "../../model/snapshot.js";
 import { type Difference, diff } from "../../plan/diff.js";
+import { usesUnder } from "../../resolve/dimensions-used.js";
 import { resolveAgain, type Workspace } from "../../resolve/workspace.js";
 import { expectedByRules } from "../load/expected.js";
+import { needsHierarchy } from "../load/load-hierarchy.js";
 import { loadWorkspace } from "../load/load-workspace.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
 import type { CompareOptions } from "../options.js";
 
 /**
  * The manifests against the portal, with all that it takes to tell what the changes mean for people. With `always`, a
- * hierarchy in use is checked thoroughly even where nothing changes.
+ * hierarchy in use is learned and checked in full, whatever changes.
  */
 export async function compare(
   source: SnapshotSource,
@@ -22,17 +24,22 @@ export async function compare(
   const { snapshot: listed, problems } = read;
   const difference = diff(read.desired, listed.live, listed.directory, problems);
   const snapshot =
-    always && listed.members !== "unread" && difference.changes.length === 0
+    always && needsHierarchy(read.manifests)
       ? await source.withPeople(listed, "thorough", problems)
       : await withPeopleFor(source, listed, difference.changes, problems);
   await source.confirmLists(snapshot, expectedByRules(snapshot, read.rules, difference.changes));
-  // An `under` must not grant by a hierarchy that the further answers have contradicted.
-  const isDropped = (id: number): boolean => !snapshot.hierarchy.levels.get(id)?.source;
-  if (![...listed.hierarchy.levels].some(([id, level]) => level.source && isDropped(id))) {
+  // An `under` must not grant by a parent that the further answers have contradicted.
+  if (!usesUnder(read.manifests) || keepsParents(snapshot.hierarchy, listed.hierarchy)) {
     return { ...read, snapshot, difference };
   }
   const desired = resolveAgain(read, snapshot);
   return { ...read, snapshot, desired, difference: diff(desired, snapshot.live, snapshot.directory, problems) };
+}
+
+function keepsParents(later: Hierarchy, earlier: Hierarchy): boolean {
+  return [...earlier.levels].every(([dimension, { parents }]) =>
+    [...parents].every(([value, parent]) => later.levels.get(dimension)?.parents.get(value) === parent),
+  );
 }
 
 /** Adds what it takes to tell what some changes mean for people. Where nothing changes, nothing is read. */
@@ -49,5 +56,8 @@ export async function withPeopleFor(
     ...dimensionsAbove(snapshot.hierarchy, id),
   ]);
   const related = new Set(lineages.filter((ids) => ids.some((id) => changed.has(id))).flat());
-  return source.withPeople(await source.widen(snapshot, [...related]), "thorough", problems);
+  const wide = await source.widen(snapshot, [...related]);
+  // A dimension that is not placed yet may turn out to be related.
+  const learned = knownDimensions(wide).filter((id) => related.has(id) || !snapshot.hierarchy.levels.has(id));
+  return source.withPeople(wide, "thorough", problems, learned);
 }

@@ -134,7 +134,7 @@ export async function withManifests(
   const resolving = {
     lenient: true,
     only,
-    thoroughness: options.snapshotOnly ? "exhaustive" : "thorough",
+    thoroughness: "thorough",
     ruleProblems,
   } as const;
   const workspace = files && problems.errors === 0 && (await resolveFiles(source, listed, files, resolving, problems));

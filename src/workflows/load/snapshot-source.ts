@@ -5,7 +5,7 @@ import type { MalformedRows } from "../../portal/malformed-rows.js";
 import type { PortalReader } from "../../portal/reader.js";
 import { userWithEmail } from "../../portal/user-with-email.js";
 import type { SourceOptions } from "../options.js";
-import { addAnswers, addPeople, type Question, type Thoroughness, withChecks } from "./ask-portal.js";
+import { addAnswers, addPeople, type Question, type Thoroughness, withLearnedHierarchy } from "./ask-portal.js";
 import { confirmLists, type Expected } from "./confirm-lists.js";
 import { crossCheck, readAllowed } from "./cross-check.js";
 import { expectedByPeople } from "./expected.js";
@@ -31,9 +31,15 @@ export interface SnapshotSource {
   /** Adds the dimensions that a narrowed run left out: those given, or all. */
   widen(snapshot: Snapshot, dimensions?: number[]): Promise<Snapshot>;
   /**
-   * Adds membership, and checks the hierarchy against the portal's own answers. It may be called again, to ask more.
+   * Adds membership, and learns the hierarchy from the portal's own answers: of every dimension, or `only` of some. It
+   * may be called again, to ask more.
    */
-  withPeople(snapshot: Snapshot, thoroughness: Thoroughness, problems?: Problems): Promise<Snapshot>;
+  withPeople(
+    snapshot: Snapshot,
+    thoroughness: Thoroughness,
+    problems?: Problems,
+    only?: readonly number[],
+  ): Promise<Snapshot>;
   /** Adds the portal's own answers, where the model cannot tell what someone sees. */
   withAnswers(snapshot: Snapshot, question: Question): Promise<Snapshot>;
   /** The id of the one user with this email, where their rows tell. */
@@ -50,8 +56,8 @@ export function portalSource(reader: PortalReader): SnapshotSource {
     confirm: (snapshot, dimensions) => crossCheck(reader, snapshot, dimensions),
     confirmLists: (snapshot, expected) => confirmLists(reader, snapshot, expected),
     widen: (snapshot, dimensions = listed(snapshot)) => readMoreLists(reader, snapshot, dimensions),
-    withPeople: async (snapshot, thoroughness, problems) => {
-      const added = await addPeople(reader, snapshot, thoroughness, problems);
+    withPeople: async (snapshot, thoroughness, problems, only) => {
+      const added = await addPeople(reader, snapshot, thoroughness, problems, only);
       return confirmLists(reader, added, expectedByPeople(added));
     },
     withAnswers: (snapshot, question) => addAnswers(reader, snapshot, question),
@@ -70,7 +76,7 @@ function savedSource(saved: Snapshot): SnapshotSource {
     widen: async (snapshot) => snapshot,
     // Its own hierarchy has been checked. One that today's manifests add has not.
     withPeople: async (snapshot, _, problems) =>
-      snapshot.hierarchy === saved.hierarchy ? snapshot : withChecks(snapshot, problems),
+      snapshot.hierarchy === saved.hierarchy ? snapshot : withLearnedHierarchy(snapshot, problems),
     withAnswers: async (snapshot) => snapshot,
     userWithEmail: async () => undefined,
   };
