@@ -81,8 +81,14 @@ hierarchy:
 
   test("is not used where the portal's own answer contradicts it", async () => {
     const made = await planned(declared("Japan", "France"));
-    const message = expect.stringMatching(/^Japan is declared under EMEA, but the portal does not show it to ann/);
-    expect(made.warnings).toMatchObject([{ code: "hierarchy-contradicted", line: 6, message }]);
+    expect(made.warnings).toMatchObject([
+      {
+        code: "hierarchy-contradicted",
+        line: 6,
+        message: expect.stringMatching(/^Japan is declared under EMEA, but the portal does not show it to ann/),
+      },
+      { code: "hierarchy-contradicted", line: 7, message: expect.stringMatching(/^France is .* It lies under EMEA$/) },
+    ]);
     expect(linesOf(made)).toContain("ann may also gain or lose what they inherit in Country");
   });
 
