@@ -10,6 +10,7 @@ import { type HolderId, holderKey } from "../model/holder.js";
 import { holdingsOn } from "../model/live-state.js";
 import type { Named } from "../model/named.js";
 import { type Comparison, latestName } from "./compare-access.js";
+import { movedValues } from "./diff-moves.js";
 import { NONE, type ValueSet } from "./value-set.js";
 import { type Granted, grantedOn, type Viewer } from "./viewers.js";
 import { READINGS, type VisibleValues, type WhoSeesWhat } from "./who-sees-what.js";
@@ -191,19 +192,12 @@ export class Causes {
   });
 
   readonly #movesOn = memoize((dimension: number): { moves: Reason[]; moved: ValueSet } => {
-    const { before, after } = this.#comparison;
-    const [was, is] = [before, after].map(({ snapshot }) => snapshot.hierarchy.levels.get(dimension));
-    const named = ({ snapshot }: WhoSeesWhat, on: number | null | undefined, id: number): Named =>
-      typeof on === "number" ? snapshot.directory.values(on).named(id) : { id, name: null };
-    const moves = [...(is?.parents ?? [])].flatMap(([id, to]): Reason | [] => {
-      const from = was?.parents.get(id) ?? to;
-      if (from === to) return [];
-      const places = { from: named(before, was?.parent, from), to: named(after, is?.parent, to) };
-      return {
-        cause: { kind: "moved-value", value: named(after, dimension, id), ...places },
-        values: after.index(dimension).setOf([id]),
-      };
-    });
+    const moves = movedValues(this.#comparison, dimension).map(
+      (move): Reason => ({
+        cause: { kind: "moved-value", ...move },
+        values: this.#more.index(dimension).setOf([move.value.id]),
+      }),
+    );
     return { moves, moved: moves.reduce((set, { values }) => set | values, NONE) };
   });
 

@@ -14,6 +14,7 @@ import {
 } from "./compare-access.js";
 import { Causes, type Reason, typeIn } from "./diff-causes.js";
 import { gapsBetween, withGapsFilled } from "./diff-gaps.js";
+import { movesBetween } from "./diff-moves.js";
 import { effectsOf } from "./people-effects.js";
 import { NONE, setKey, UNLISTED, type ValueSet } from "./value-set.js";
 import { hasScope } from "./viewers.js";
@@ -70,6 +71,7 @@ export function diffSnapshots(earlier: Snapshot, later: Snapshot): Diff {
     after: new Date(later.time).toISOString(),
     changed: changes.length > 0,
     changes,
+    moves: movesBetween(whole, changes),
     people: { ...effects, missing: missing.join(" ") || effects.missing },
     missing,
   };

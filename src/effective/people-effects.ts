@@ -19,6 +19,7 @@ import {
 import { byWeight, type EffectKind, EffectList, namesIn, type PendingEffect } from "./effect-list.js";
 import { type Direction, Following } from "./following.js";
 import { keptAccess } from "./kept-access.js";
+import { parentGaps } from "./parent-gaps.js";
 import { NONE, setKey, UNLISTED, type ValueSet } from "./value-set.js";
 import { grantedOn, grantedValues, isGrantedOn } from "./viewers.js";
 import type { WhoSeesWhat } from "./who-sees-what.js";
@@ -63,6 +64,8 @@ class EffectCollector {
   readonly #names: string[];
   readonly #everyone: Alike[];
   readonly #following: Following;
+  /** The dimensions on which someone may gain or lose values that cannot be named. */
+  readonly #doubted = new Set<number>();
   /** By the dimension that changes. */
   readonly #knockOns = new Map<number, Map<string, Omit<KnockOn, "people"> & { people: Set<number> }>>();
 
@@ -102,7 +105,9 @@ class EffectCollector {
       return effects.length + knockOn.length > 0 ? { dimension, effects: effects.sort(byWeight), knockOn } : [];
     });
     const tooLarge = all.filter((dimension) => drafts.get(dimension) === null);
-    return { missing: whatIsMissing(snapshot, tooLarge), dimensions };
+    const isPlan = this.#changed.size > 0 && snapshot.members === "whole";
+    const gaps = isPlan ? parentGaps(this.#comparison, this.#doubted) : [];
+    return { missing: [...whatIsMissing(snapshot, tooLarge), ...gaps].join(" ") || null, dimensions };
   }
 
   #reached(dimension: number): number {
@@ -153,6 +158,7 @@ class EffectCollector {
     list.add(kind(effect, "values"), movement.sure & ~follows, people);
     list.add(kind(effect, "values", true), movement.unlessInherited, people);
     if (movement.perhaps === NONE) return;
+    if ((movement.perhaps & side.withoutParent(dimension)) !== NONE) this.#doubted.add(dimension);
 
     const doubtful = this.#few(dimension, movement.perhaps);
     const otherwise = inheritingHolders(other, users[0], dimension);
@@ -261,7 +267,7 @@ function outlineOf(side: WhoSeesWhat, user: number): Outline {
   };
 }
 
-function whatIsMissing({ directory, members }: Snapshot, tooLarge: Named[]): string | null {
+function whatIsMissing({ directory, members }: Snapshot, tooLarge: Named[]): string[] {
   const gaps = [
     members !== "whole" &&
       "The portal does not list who is in which group, so group members are left out, and a group may cover what a user seems to gain or lose.",
@@ -273,5 +279,5 @@ function whatIsMissing({ directory, members }: Snapshot, tooLarge: Named[]): str
     tooLarge.length > 0 &&
       `Too many people change to list on ${firstFew(tooLarge, 5, label)}: plan fewer dimensions or changes at once.`,
   ];
-  return gaps.filter(Boolean).join(" ") || null;
+  return gaps.filter((gap) => gap !== false);
 }

@@ -104,13 +104,23 @@ export class Routes {
     return [...this.#allAccess(group), ...this.#through(held, dimension, { values: sure, complete })];
   }
 
-  /** A person's routes to some values, cut to those. One that only may bring them is kept if none is sure to. */
+  /**
+   * A person's routes to some values, cut to those. One that only may bring them is kept too, unless the portal's own
+   * answer or the hierarchy rules that out.
+   */
   to(user: number, dimension: number, values: ValueSet): Route[] {
     if ((this.access.sees(user, dimension).possible & values) === NONE) return [];
-    const routes = this.of(user, dimension);
-    const certain = routes.flatMap((route) => this.#cut(route, dimension, values) ?? []);
-    const unsure = routes.filter(({ complete }) => !complete);
-    return certain.length > 0 ? certain : unsure.map((route) => ({ ...route, values: [] }));
+    const viewer = this.access.person(user);
+    const mayBring = ({ group }: Route): boolean =>
+      grantedOn(viewer, dimension).some(
+        (one) =>
+          (one.holder.kind === "group" ? one.holder.id : undefined) === group?.id &&
+          (this.#brings(one, viewer).possible & values) !== NONE,
+      );
+    return this.of(user, dimension).flatMap(
+      (route) =>
+        this.#cut(route, dimension, values) ?? (!route.complete && mayBring(route) ? { ...route, values: [] } : []),
+    );
   }
 
   /** The same route, with the chains behind what it inherits. `whose` is the person or the group that has it. */

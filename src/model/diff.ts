@@ -40,6 +40,18 @@ export function isWide({ what }: Pick<AccessChange, "what">): boolean {
   return what === "admin" || what === "all" || what === "edit";
 }
 
+/** A value that lies under another parent than before. */
+export interface Move {
+  dimension: Named;
+  value: Named;
+  /** Null where that snapshot only shows that it is not the parent in the other one. */
+  from: Named | null;
+  to: Named | null;
+  /** The people who gained or lost the value, or values under it, because it moved. */
+  gained: Named[];
+  lost: Named[];
+}
+
 /** Who gained and lost what between two snapshots. */
 export interface Diff {
   version: 1;
@@ -50,6 +62,8 @@ export interface Diff {
   changed: boolean;
   /** Gains of Admin rights, of `all` and of edit, then other gains, then losses. Never cut. */
   changes: AccessChange[];
+  /** A move counts here even if it changed nobody's access. */
+  moves: Move[];
   people: People;
   /** A sentence for each thing that could not be compared. */
   missing: string[];

@@ -1,3 +1,4 @@
+import type { ParentSource } from "./hierarchy.js";
 import type { Named } from "./named.js";
 
 export const LIST_KINDS = ["groups", "users", "dimensions", "values"] as const;
@@ -14,8 +15,10 @@ export interface ListEntry {
   email?: string | null;
   type?: "regular" | "power" | "admin" | null;
   disabled?: boolean;
-  /** Of a dimension. */
+  /** Of a dimension or a value. */
   parent?: Named | null;
+  /** Of a value. */
+  parentSource?: ParentSource | null;
   /** Of a value. */
   dimension?: Named;
   key?: string | null;

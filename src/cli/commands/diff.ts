@@ -9,6 +9,7 @@ import { print, printInPieces, screenOf, tell } from "../terminal.js";
 
 interface Flags extends PortalFlags {
   format: string;
+  all?: boolean;
   detailedExitcode?: boolean;
 }
 
@@ -26,6 +27,7 @@ export function addDiff(root: Command): void {
     .argument("<old>", "a snapshot's file, or a date")
     .argument("[new]", "a later one (default: the portal as it is now)")
     .addOption(formatOption(["text", "json", "markdown", "csv"]))
+    .option("--all", "print every change, person and value")
     .option("--detailed-exitcode", "exit 2 if anyone's access changed");
   withPortalFlags(command).action(run);
 }
@@ -39,7 +41,7 @@ async function run(before: string, after: string | undefined, flags: Flags): Pro
   const found = await diff({ before, after, connection });
   const message = after === undefined ? null : doubtAboutOrder(found);
   if (message) tellWarnings({ warnings: [{ severity: "warning", code: "usage", message }], omittedWarnings: 0 });
-  await printDiff(found, flags.format);
+  await printDiff(found, flags);
   process.exitCode = flags.detailedExitcode && found.changed ? EXIT.differences : EXIT.done;
 }
 
@@ -48,11 +50,11 @@ function doubtAboutOrder({ before, after }: Diff): string | null {
   return before > after ? "The first snapshot is the later one, so gains and losses are the other way round" : null;
 }
 
-async function printDiff(found: Diff, format: string): Promise<void> {
+async function printDiff(found: Diff, { format, all }: Flags): Promise<void> {
   if (format === "json") return printInPieces(jsonPieces(found));
   const { diffCsv, diffMarkdown, diffText } = await import("../../render/history/diff-formats.js");
   if (format !== "csv")
-    return print(format === "text" ? diffText(found, screenOf(process.stdout)) : diffMarkdown(found));
+    return print(format === "text" ? diffText(found, screenOf(process.stdout), all) : diffMarkdown(found));
   const { periodWords } = await import("../../render/history/diff-words.js");
   for (const note of [`${periodWords(found)}.`, ...found.missing]) tell(`${terminalText(note)}\n`);
   await printInPieces(diffCsv(found));

@@ -9,6 +9,7 @@ import { print, printInPieces, screenOf, tell } from "../terminal.js";
 
 interface Flags extends SnapshotFlags {
   dimension?: string[];
+  all?: boolean;
 }
 
 const EXAMPLES = examples([
@@ -26,6 +27,7 @@ export function addList(root: Command): void {
     .argument("[text]", "only the names that have this in them")
     .addOption(dimensionOption())
     .addOption(formatOption(["text", "json", "csv"]))
+    .option("--all", "print every name, however many")
     .addOption(snapshotOption());
   withPortalFlags(command).action(run);
 }
@@ -35,7 +37,7 @@ async function run(kind: ListKind, text: string | undefined, flags: Flags): Prom
   const { listCsv, listText } = await import("../../render/names/list-formats.js");
   const names = await list({ ...(await sourceFrom(flags)), kind, text, dimensions: flags.dimension });
   if (flags.format === "json") await printInPieces(jsonPieces(names));
-  else print(flags.format === "csv" ? listCsv(names) : listText(names, screenOf(process.stdout)));
+  else print(flags.format === "csv" ? listCsv(names) : listText(names, screenOf(process.stdout), flags.all));
   if (names.entries.length > 0) return;
   tell(text ? `No ${kind} match ${terminalText(quoted(text))}.\n` : `The portal lists no ${kind}.\n`);
 }

@@ -1,6 +1,6 @@
 // The words that the formats of a diff and the review share. All of it is raw text: whatever prints it escapes it.
 import { entryOf, groupBy } from "../../model/collections.js";
-import { type AccessChange, type Cause, type Diff, isWide } from "../../model/diff.js";
+import { type AccessChange, type Cause, type Diff, isWide, type Move } from "../../model/diff.js";
 import { byName, label, type Named } from "../../model/named.js";
 import { counted, firstFew } from "../../model/words.js";
 import { timeWords } from "./snapshot-words.js";
@@ -132,8 +132,13 @@ function causeWords(cause: Cause): string {
       return `the group ${label(cause.group)} was deleted`;
     case "moved-value":
       if (cause.value === null) return "moved in the hierarchy";
-      return `${label(cause.value)} moved${cause.from ? ` from ${label(cause.from)}` : ""}${cause.to ? ` to ${label(cause.to)}` : ""}`;
+      return moveWords({ ...cause, value: cause.value });
     default:
       return PLAIN_CAUSES[cause.kind];
   }
+}
+
+/** Such as "Store 7 moved from France to Spain". */
+export function moveWords({ value, from, to }: Pick<Move, "value" | "from" | "to">): string {
+  return `${label(value)} moved${from ? ` from ${label(from)}` : ""}${to ? ` to ${label(to)}` : ""}`;
 }

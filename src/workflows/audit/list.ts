@@ -1,11 +1,14 @@
 import { referenceTo } from "../../manifest/describe-live.js";
 import { reference } from "../../manifest/write-manifest.js";
 import type { Catalog, Entry } from "../../model/catalog.js";
-import { failure } from "../../model/diagnostic.js";
+import { diagnosticOf, failure } from "../../model/diagnostic.js";
 import type { Directory } from "../../model/directory.js";
 import { foldName } from "../../model/fold-name.js";
+import { parentSource } from "../../model/hierarchy.js";
 import type { ListEntry, ListKind, NameList } from "../../model/name-list.js";
 import { byName } from "../../model/named.js";
+import type { Snapshot } from "../../model/snapshot.js";
+import { MalformedRows } from "../../portal/malformed-rows.js";
 import { catalogOf, orThrow, type PortalReader } from "../../portal/reader.js";
 import { dimensionIds } from "../load/read-lists.js";
 import { withReader } from "../load/with-portal.js";
@@ -23,6 +26,8 @@ interface Lists {
   users(): Promise<Directory["user"]>;
   dimensions(): Promise<Directory["dimension"]>;
   values(dimension: number): Promise<Catalog>;
+  /** Null where this account may not read what it takes. */
+  withHierarchy(): Promise<Snapshot | null>;
 }
 
 /** The portal's names, in the order in which people count. */
@@ -38,28 +43,42 @@ export async function list(options: ListOptions): Promise<NameList> {
     return withReader(options, async (reader) => ({
       version: 1,
       portal: reader.url,
-      ...(await from(listsIn(reader))),
+      ...(await from(listsIn(reader, options))),
     }));
   }
   const snapshotTime = new Date(snapshot.time).toISOString();
-  return { version: 1, portal: snapshot.portal, snapshotTime, ...(await from(savedLists(snapshot.directory))) };
+  return { version: 1, portal: snapshot.portal, snapshotTime, ...(await from(savedLists(snapshot))) };
 }
 
-function listsIn(reader: PortalReader): Lists {
+function listsIn(reader: PortalReader, { signal }: ListOptions): Lists {
   return {
     groups: () => reader.groups(),
     users: () => reader.users(),
     dimensions: async () => catalogOf(await reader.dimensions()),
     values: async (dimension) => catalogOf(orThrow(await reader.values(dimension))),
+    withHierarchy: async () => {
+      const { withManifests } = await import("../load/load-access.js");
+      const { portalSource } = await import("../load/snapshot-source.js");
+      const source = portalSource(reader);
+      try {
+        const listed = await source.readAll(() => [], new MalformedRows());
+        return (await withManifests(source, listed, { signal, snapshotOnly: true })).snapshot;
+      } catch (error) {
+        if (diagnosticOf(error).code === "portal-refused") return null;
+        throw error;
+      }
+    },
   };
 }
 
-function savedLists({ group, user, dimension, values }: Directory): Lists {
+function savedLists(snapshot: Snapshot): Lists {
+  const { group, user, dimension, values } = snapshot.directory;
   return {
     groups: async () => group,
     users: async () => user,
     dimensions: async () => dimension,
     values: async (id) => values(id),
+    withHierarchy: async () => snapshot,
   };
 }
 
@@ -81,10 +100,24 @@ async function entriesOf(lists: Lists, { kind, dimensions: only }: ListOptions):
     return written.filter(({ id }) => chosen?.includes(id) ?? true);
   }
   const dimensions = (chosen ?? whole("dimensions", catalog).map(({ id }) => id)).map(catalog.named).sort(byName);
+  const known = dimensions.some(({ id }) => catalog.get(id)?.parent !== null) ? await lists.withHierarchy() : null;
   const each = dimensions.map(async (dimension) =>
-    described(kind, await lists.values(dimension.id), ({ key = null }) => ({ dimension, key })),
+    described(kind, await lists.values(dimension.id), ({ id, key = null }) => {
+      return { dimension, key, ...parentOf(known, dimension.id, id) };
+    }),
   );
   return (await Promise.all(each)).flat();
+}
+
+function parentOf(
+  known: Snapshot | null,
+  dimension: number,
+  value: number,
+): Pick<ListEntry, "parent" | "parentSource"> {
+  const level = known?.hierarchy.levels.get(dimension);
+  const id = level?.parents.get(value);
+  if (!known || !level || id === undefined) return { parent: null, parentSource: null };
+  return { parent: known.directory.values(level.parent as number).named(id), parentSource: parentSource(level, value) };
 }
 
 function described<T extends Entry>(

@@ -1,8 +1,8 @@
 // The checks of `doctor` that ask what the lists mean, and so take the manifests into account where there are any.
 import type { Check } from "../../model/checkup.js";
 import { callerMayBeAdmin } from "../../model/directory.js";
-import type { Level } from "../../model/hierarchy.js";
-import { label } from "../../model/named.js";
+import { type Level, type ParentSource, valuesWithSource } from "../../model/hierarchy.js";
+import { byName, label } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { counted, figure, firstFew } from "../../model/words.js";
 import { attempt, failed, passed, warned } from "../../portal/checks/outcome.js";
@@ -48,13 +48,15 @@ function checkUserMaps({ directory }: Snapshot): Check {
   );
 }
 
+const SOURCE_WORDS = { told: "from the portal", learned: "learned", declared: "from the manifest" };
+
 const INHERITANCE = {
   own: "groups inherit from their own grants",
   member: "groups inherit from all that each member sees",
   unknown: "nobody's access shows how groups inherit",
 };
 
-/** Compares the portal's own answers for a sample of people with what their grants give. */
+/** Compares the portal's own answers for some people with what their grants give, and learns the hierarchy from them. */
 async function checkComputed(reader: PortalReader, listed: Snapshot, options: ManifestOptions): Promise<Check> {
   const name = "all=Y";
   const source = portalSource(reader);
@@ -63,11 +65,13 @@ async function checkComputed(reader: PortalReader, listed: Snapshot, options: Ma
   const { snapshot } = await withManifests(source, confirmed, { ...options, snapshotOnly: true });
   const { directory, hierarchy, answers, missing, members } = snapshot;
   const levels = [...hierarchy.levels].filter(([, { parent }]) => parent !== null);
-  const notes = levels.map(([id, level]) => levelWords(snapshot, id, level));
-  const sources = (["portal", "manifest", null] as const).flatMap((wanted) => {
-    const count = levels.filter(([, level]) => level.source === wanted).length;
-    return count > 0 ? `${wanted ? `from the ${wanted}` : "unknown"} on ${counted(count, "dimension")}` : [];
+  const notes = levels.flatMap(([id, level]) => levelWords(snapshot, id, level));
+  const sources = Object.entries(SOURCE_WORDS).flatMap(([source, words]) => {
+    const count = levels.filter(([, level]) => valuesWithSource(level, source as ParentSource).length > 0).length;
+    return count > 0 ? `${words} on ${counted(count, "dimension")}` : [];
   });
+  const unknown = levels.filter(([, { source }]) => source === null).length;
+  if (unknown > 0) sources.push(`unknown on ${counted(unknown, "dimension")}`);
   const known = `hierarchy ${sources.join(", ") || "not told"}`;
   if (members !== "whole" || (answers.size === 0 && directory.user.refusal !== null)) {
     const needs = callerMayBeAdmin(directory) && members !== "whole" ? "the list of members" : "an Admin's credentials";
@@ -93,11 +97,34 @@ async function checkComputed(reader: PortalReader, listed: Snapshot, options: Ma
     : { ...warned(name, summary, missing.join(" ")), notes: all };
 }
 
-function levelWords({ directory }: Snapshot, id: number, { parent, source, parents }: Level): string {
-  const [lower, upper] = [id, parent ?? id].map((one) => label(directory.dimension.named(one)));
+/** How many of a dimension's parents are known and from where, and what would settle the rest. */
+function levelWords({ directory, hierarchy }: Snapshot, id: number, level: Level): string[] {
+  const parent = level.parent as number;
+  const [lower, upper] = [id, parent].map((one) => label(directory.dimension.named(one)));
   const total = [...directory.values(id).all()].length;
-  const told = source
-    ? `and the ${source} gives the parent of ${figure(parents.size)} of its ${counted(total, "value")}`
-    : 'but which value lies under which is not known. A "hierarchy" in a manifest can tell';
-  return `${lower} lies under ${upper}, ${told}.`;
+  const count = (source: ParentSource): number => valuesWithSource(level, source).length;
+  const [told, learned, declared] = [count("told"), count("learned"), count("declared")];
+  const unsettled = level.unsettled ?? [];
+  const open = unsettled.filter(({ candidates }) => candidates.some((one) => one !== null));
+  const orphans = unsettled.filter((one) => !open.includes(one)).flatMap(({ values }) => values).length;
+  const counts: [number, string][] = [
+    [told, "told by the portal"],
+    [learned, "learned from its answers"],
+    [declared, "declared and not checked"],
+    [orphans, "known to have none"],
+    [total - level.parents.size - orphans, "unknown"],
+  ];
+  const parts = counts.flatMap(([size, words]) => (size > 0 ? `${figure(size)} ${words}` : []));
+  const found = `${lower} lies under ${upper}. The parents of its ${counted(total, "value")}: ${parts.join(", ") || "none"}.`;
+  if (told + learned + orphans >= total) return [found];
+
+  const declare = declared < total - told - learned - orphans ? ' A manifest can declare them under "hierarchy".' : "";
+  if (hierarchy.unexplained.get(id) === "other") {
+    return [found, `None can be learned, because people see values of ${lower} that no grant explains.${declare}`];
+  }
+  const ids = new Set(open.flatMap(({ candidates }) => candidates.filter((one) => one !== null)));
+  const names = firstFew(Array.from(ids, directory.values(parent).named).sort(byName), 10, label);
+  const which = ids.size > 0 ? `each of these values of ${upper}: ${names}` : `each value of ${upper}`;
+  const who = `one enabled person who is no Admin, has the scope "inherited" on ${lower}, and sees only that value`;
+  return [found, `To settle the rest, the portal needs ${who}, for ${which}.${declare}`];
 }
