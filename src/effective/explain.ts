@@ -84,6 +84,8 @@ export function explainDimension(routes: Routes, dimension: Named, value: Named 
   const wanted = value && access.index(dimension.id).setOf([value.id]);
   const people = routes.people([dimension]).flatMap(({ id }) => {
     const own = wanted === null ? routes.of(id, dimension.id) : routes.to(id, dimension.id, wanted);
+    if (wanted !== null && own.some(({ what }) => what === "all"))
+      own.push(...routes.possiblyTo(id, dimension.id, wanted));
     const chained = own.map((route) => routes.withChains(route, { kind: "user", id }, dimension.id));
     return own.length > 0 ? [{ user: accountOf(access.snapshot.directory, id), routes: chained }] : [];
   });

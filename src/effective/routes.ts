@@ -104,23 +104,23 @@ export class Routes {
     return [...this.#allAccess(group), ...this.#through(held, dimension, { values: sure, complete })];
   }
 
-  /**
-   * A person's routes to some values, cut to those. One that only may bring them is kept too, unless the portal's own
-   * answer or the hierarchy rules that out.
-   */
+  /** A person's routes to some values, cut to those. One that only may bring them is kept if none is sure to. */
   to(user: number, dimension: number, values: ValueSet): Route[] {
     if ((this.access.sees(user, dimension).possible & values) === NONE) return [];
+    const certain = this.of(user, dimension).flatMap((route) => this.#cut(route, dimension, values) ?? []);
+    return certain.length > 0 ? certain : this.possiblyTo(user, dimension, values);
+  }
+
+  /** The inherited routes that may bring some values. The portal's answer cannot tell for someone who sees them all. */
+  possiblyTo(user: number, dimension: number, values: ValueSet): Route[] {
     const viewer = this.access.person(user);
-    const mayBring = ({ group }: Route): boolean =>
-      grantedOn(viewer, dimension).some(
-        (one) =>
-          (one.holder.kind === "group" ? one.holder.id : undefined) === group?.id &&
-          (this.#brings(one, viewer).possible & values) !== NONE,
-      );
-    return this.of(user, dimension).flatMap(
-      (route) =>
-        this.#cut(route, dimension, values) ?? (!route.complete && mayBring(route) ? { ...route, values: [] } : []),
+    const possible = grantedOn(viewer, dimension).filter(
+      (one) => (this.#brings(one, viewer).possible & values) !== NONE,
     );
+    const groups = new Set(possible.map(({ holder }) => (holder.kind === "group" ? holder.id : undefined)));
+    return this.of(user, dimension)
+      .filter((route) => !route.complete && groups.has(route.group?.id) && !this.#cut(route, dimension, values))
+      .map((route) => ({ ...route, values: [] }));
   }
 
   /** The same route, with the chains behind what it inherits. `whose` is the person or the group that has it. */
