@@ -76,9 +76,12 @@ export async function askGit(args: readonly string[], options: GitOptions = {}):
   return (ok && textOf(output)) || undefined;
 }
 
-/** The commit that is checked out, and whether anything under `folder` differs from it. Null outside a repository. */
+/** Git's patterns for manifests, tables and locks. A saved plan or a report beside them is no change to them. */
+const MANIFEST_FILES = ["yaml", "yml", "csv", "tsv", "xlsx", "lock"].map((ending) => `:(icase)*.${ending}`);
+
+/** The commit that is checked out, and whether the manifests under `folder` differ from it. Null outside a repository. */
 export async function checkedOut(folder: string): Promise<{ commit: string; dirty: boolean } | null> {
-  const status = ["--no-optional-locks", "status", "--porcelain", "--untracked-files=normal", "--", "."];
+  const status = ["--no-optional-locks", "status", "--porcelain", "--untracked-files=all", "--", ...MANIFEST_FILES];
   const [commit, changes] = await Promise.all([askGit(HEAD, { cwd: folder }), askGit(status, { cwd: folder })]);
   return commit === undefined ? null : { commit, dirty: changes !== undefined };
 }

@@ -20,12 +20,14 @@ import { isRevocation, stepWords } from "../../plan/step.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
 import type { OpenPortal } from "../../portal/open-portal.js";
 import { orThrow } from "../../portal/reader.js";
+import { type EvidenceOptions, runEvidence } from "../history/run-evidence.js";
 import { crossCheck } from "../load/cross-check.js";
 import { untilAborted } from "../load/with-portal.js";
-import type { WriteOptions } from "../options.js";
 import type { PreparedRun } from "./resume.js";
 
-type Options = WriteOptions & Pick<RunStart, "pullRequest"> & { onReadBack?: (live: LiveState) => void };
+export type { CreditOptions } from "../history/run-evidence.js";
+
+type Options = EvidenceOptions & { onReadBack?: (live: LiveState) => void };
 
 interface Ending extends Pick<ApplyResult, "stopped" | "mismatches"> {
   /** The rows after the run, if they could be read. */
@@ -46,7 +48,7 @@ export async function carryOut(portal: OpenPortal, prepared: PreparedRun, option
     const changes = [...new Set(steps.map((step) => step.change))];
     const words = stepWords();
     const journal = new Journal(file, { id, steps, changes, words });
-    journal.write({ type: "start", ...startOf(prepared, changes, options) });
+    journal.write({ type: "start", ...(await startOf(prepared, changes, options)) });
     const { concurrency = CONCURRENCY.usual, signal, onProgress } = options;
     const onSettled = (done: number): void => onProgress?.({ phase: "writing", done, total: steps.length });
     const holdBack = new HoldBack(plan.changes, snapshot, operator?.user?.id ?? null);
@@ -75,8 +77,8 @@ export async function carryOut(portal: OpenPortal, prepared: PreparedRun, option
   }
 }
 
-function startOf({ plan, snapshot, undoes }: PreparedRun, changes: readonly Change[], options: Options): RunStart {
-  const { pullRequest } = options;
+async function startOf(prepared: PreparedRun, changes: readonly Change[], options: Options): Promise<RunStart> {
+  const { plan, snapshot } = prepared;
   // A resumed plan starts from other rows than it was made for.
   const asTheyStart = changes.map((change): Change => {
     const { gap, expired, validUntil, origins } = change;
@@ -84,17 +86,11 @@ function startOf({ plan, snapshot, undoes }: PreparedRun, changes: readonly Chan
   });
   return {
     portal: plan.portal,
-    commit: options.commit ?? null,
-    actor: options.actor ?? null,
-    pullRequest: pullRequest && {
-      number: pullRequest.number,
-      url: pullRequest.url,
-      approvedBy: pullRequest.approvedBy,
-    },
+    ...(await runEvidence(prepared, asTheyStart, options)),
     changes: asTheyStart,
     dimensions: plan.dimensions,
     narrowed: plan.narrowed,
-    undoes: undoes ?? null,
+
     accessBefore: changes.some(takesSomething) ? accessBefore(changes, snapshot) : undefined,
     rules: plan.rules,
   };

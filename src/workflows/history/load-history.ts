@@ -38,6 +38,7 @@ export async function findRecords(given: readonly string[] = []): Promise<FoundR
   for (const name of files) {
     const text = await readText(name);
     const origin = originOf(text.split("\n", 1)[0] ?? "");
+    if (origin && given.includes(name)) historyLines(name, text);
     if (origin) snapshots.push({ ...origin, name, read: () => readText(name) });
     else if (given.includes(name) || /^\{"version":\d+,"run":/.test(text)) journals.push({ name, text });
   }
