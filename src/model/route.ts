@@ -1,4 +1,5 @@
 import type { Origin } from "./desired-state.js";
+import type { LogEvent } from "./log.js";
 import { label, type Named } from "./named.js";
 import type { AccessItem } from "./people.js";
 import { countedValues } from "./words.js";
@@ -12,6 +13,9 @@ export interface DeclaredItem extends AccessItem {
   origins: Origin[];
 }
 
+/** When some of a route was granted, or when the person joined its group. `values` is empty unless it gives values. */
+export type Granted = Omit<LogEvent, "what" | "holder" | "dimension" | "scope" | "edit">;
+
 /** One way in which someone reaches some of a dimension. */
 export interface Route extends DeclaredItem {
   /** `unknown`: the portal's own answer holds these values, and nothing that could be read accounts for them. */
@@ -21,6 +25,8 @@ export interface Route extends DeclaredItem {
   complete: boolean;
   /** For an inherited route, the grants further up that its values come from, where that is known. */
   chains?: Chain[];
+  /** Only in `explain`, and only where the history shows it. */
+  granted?: Granted[];
 }
 
 /** Inherited values, the values that they lie under, and the grant at the top. */

@@ -40,6 +40,7 @@ test("a person's answer gives each route and what declares it", async () => {
   const answer = await explain({ connection, paths, user: "oliver.brown", dimensions: ["Region", "Country"] });
   expect(textOf(answer).replaceAll(paths[0], "region.yaml")).toBe(`oliver.brown (Oliver Brown, Regular user)
 Member of Regional Managers
+Sees 7 countries, 2 regions
 
 Country
   inherited through Regional Managers: Austria, Brazil, France, Germany, Mexico, Switzerland, United Kingdom

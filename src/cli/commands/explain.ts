@@ -1,14 +1,16 @@
 import type { Command } from "commander";
 import { jsonPieces } from "../../render/json.js";
+import { terminalText } from "../../render/terminal/terminal-text.js";
 import { dimensionOption, examples, formatOption, pathsArgument, withPortalFlags } from "../flags.js";
 import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
-import { print, printInPieces, screenOf } from "../terminal.js";
+import { print, printInPieces, screenOf, tell } from "../terminal.js";
 
 interface Flags extends SnapshotFlags {
   user?: string;
   group?: string;
   dimension?: string[];
   value?: string;
+  all?: boolean;
   format: string;
 }
 
@@ -17,6 +19,7 @@ const EXAMPLES = examples([
   ['dimsync explain --group "Regional Managers"', "what a group gives its members"],
   ["dimsync explain --dimension Region", "everyone who sees any of a dimension"],
   ["dimsync explain --dimension Country --value France", "everyone who sees one value"],
+  ["dimsync explain --dimension Store --format csv > stores.csv", "every person, value and route, for a spreadsheet"],
 ]);
 
 export function addExplain(root: Command): void {
@@ -30,7 +33,8 @@ export function addExplain(root: Command): void {
     .addOption(dimensionOption())
     .option("--value <name>", "a value of the dimension, by name, by key or as id:1204")
     .addOption(snapshotOption())
-    .addOption(formatOption(["text", "json"]));
+    .option("--all", "print everything, however long")
+    .addOption(formatOption(["text", "json", "csv"]));
   withPortalFlags(command).action(run);
 }
 
@@ -39,6 +43,9 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { explainText } = await import("../../render/people/explain-text.js");
   const { user, group, value, dimension: dimensions } = flags;
   const answer = await explain({ ...(await sourceFrom(flags)), paths, dimensions, user, group, value });
-  if (flags.format === "json") await printInPieces(jsonPieces(answer));
-  else print(explainText(answer, screenOf(process.stdout)));
+  if (flags.format === "json") return printInPieces(jsonPieces(answer));
+  if (flags.format === "text") return print(explainText(answer, screenOf(process.stdout), flags.all));
+  const { explainCsv } = await import("../../render/people/explain-csv.js");
+  for (const note of answer.missing) tell(`${terminalText(note)}\n`);
+  await printInPieces(explainCsv(answer));
 }

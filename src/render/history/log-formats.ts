@@ -2,6 +2,7 @@ import { groupBy } from "../../model/collections.js";
 import { holderLabel } from "../../model/holder.js";
 import type { ApprovedPullRequest, Log, LogEvent } from "../../model/log.js";
 import { label } from "../../model/named.js";
+import type { Granted } from "../../model/route.js";
 import { counted, dayOf, figure, firstFew } from "../../model/words.js";
 import { BOM, csv } from "../csv.js";
 import { page, paragraph, type Screen } from "../terminal/screen.js";
@@ -22,9 +23,7 @@ const CAUSES: Partial<Record<LogEvent["cause"], string>> = {
 };
 
 /** Who made a change and on whose approval: "by dimsync, pull request #12 (approved by maria)". */
-export function sourceWords(
-  event: Omit<LogEvent, "what" | "holder" | "dimension" | "values" | "scope" | "edit">,
-): string {
+export function sourceWords(event: Granted): string {
   const { source, cause, commit, pullRequests, uncertain, uncommitted, actor } = event;
   if (source === "portal") return `in the portal${CAUSES[cause] ? `: ${CAUSES[cause]}` : ""}`;
   const requests = firstFew(pullRequests, MOST_NAMES, pullRequestWords);

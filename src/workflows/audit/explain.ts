@@ -1,5 +1,7 @@
 import { type Explanation, explainDimension, explainGroup, explainUser } from "../../effective/explain.js";
 import { Routes } from "../../effective/routes.js";
+import { historyTips } from "../../files/history-reader.js";
+import { localRecords } from "../../files/journal-paths.js";
 import { failure } from "../../model/diagnostic.js";
 import { label, type Named } from "../../model/named.js";
 import type { Snapshot } from "../../model/snapshot.js";
@@ -34,18 +36,31 @@ export async function explain(options: ExplainOptions): Promise<Explanation> {
       ? { dimensions: [] }
       : { dimensions, value: valueIn(snapshot, dimensions[0] as number)?.id };
   };
+  // This is found out while the portal is being read.
+  const mayHaveHistory = Promise.all([historyTips().catch(() => []), localRecords([])]).then(
+    (found) => found.flat().length > 0,
+  );
   const { snapshot, dimensions, desired } = await withSource(options, (source) =>
     loadAccess(source, options, question),
   );
 
   const routes = new Routes(snapshot, desired);
-  const dated = snapshotTimeOf(options.snapshot);
-  if (user !== undefined) return { ...explainUser(routes, userIn(snapshot, user), dimensions), ...dated };
-  if (group !== undefined) {
-    return { ...explainGroup(routes, findNamed("group", snapshot.directory.group, group), dimensions), ...dated };
-  }
-  const dimension = dimensions[0] as Named;
-  return { ...explainDimension(routes, dimension, valueIn(snapshot, dimension.id)), ...dated };
+  const answer = (): Explanation => {
+    if (user !== undefined) return explainUser(routes, userIn(snapshot, user), dimensions);
+    if (group !== undefined)
+      return explainGroup(routes, findNamed("group", snapshot.directory.group, group), dimensions);
+    const dimension = dimensions[0] as Named;
+    return explainDimension(routes, dimension, valueIn(snapshot, dimension.id));
+  };
+  const explanation = { ...answer(), ...snapshotTimeOf(options.snapshot) };
+  return (await mayHaveHistory) ? withHistory(explanation, snapshot) : explanation;
+}
+
+async function withHistory(explanation: Explanation, snapshot: Snapshot): Promise<Explanation> {
+  const { loadGrantEvents } = await import("../history/load-history.js");
+  const { withGrantDates } = await import("../../history/date-routes.js");
+  const { missing } = explanation;
+  return withGrantDates(explanation, await loadGrantEvents(snapshot, (gap) => missing.push(gap)));
 }
 
 function checkQuestion({ user, group, value, dimensions = [] }: ExplainOptions): void {

@@ -88,9 +88,23 @@ export async function recordsOf(
   return [...snapshots, ...runs].sort((a, b) => compareText(a.time, b.time));
 }
 
-/** Tells since when each piece of a snapshot's access has been there. With no history, it knows of none. */
-export async function loadGrantEvents({ portal, time }: Pick<Snapshot, "portal" | "time">): Promise<GrantedBy> {
-  return new History(await recordsOf(await findRecords(), portal, time)).grantedBy();
+/**
+ * Tells since when each piece of a snapshot's access has been there. A history that cannot be read must not stop the
+ * command that asks, so `note` is told of it.
+ */
+export async function loadGrantEvents(
+  { portal, time }: Pick<Snapshot, "portal" | "time">,
+  note?: (gap: string) => void,
+): Promise<GrantedBy> {
+  try {
+    const found = await findRecords();
+    const history = new History(await recordsOf(found, portal, time));
+    for (const gap of found.missing) note?.(gap);
+    return history.grantedBy();
+  } catch (error) {
+    note?.(`The history cannot be read, so no dates are given: ${diagnosticOf(error).message}.`);
+    return () => undefined;
+  }
 }
 
 /** One damaged file on the branch must not close the whole history for ever. A newer format is still refused. */
