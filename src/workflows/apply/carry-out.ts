@@ -20,7 +20,9 @@ import { isRevocation, stepWords } from "../../plan/step.js";
 import { MalformedRows } from "../../portal/malformed-rows.js";
 import type { OpenPortal } from "../../portal/open-portal.js";
 import { orThrow } from "../../portal/reader.js";
+import { retryShortLists } from "../../portal/short-list.js";
 import { type EvidenceOptions, runEvidence } from "../history/run-evidence.js";
+import { confirmRows } from "../load/confirm-lists.js";
 import { crossCheck } from "../load/cross-check.js";
 import { untilAborted } from "../load/with-portal.js";
 import type { PreparedRun } from "./resume.js";
@@ -99,12 +101,21 @@ async function startOf(prepared: PreparedRun, changes: readonly Change[], option
 /** A run that fell short is read back once, and only for its journal. */
 async function verify(portal: OpenPortal, prepared: PreparedRun, allDone: boolean, options: Options): Promise<Ending> {
   if (allDone) options.onProgress?.({ phase: "verifying" });
+  let mayWait = allDone;
   const looking = {
     read: () => readRows(portal, prepared),
-    wait: async (attempt: number) => allDone && portal.writer.backOff(attempt),
+    wait: async (attempt: number) => mayWait && portal.writer.backOff(attempt),
+  };
+  const look = async () => {
+    const { live, left } = await readBack(prepared.plan, prepared.snapshot, looking);
+    mayWait = false;
+    // A short list would make calls that landed look as if the portal had dropped them.
+    const differing = allDone ? left.map(({ dimension }) => dimension.id) : [];
+    await confirmRows(portal.reader, { ...prepared.snapshot, live }, differing);
+    return { live, left };
   };
   try {
-    const { live, left } = await untilAborted(readBack(prepared.plan, prepared.snapshot, looking), options.signal);
+    const { live, left } = await untilAborted(retryShortLists(look), options.signal);
     return { stopped: null, mismatches: allDone ? left : null, live };
   } catch (error) {
     const stopped = diagnosticOf(error);
