@@ -17,6 +17,8 @@ export interface Applied {
   rules: Rule[];
   /** The rules of the commit before it, for as long as they withhold something. */
   earlierRules: Rule[];
+  /** How many members each group had when a run last read them, by its id. Fewer may mean a short list. */
+  memberCounts?: Readonly<Record<string, number>> | undefined;
 }
 
 export interface AppliedDimension {

@@ -24,6 +24,11 @@ export class Membership {
     for (const [group, users] of this.#users) for (const user of users) yield { user, group };
   }
 
+  /** How many members each group has, by its id. */
+  counts(): Record<string, number> {
+    return Object.fromEntries(Array.from(this.#users, ([group, users]) => [group, users.size]));
+  }
+
   groupsOf(user: number): ReadonlySet<number> {
     return this.#groups.get(user) ?? NONE;
   }

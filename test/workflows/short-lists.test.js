@@ -179,6 +179,13 @@ describe("a short list of rows", () => {
     expect(writesTo(portal)).toEqual([]);
   });
 
+  test("is noticed from the last apply, and not taken for a removal in the portal", async () => {
+    const { commands, cut } = await imported();
+    await commands.apply();
+    cut("missing-row", "user_dimension_value");
+    await expect(commands.apply({ noRegrant: true })).rejects.toMatchObject(short("user_dimension_value"));
+  });
+
   test("is not relied on where dimension/access is empty too, or refused", async () => {
     const { portal, commands, cut } = await imported();
     cut("empty-list", "user_dimension_value");
@@ -219,6 +226,16 @@ describe("a short list of members", () => {
     await load();
     cut("missing-row", "user_group_member");
     await expect(load()).rejects.toThrow("it lacks u0 in Buyers");
+  });
+
+  test("is noticed from the last apply where the missing member has other groups", async () => {
+    const { portal, commands, cut, write } = await imported();
+    portal.change((data) => data.members.unshift({ user: 100, group: 11 }));
+    write("rules.yaml", never({ groups: ["Contractors"] }));
+    await commands.apply();
+    write("pay.yaml", giving({ groups: ["Buyers"] }));
+    cut("missing-row", "user_group_member");
+    await expect(commands.apply()).rejects.toThrow("it lacks u0 in Contractors");
   });
 
   test("does not stop a run where the group really is empty", async () => {

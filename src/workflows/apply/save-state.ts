@@ -61,6 +61,7 @@ function recorded(state: PortalState, prepared: PreparedRun, ending: Ending): Po
       ...old,
       time: run.time,
       dimensions,
+      ...(snapshot.members === "whole" && { memberCounts: snapshot.membership.counts() }),
       ...(workspace && { names: namesIn(workspace, old.names, isWhole ? dimensions : null) }),
       ...(workspace && !onlyChanges && ending.ok && judgesIn(workspace, old, plan, ending.commit ?? null)),
     });

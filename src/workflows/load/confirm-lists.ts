@@ -68,11 +68,8 @@ export async function confirmLists(reader: PortalReader, snapshot: Snapshot, exp
     requireMembers(snapshot, shown, accessSource(snapshot, id));
     if (showsAllAccess(list, holdingsOn(live, id), directory, id)) complete.add(id);
     else if (list.mappings.length === 0 && isRequired(id)) {
-      throw shortList(
-        "dimension/access",
-        [`every grant on ${label(directory.dimension.named(id))}`],
-        "the list of mappings",
-      );
+      const lacking = `every grant on ${label(directory.dimension.named(id))}`;
+      throw shortList("dimension/access", [lacking], "the list of mappings");
     }
   }
   const filtered = await Promise.all(members.groups.slice(0, MOST_ASKED).map((id) => orNull(reader.membership(id))));
@@ -168,7 +165,7 @@ async function provedDeletedOf(
 }
 
 /** A name that is known to exist, with which to try a route. */
-export function listedName(snapshot: Snapshot, subject: NameId["subject"]): NameId | undefined {
+function listedName(snapshot: Snapshot, subject: NameId["subject"]): NameId | undefined {
   const { directory } = snapshot;
   for (const dimension of subject === "value" ? knownDimensions(snapshot) : [0]) {
     const [entry] = (subject === "value" ? directory.values(dimension) : directory[subject]).all();

@@ -1,6 +1,6 @@
 import { type Access, sameAccess, sumAccess } from "../../model/access.js";
 import { desiredAccess } from "../../model/desired-state.js";
-import { isHolderGone, type NameId, nameKey } from "../../model/directory.js";
+import { isHolderGone, type NameId } from "../../model/directory.js";
 import { dimensionsAbove } from "../../model/hierarchy.js";
 import { holderKey } from "../../model/holder.js";
 import { accessOf, type Holding, holdingsOn, NOTHING_STORED, type Stored, storedFor } from "../../model/live-state.js";
@@ -16,7 +16,8 @@ import type { Expected } from "./confirm-lists.js";
 
 /**
  * When a run compares the rows of a dimension with `dimension/access`. Each level includes the ones before it.
- * - `suspect`: a mapping has no values, or values have no mapping. This is for a plan, which gives what is missing.
+ * - `suspect`: a mapping has no values, values have no mapping, or the rows lack what the last apply left in place.
+ *   This is for a plan, to which it is no surprise that the portal lacks a new grant.
  * - `declared`: the manifests give access that the rows lack.
  * - `expired`: the rows lack what an expired grant gave. This is for an edit that would then remove the grant.
  * - `all`: always, and the members of groups are compared too.
@@ -25,12 +26,17 @@ export type ListCheck = "suspect" | "declared" | "expired" | "all";
 
 /** For manifests that have been resolved. `inUse` also has the dimensions that the run reads without managing them. */
 export function expectedByManifests(
-  { snapshot, desired, rules }: Workspace,
+  { snapshot, desired, rules, applied }: Workspace,
   inUse: number[],
   level: ListCheck,
 ): Expected {
   if (level === "all") return { required: inUse, groups: groupsInUse(snapshot, rules) };
-  const [suspect, required]: [number[], number[]] = [[], []];
+  const lacksApplied = (id: number): boolean =>
+    [...(applied?.dimensions.get(id)?.holders ?? [])].some(([key, then]) =>
+      lacks(holdingsOn(snapshot.live, id).get(key), then),
+    );
+  const suspect = inUse.filter(lacksApplied);
+  const required: number[] = [];
   for (const { dimension, holders } of desired) {
     const holdings = holdingsOn(snapshot.live, dimension.id);
     const isDeclared = (holding: Holding): boolean =>
@@ -42,7 +48,13 @@ export function expectedByManifests(
     if ([...holders].some(([key, { grants }]) => lacks(holdings.get(key), wanted(grants)))) required.push(dimension.id);
   }
   const groups = rules.length > 0 ? groupsInUse(snapshot, rules) : [];
-  return { suspect, required, groups: groups.some((id) => hasNoMembers(snapshot, id)) ? groups : [] };
+  const counts = snapshot.membership.counts();
+  const hasShrunk = (id: number): boolean => (counts[id] ?? 0) < (applied?.memberCounts?.[id] ?? 0);
+  return {
+    suspect,
+    required,
+    groups: groups.some((id) => hasNoMembers(snapshot, id)) ? groups : groups.filter(hasShrunk),
+  };
 }
 
 /** For rules that are about to pass some changes. A hidden row or member could be what makes a change break one. */
@@ -108,11 +120,8 @@ export function expectedByPeople({ directory, membership, answers }: Snapshot): 
   for (const { user, group } of membership.all()) {
     if (directory.user.get(user) && directory.group.get(group)) continue;
     names.push({ subject: "user", id: user }, { subject: "group", id: group });
-    if (
-      isHolderGone(directory, { kind: "user", id: user }) &&
-      !directory.provedDeleted?.has(nameKey({ subject: "user", id: user }))
-    )
-      groups.push(group);
+    // dimension/access shows the user through this group, if they exist.
+    if (isHolderGone(directory, { kind: "user", id: user })) groups.push(group);
   }
   for (const answer of new Set(answers.values())) {
     for (const [dimension, values] of answer) {
