@@ -12,7 +12,8 @@ const NEVER_ENDS = 'Write one such as 2027-03-31, or delete "expires" for a gran
 
 const STARTS_NOW = 'Write one such as 2027-02-01, or delete "starts" for a grant that counts at once.';
 const TAKEN_FOR_GOOD = 'Write one such as 2027-03-31, or delete "expires" for an entry that never ends.';
-const SWALLOWED_KEY = /^ *(?:- )?(groups|users|scope|values|except|edit|starts|expires|table|where|min-rows): /m;
+const SWALLOWED_KEY =
+  /^ *(?:- )?(groups|users|scope|values|except|edit|starts|expires|table|where|min-rows|revoked): /m;
 
 /** A grant, or the table that holds some. Null where it has an error. */
 export function readGrant(node: Node, reporter: Reporter): GrantEntry | GrantTable | null {

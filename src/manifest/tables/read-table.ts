@@ -2,17 +2,15 @@ import { entryOf, memoize } from "../../model/collections.js";
 import { LIMITS } from "../../model/limits.js";
 import { CELL_GAP, type Place, type Source } from "../../model/place.js";
 import type { Problems } from "../../model/problems.js";
-import { counted, figure, quoted } from "../../model/words.js";
+import { figure } from "../../model/words.js";
 import { BYTES, type MemoryBudget, outOfMemory } from "../memory-budget.js";
 import type { Column, Role, TableUse } from "../read-table-keys.js";
 import { checkRowsAbove, positionsIn, reportMissingHeaders } from "./header.js";
-import { explainOddRow } from "./odd-layouts.js";
 import { openSheet } from "./open-sheet.js";
-import { type Field, grantOf, linksOf } from "./row-entries.js";
-import { RowFilter } from "./row-filter.js";
+import { checkCells, type Field, grantOf, linksOf } from "./row-entries.js";
+import { checkRowCount, RowFilter } from "./row-filter.js";
 import {
   type Cell,
-  doubtIn,
   HEADER_ROWS,
   isFilled,
   type Reserve,
@@ -28,13 +26,6 @@ interface PlacedColumn extends Column {
   /** Its header as the table has it. */
   written: string;
 }
-
-/** The first two columns cannot be blank: the holder and the value, or the value and its parent. */
-const NEEDED = 2;
-const BLANK = {
-  doubt: "is blank",
-  hint: "Fill it in, or delete the row if it is a heading, a note or a total. A blank never means all, nor the same as above.",
-};
 
 /** Where the columns stand, once the header has been met. */
 interface Layout {
@@ -135,12 +126,20 @@ class TableReading {
       else if (this.#above.length < HEADER_ROWS) this.#lookForHeader(row);
     });
     const [{ table }, { file }] = [this.#use, this.#source];
-    if (!this.#layout && this.#above.length > 0) {
-      reportMissingHeaders(this.#above, [...table.columns, ...table.where], file, this.#problems);
+    if (!this.#layout) {
+      if (this.#above.length > 0)
+        reportMissingHeaders(this.#above, [...table.columns, ...table.where], file, this.#problems);
+      else
+        this.#problems.error(
+          "too-few-rows",
+          table.place,
+          `${file} has no rows, not even a header`,
+          "Get the whole table again.",
+        );
       return;
     }
-    this.#layout?.filter.reportTypos(file, this.#problems, (warning) => this.report("warning", warning));
-    this.#checkCount();
+    this.#layout.filter.reportTypos(file, this.#problems, (warning) => this.report("warning", warning));
+    if (!checkRowCount(table, file, this.#count, this.#leftOut, this.#problems)) this.discard();
     for (const [code, { first, count }] of this.#warnings) {
       const { what, hint } = WARNINGS[code];
       this.#problems.warn(code, first, `This row${count > 1 ? `, like ${figure(count - 1)} more,` : ""} ${what}`, hint);
@@ -227,7 +226,7 @@ class TableReading {
     this.#length = start + line.length;
     this.#lastRow = row.number;
     const place = { source: this.#source, start, end: this.#length };
-    if (this.#checkCells(row, columns, fields)) this.#addEntry(place, fields);
+    if (checkCells(row, columns, fields, this.#problems)) this.#addEntry(place, fields);
     return place;
   }
 
@@ -235,21 +234,6 @@ class TableReading {
     const text = isFilled(cell) ? this.#shared(textIn(cell)) : "";
     const date = typeof cell === "object" && "date" in cell ? cell.date : undefined;
     return { source: this.#source, start, end: start + text.length, role, text, date };
-  }
-
-  /** False, with an error, where a cell has no single reading, or the holder or the value is blank. */
-  #checkCells(row: Row, columns: readonly PlacedColumn[], fields: readonly Field[]): boolean {
-    const errors = this.#problems.errors;
-    const blank = fields.find(({ text }, index) => index < NEEDED && text === "");
-    const odd = blank && explainOddRow(row, columns.slice(0, NEEDED));
-    if (odd) this.#problems.error("bad-cell", blank, odd.message, odd.hint);
-    for (const [index, { header, position }] of odd ? [] : columns.entries()) {
-      const field = fields[index];
-      const fault = doubtIn(row.cells[position]) ?? (index < NEEDED && field?.text === "" ? BLANK : null);
-      if (field && fault)
-        this.#problems.error("bad-cell", field, `The cell under ${quoted(header)} ${fault.doubt}`, fault.hint);
-    }
-    return this.#problems.errors === errors;
   }
 
   #addEntry(place: Place, fields: readonly Field[]): void {
@@ -264,37 +248,12 @@ class TableReading {
       return;
     }
     const links = linksOf(fields, use.table, this.#problems);
-    this.charge(links.length * (BYTES.link + 2 * BYTES.listItem));
+    this.charge(links.length * (BYTES.link + (use.table.split === null ? 2 : 4) * BYTES.listItem));
     for (const link of links) use.hierarchy.links.push(link);
   }
 
   #warnOf(code: keyof typeof WARNINGS, place: Place): void {
     entryOf(this.#warnings, code, () => ({ first: place, count: 0 })).count++;
-  }
-
-  /** Rows that `where` leaves out do not count, so that a renamed status is noticed like a filtered export. */
-  #checkCount(): void {
-    const { minRows, where, place } = this.#use.table;
-    if (this.#layout && this.#count >= (minRows?.count ?? 1)) return;
-    const isFiltered = this.#leftOut > 0;
-    const rows = this.#count === 0 ? "no rows" : counted(this.#count, "row");
-    const has = `${this.#source.file} has ${rows}${isFiltered ? ` beside the ${figure(this.#leftOut)} that "where" leaves out` : ""}`;
-    const check = isFiltered ? 'Check "where" against the table.' : "Get the whole table again.";
-    if (!this.#layout) {
-      this.#problems.error("too-few-rows", place, `${has}, not even a header`, check);
-    } else if (minRows) {
-      const message = `${has}, and "min-rows" asks for ${figure(minRows.count)}`;
-      this.#problems.error(
-        "too-few-rows",
-        minRows.place,
-        message,
-        `${check} If it has really shrunk, lower "min-rows".`,
-      );
-    } else {
-      const at = (isFiltered && where[0]?.place) || place;
-      this.#problems.error("too-few-rows", at, has, `${check} If it may be empty, add "min-rows: 0".`);
-    }
-    this.discard();
   }
 }
 

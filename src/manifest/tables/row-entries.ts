@@ -16,6 +16,8 @@ import { parseExpiry } from "../parse-expiry.js";
 import { explainDate, explainPeriod } from "../read-scalars.js";
 import type { GrantTable, Role, TableKeys } from "../read-table-keys.js";
 import { ZERO_DATE } from "./number-format.js";
+import { explainOddRow } from "./odd-layouts.js";
+import { doubtIn, type Row } from "./sheet.js";
 
 /** A cell that has one reading. Only a date or a reason can be blank. */
 export interface Field extends Place {
@@ -30,14 +32,45 @@ const NONE = NO_VALUES_LISTED.values;
 /** Databases and PowerShell write a bare date with the time of midnight. */
 const MIDNIGHT = /[ T]+(?:0?0:00(?::00(?:[.,]0+)?)?|12:00(?::00)?\s*AM)$/i;
 
-/** Zeros, and the first day of the calendars of Excel, databases, .NET and Unix, in any order of day, month and year. */
-const ZERO =
-  /^(?:[0:./ -]+|1\D0\D00|00?\D(?:01|jan)\D00|(?=.*\b(?:1899|1900|1904|1753|0001)\b).*|1970\D01\D01|0?1\D0?1\D1970)$/i;
+/** Zeros, and the first day of the calendars of Excel, databases, .NET and Unix, as each country writes it. */
+const ZERO_DATES = [
+  /^[0:./ -]+$/,
+  /^(?:1\D0|00?\D(?:01|jan))\D00$/i,
+  /\b(?:1899|1900|1904|1753|0001)\b/,
+  /^(?:1970\D01\D01|0?1\D0?1\D1970)$/,
+];
+
+/** The first two columns cannot be blank: the holder and the value, or the value and its parent. */
+const NEEDED = 2;
+const BLANK = {
+  doubt: "is blank",
+  hint: "Fill it in, or delete the row if it is a heading, a note or a total. A blank never means all, nor the same as above.",
+};
 
 type Period = Required<Pick<GrantEntry, "starts" | "expires">>;
 
 /** A cell without its date. */
 type Filled = Omit<Field, "date">;
+
+/** False, with an error, where a cell has no single reading, or the holder or the value is blank. */
+export function checkCells(
+  row: Row,
+  columns: readonly { header: string; position: number }[],
+  fields: readonly Field[],
+  problems: Problems,
+): boolean {
+  const errors = problems.errors;
+  const blank = fields.find(({ text }, index) => index < NEEDED && text === "");
+  const odd = blank && explainOddRow(row, columns.slice(0, NEEDED));
+  if (odd) problems.error("bad-cell", blank, odd.message, odd.hint);
+  for (const [index, { header, position }] of odd ? [] : columns.entries()) {
+    const field = fields[index];
+    const fault = doubtIn(row.cells[position]) ?? (index < NEEDED && field?.text === "" ? BLANK : null);
+    if (!field || !fault) continue;
+    problems.error("bad-cell", field, `The cell under ${quoted(header)} ${fault.doubt}`, fault.hint);
+  }
+  return problems.errors === errors;
+}
 
 /** `fields` starts with the holder and the value. Null where the row has an error. */
 export function grantOf(
@@ -189,7 +222,7 @@ function periodOf(fields: readonly Field[], table: Period, problems: Problems): 
 function dateOf(field: Field, problems: Problems): number | undefined {
   const text = field.date ?? field.text;
   const day = text.length > 100 ? text : text.replace(MIDNIGHT, "");
-  if (ZERO.test(day)) {
+  if (ZERO_DATES.some((zero) => zero.test(day))) {
     problems.error("bad-date", field, `${quoted(text)} ${ZERO_DATE.doubt}`, ZERO_DATE.hint);
     return undefined;
   }

@@ -1,8 +1,8 @@
 import { distance } from "fastest-levenshtein";
 import { foldName } from "../../model/fold-name.js";
 import type { Problems } from "../../model/problems.js";
-import { firstFew, quoted } from "../../model/words.js";
-import type { Condition } from "../read-table-keys.js";
+import { counted, figure, firstFew, quoted } from "../../model/words.js";
+import type { Condition, TableKeys } from "../read-table-keys.js";
 import { type Cell, doubtIn, type Row, TableFault, textIn } from "./sheet.js";
 
 interface Test extends Condition {
@@ -78,6 +78,32 @@ export class RowFilter {
       }
     }
   }
+}
+
+/**
+ * False, with an error, where too few rows were read. Those that `where` leaves out do not count, so that a renamed
+ * status is noticed like a filtered export.
+ */
+export function checkRowCount(
+  table: TableKeys,
+  file: string,
+  read: number,
+  leftOut: number,
+  problems: Problems,
+): boolean {
+  const { minRows, where, place } = table;
+  if (read >= (minRows?.count ?? 1)) return true;
+  const beside = leftOut > 0 ? ` beside the ${figure(leftOut)} that "where" leaves out` : "";
+  const has = `${file} has ${read === 0 ? "no rows" : counted(read, "row")}${beside}`;
+  const check = leftOut > 0 ? 'Check "where" against the table.' : "Get the whole table again.";
+  if (minRows) {
+    const hint = `${check} If it has really shrunk, lower "min-rows".`;
+    problems.error("too-few-rows", minRows.place, `${has}, and "min-rows" asks for ${figure(minRows.count)}`, hint);
+  } else {
+    const at = (leftOut > 0 && where[0]?.place) || place;
+    problems.error("too-few-rows", at, has, `${check} If it may be empty, add "min-rows: 0".`);
+  }
+  return false;
 }
 
 /** A date cell fits both as it is shown and in ISO form. */
