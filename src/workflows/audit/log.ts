@@ -8,6 +8,7 @@ import type { Log } from "../../model/log.js";
 import { didYouMean } from "../../model/nearest.js";
 import { counted, firstFew, quoted } from "../../model/words.js";
 import { portalUrl } from "../../portal/portal-url.js";
+import { pastTime } from "../../propose/dates.js";
 import { checkOptions, KINDS } from "../check-options.js";
 import { type FoundRecords, findRecords, recordsOf } from "../history/load-history.js";
 import { FETCH } from "../load/load-snapshot.js";
@@ -32,7 +33,7 @@ export interface LogOptions {
 export async function log(options: LogOptions = {}): Promise<Log> {
   const { TEXT, TEXTS } = KINDS;
   checkOptions(options, { files: TEXTS, user: TEXT, group: TEXT, value: TEXT, since: TEXT });
-  const since = options.since === undefined ? -Infinity : Date.parse(options.since);
+  const since = options.since === undefined ? -Infinity : pastTime(options.since, Date.now(), "The date for --since");
   const found = await findRecords(options.files);
   const portal = choosePortal(found, options.connection?.url);
   const records = await recordsOf(found, portal);

@@ -1,8 +1,10 @@
 /** How a CI job keeps its records on the history branch. */
 
-import { commitHistory, HISTORY_BRANCH, type HistoryEntry } from "../../files/history-branch.js";
+import { commitHistory, fileIn, HISTORY_BRANCH, type HistoryEntry, stateFile } from "../../files/history-branch.js";
 import { pathExists } from "../../files/path-exists.js";
 import { readText } from "../../files/read-text.js";
+import { readStateText, writeStateText } from "../../files/state-file.js";
+import { mergeStateTexts } from "../../state/state-text.js";
 
 const MOST_PUSHES = 8;
 
@@ -19,8 +21,11 @@ export interface HistoryToSave extends Pick<HistoryEntry, "portal" | "snapshot" 
 }
 
 /** Puts the branch's applied state where a run reads it. Returns the branch's tip, or null if there is no branch. */
-export async function restoreState(remote: HistoryRemote, _portal: string): Promise<string | null> {
-  return remote.fetchTip(HISTORY_BRANCH);
+export async function restoreState(remote: HistoryRemote, portal: string): Promise<string | null> {
+  const tip = await remote.fetchTip(HISTORY_BRANCH);
+  const text = tip && (await fileIn(tip, stateFile(portal)));
+  if (text !== null) await writeStateText(portal, text);
+  return tip;
 }
 
 /**
@@ -34,7 +39,10 @@ export async function saveHistory(
   const journals = await Promise.all(paths.filter(pathExists).map((path) => readText(path)));
   let parent = tip === undefined ? await remote.fetchTip(HISTORY_BRANCH) : tip;
   for (let pushes = 1; ; pushes++) {
-    const commit = await commitHistory({ ...entry, journals }, parent);
+    const commit = await commitHistory(
+      { ...entry, journals, files: { ...entry.files, ...(await stateToSave(entry.portal, parent)) } },
+      parent,
+    );
     if (commit === null) return null;
     try {
       await remote.push(commit, HISTORY_BRANCH);
@@ -48,4 +56,13 @@ export async function saveHistory(
       parent = newer;
     }
   }
+}
+
+/** This job's state, merged with what another run may have put on the branch since it began. */
+async function stateToSave(portal: string, tip: string | null): Promise<Record<string, string>> {
+  const ours = readStateText(portal);
+  if (ours === null) return {};
+  const theirs = tip && (await fileIn(tip, stateFile(portal)));
+  if (theirs === ours) return {};
+  return { [stateFile(portal)]: theirs === null ? ours : mergeStateTexts(portal, ours, theirs) };
 }

@@ -3,14 +3,16 @@
 import { checkedOut } from "../../files/git.js";
 import { pathExists } from "../../files/path-exists.js";
 import { folderOf } from "../../files/read-text.js";
+import { DimsyncError } from "../../model/diagnostic.js";
 import type { ApprovedPullRequest, RunEvidence } from "../../model/log.js";
 import type { Change } from "../../model/plan.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import type { PreparedRun } from "../apply/resume.js";
 import { type ManifestOptions, pathsOf, type WriteOptions } from "../options.js";
+import type { CreditedRun } from "./credit-changes.js";
 
 export interface CreditOptions {
-  pullRequestOf?: ((commit: string) => Promise<ApprovedPullRequest | null>) | undefined;
+  pullRequestOf?: CreditedRun["pullRequestOf"] | undefined;
 }
 
 export type EvidenceOptions = WriteOptions & ManifestOptions & CreditOptions & Pick<RunEvidence, "pullRequest">;
@@ -20,8 +22,8 @@ export async function runEvidence(
   changes: readonly Change[],
   options: EvidenceOptions,
 ): Promise<RunEvidence> {
-  const { snapshot, undoes = null } = prepared;
-  const { commit = null, actor = null, pullRequest } = options;
+  const { snapshot, workspace, undoes = null } = prepared;
+  const { commit = null, actor = null, pullRequest, pullRequestOf } = options;
   const uncommitted = commit !== null && undoes === null ? await hasUncommittedChanges(pathsOf(options)) : undefined;
   const evidence: RunEvidence = {
     commit,
@@ -31,7 +33,21 @@ export async function runEvidence(
     pullRequest: pullRequest && recorded(pullRequest),
     members: membersOf(changes, snapshot),
   };
-  return evidence;
+  if (!pullRequestOf || commit === null) return evidence;
+  const { creditChanges } = await import("./credit-changes.js");
+  const lookUp: typeof pullRequestOf = (id) => pullRequestOf(id).then((found) => found && recorded(found));
+  // A failure of Git must not keep a merge from the portal. The journal then credits nobody.
+  const credited = await creditChanges({
+    commit,
+    paths: pathsOf(options),
+    changes,
+    snapshot: workspace?.snapshot ?? snapshot,
+    pullRequestOf: lookUp,
+  }).catch((error: unknown) => {
+    if (!(error instanceof DimsyncError)) throw error;
+  });
+  // What was applied is then not what any commit asked for.
+  return { ...evidence, ...credited, ...(uncommitted && { credits: undefined }) };
 }
 
 function recorded({ number, url, approvedBy, requestedBy }: ApprovedPullRequest): ApprovedPullRequest {
