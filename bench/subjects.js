@@ -78,7 +78,7 @@ export function report(portal, folder) {
 
 /** With the hierarchy unknown it asks the portal what people inherit, and may reach its limit. */
 export async function askingReport(portal) {
-  const stderr = /^(?:The review is incomplete:\n {2}The inherited values of .*\n)?$/;
+  const stderr = /^(?:The report is incomplete:\n {2}The inherited values of .*\n)?$/;
   return { ...report(portal, await portal.manifests()), stderr };
 }
 

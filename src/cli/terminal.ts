@@ -18,7 +18,7 @@ export function print(text: string): void {
 }
 
 /** Waits for a slow reader, so that a large result is never held whole. */
-export async function printInPieces(content: Iterable<string>): Promise<void> {
+export async function printInPieces(content: Iterable<string | Uint8Array>): Promise<void> {
   for (const piece of content) {
     // The stream's own listener deals with an error, such as that of a reader that has gone.
     if (!process.stdout.write(piece) && !(await once(process.stdout, "drain").catch(() => null))) return;

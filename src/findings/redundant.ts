@@ -20,8 +20,13 @@ interface Lifetime {
 
 const ENDED: Lifetime = { until: -Infinity, declared: false };
 
-/** A value's id, or one of the two things that are no value. Only `all` is sure to cover a scope of `inherited`. */
-type Piece = number | "all" | "edit";
+/** A value's id, a scope, or the right to edit. */
+type Piece = number | "all" | "inherited" | "edit";
+
+/** The one of a user's groups that keeps something longest. */
+interface Giver extends Lifetime {
+  group: Named;
+}
 
 function isPermanent({ until, declared }: Lifetime): boolean {
   return until === Infinity && declared;
@@ -29,6 +34,11 @@ function isPermanent({ until, declared }: Lifetime): boolean {
 
 function outlasts(a: Lifetime, b: Lifetime): boolean {
   return a.until > b.until || (a.until === b.until && a.declared && !b.declared);
+}
+
+/** For something that needs both. */
+function shorterOf(a: Lifetime, b: Lifetime): Lifetime {
+  return { until: Math.min(a.until, b.until), declared: a.declared && b.declared };
 }
 
 /** Access lasts as long as the last grant that gives it. */
@@ -55,13 +65,11 @@ function groupLifetimes(routes: Routes): (group: number, dimension: number, piec
     };
     for (const route of routes.ofGroup(group, dimension)) {
       const own = lifetimeOf(route);
-      if (route.what === "all" || route.what === "edit") add(route.what, own);
-      else if (route.what === "values") for (const { id } of route.values) add(id, own);
-      else if (typeof level?.parent === "number") {
-        for (const { id } of route.values) {
-          const above = lifetime(group, level.parent, level.parents.get(id) ?? "all");
-          add(id, { until: Math.min(own.until, above.until), declared: own.declared && above.declared });
-        }
+      if (route.what !== "values") add(route.what, own);
+      for (const { id } of route.values) {
+        const parent = route.what === "inherited" ? level?.parent : null;
+        const above = typeof parent === "number" ? lifetime(group, parent, level?.parents.get(id) ?? "all") : own;
+        add(id, shorterOf(own, above));
       }
     }
     return pieces;
@@ -73,25 +81,45 @@ function groupLifetimes(routes: Routes): (group: number, dimension: number, piec
 export function redundantAccess(
   routes: Routes,
 ): (held: HolderAccess, dimension: number) => Pick<AccessFinding, "items" | "groups"> {
+  const { access } = routes;
   const lifetime = groupLifetimes(routes);
   return ({ holder, items }, dimension) => {
+    const giverOf = (lifetimeIn: (group: number) => Lifetime): Giver | null =>
+      routes.groupsOf(holder.id).reduce((best: Giver | null, group) => {
+        const one = lifetimeIn(group.id);
+        return outlasts(one, best ?? ENDED) ? { ...one, group } : best;
+      }, null);
+    const giverOfPiece = (piece: Piece): Giver | null => giverOf((group) => lifetime(group, dimension, piece));
+
+    /** Inheriting adds nothing if, for each value that the user sees above, a group passes down what lies under it. */
+    const giversOfInherited = (): (Giver | null)[] => {
+      const parent = access.parentOf(dimension);
+      if (typeof parent !== "number") return [giverOfPiece("all")];
+      const { all, possible } = access.sees(holder.id, parent);
+      const values = access.index(parent).valuesIn(possible);
+      if (values.length === 0) return [giverOfPiece("all")];
+      return (all ? (["all"] as const) : values.map(({ id }) => id)).map((above) =>
+        giverOf((group) => {
+          const everything = lifetime(group, dimension, "all");
+          const passedDown = shorterOf(lifetime(group, dimension, "inherited"), lifetime(group, parent, above));
+          return outlasts(everything, passedDown) ? everything : passedDown;
+        }),
+      );
+    };
+
     const groups = new Set<Named>();
     const redundant = items.flatMap((item): FindingItem[] => {
-      const needed = Math.max(lifetimeOf(item).until, routes.access.snapshot.time);
-      const coverOf = (piece: Piece): "permanent" | "for now" | "none" => {
-        let [giver, longest]: [Named | null, Lifetime] = [null, ENDED];
-        for (const group of routes.groupsOf(holder.id)) {
-          const one = lifetime(group.id, dimension, piece);
-          if (outlasts(one, longest)) [giver, longest] = [group, one];
-        }
-        if (!giver || longest.until < needed) return "none";
-        groups.add(giver);
-        return isPermanent(longest) ? "permanent" : "for now";
+      const needed = Math.max(lifetimeOf(item).until, access.snapshot.time);
+      const coverBy = (givers: (Giver | null)[]): "permanent" | "long enough" | "none" => {
+        if (!givers.every((giver): giver is Giver => giver !== null && giver.until >= needed)) return "none";
+        for (const { group } of givers) groups.add(group);
+        return givers.every(isPermanent) ? "permanent" : "long enough";
       };
+      const { what, values } = item;
       const parts =
-        item.what === "values"
-          ? [...groupBy(item.values, ({ id }) => coverOf(id))]
-          : [[coverOf(item.what === "edit" ? "edit" : "all"), item.values] as const];
+        what === "values"
+          ? [...groupBy(values, ({ id }) => coverBy([giverOfPiece(id)]))]
+          : [[coverBy(what === "inherited" ? giversOfInherited() : [giverOfPiece(what)]), values] as const];
       return parts.flatMap(([cover, values]) =>
         cover === "none" ? [] : { ...item, values, permanent: cover === "permanent" },
       );

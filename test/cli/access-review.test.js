@@ -41,6 +41,17 @@ test("report writes the page to stdout, a .csv file as CSV, and nothing to the p
   expect(writesTo(portal)).toEqual([]);
 });
 
+test.each([
+  [["--out", "r.XLSX"], /^PK/, ""],
+  [["--out", "r.htm"], /^<!doctype/, ""],
+  [["--out", "r.pdf"], /^<!doctype/, " Its format is html, which its name does not say."],
+  [["--out", "r", "--format", "xlsx", "--expand"], /^PK/, ""],
+])("report %j writes the format that is asked for", async (args, start, note) => {
+  const { run, folder } = await setUp();
+  expect(await run(["report", ...args])).toMatchObject({ code: 0, stderr: `Wrote ${args[1]}.${note}\n` });
+  expect(readFileSync(join(folder, args[1]), "latin1")).toMatch(start);
+});
+
 test("what a CSV leaves out is told on stderr", async () => {
   const { run } = await setUp({ switches: { membership: "refused" } });
   expect((await run(["report", "--format", "csv"])).stderr).toMatch(/incomplete.*All Access/s);

@@ -40,7 +40,16 @@ test.each([
 });
 
 test("without the hierarchy, a group is never said to bring what another one brings", async () => {
-  const { portal, values } = await reportOf({ data: company() });
+  // Whoever is in one group is in a second one too, so no answer tells those two apart.
+  const data = company();
+  const inheriting = data.mappings.filter(({ kind, scope }) => kind === "group" && scope === "inherited");
+  const [one, other] = inheriting
+    .filter(({ dimension }) => dimension === inheriting.at(-1).dimension)
+    .map(({ holder }) => holder);
+  const both = new Set(data.members.filter(({ group }) => group === one || group === other).map(({ user }) => user));
+  data.members = data.members.filter(({ group }) => group !== one && group !== other);
+  for (const user of both) data.members.push({ group: one, user }, { group: other, user });
+  const { portal, values } = await reportOf({ data });
   const inherited = values.flatMap((value) =>
     routesTo(value)
       .filter(({ what, grants }) => what === "inherited" && grants.every(({ holder }) => holder.kind === "group"))

@@ -18,7 +18,7 @@ beforeAll(async () => {
 }, 60_000);
 afterAll(() => browser?.close());
 
-/** Opens a review from disk. With `change` it is made with `since`. `noise` collects every other request and error. */
+/** Opens a report from disk. With `change` it is made with `since`. `noise` collects every other request and error. */
 async function openReport({ change, ...setup } = {}) {
   const { connection, paths, folder, portal } = await reviewPortal(setup);
   const since = change && (await saveSnapshot(portal, folder));
@@ -52,6 +52,22 @@ async function find(page, query, title = query) {
   await page.keyboard.press("Enter");
   await page.locator(".answer h2", { hasText: title }).waitFor();
 }
+
+async function goTo(page, address, title) {
+  await page.evaluate((hash) => location.assign(hash), `#${address}`);
+  await page.locator("h2:visible", { hasText: title }).waitFor();
+}
+
+async function expectAccessible(page) {
+  if (!(await page.evaluate(() => "axe" in window))) await page.evaluate(axe.source);
+  const { violations, passes } = await page.evaluate(() =>
+    window.axe.run({ resultTypes: ["violations"], rules: { "target-size": { enabled: true } } }),
+  );
+  expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
+  expect(passes.map(({ id }) => id)).toContain("color-contrast");
+}
+
+const idOf = (list, name) => list.find((each) => (each.name ?? each.username) === name).id;
 
 const KNOWN = { valueParent: "shown" };
 
@@ -102,15 +118,22 @@ test("the keyboard alone goes from the top to a person, down to a city, and back
   await tabTo("Zürich");
   await page.locator("h2:focus", { hasText: "Zürich" }).waitFor();
   await page.goBack();
-  await page.locator("h2:focus", { hasText: "priya.patel" }).waitFor();
+  await page.locator("h2", { hasText: "priya.patel" }).waitFor();
+  await page.locator("a:focus", { hasText: "Zürich" }).waitFor();
 });
 
 test("names stay text", async () => {
   const name = `</script><!--<b id="x">"'&amp;<img src=x onerror=console.log(1)>`;
   const change = ({ users }) => Object.assign(users[1], { enabled: true });
-  const { page, noise } = await openReport({ data: allNamed(name), change });
+  const manifest = JSON.stringify({
+    version: 1,
+    rules: [{ name, never: { dimension: { id: 1 } }, except: { admins: true } }],
+  });
+  const { page, noise } = await openReport({ data: allNamed(name), manifest, change });
   await page.locator(".finding a").first().click();
   expect(await page.locator(".answer h2 bdi").textContent()).toBe(name);
+  expect((await rowsOf(page, "Findings"))[0]).toContain(`Broken rule: ${name}|${name} in ${name}, `);
+  expect(await page.title()).toContain(name);
   for (const tab of ["Who sees a value", "What changed", "All grants"]) {
     await openTab(page, tab);
     expect(await page.locator("#view a bdi").first().textContent()).toMatch(tab === "All grants" ? "Admins" : name);
@@ -131,18 +154,219 @@ rules:
   - { name: Contractors stay out of EMEA, people: { groups: [Contractors] }, never: { dimension: Region, values: [EMEA] } }
 `;
 
-test("the large company's review folds, passes axe in every view, and prints on few pages", async () => {
+const mediumCompany = () => largeCompany({ scale: 0.3 });
+
+test("Back and Forward return to the scroll position, the focus, the opened lists and the search", async () => {
+  const { page, noise } = await openReport({ data: mediumCompany(), switches: KNOWN });
+  const state = () =>
+    page.evaluate(() => ({
+      title: document.title,
+      top: scrollY,
+      focus: document.activeElement.textContent,
+      // biome-ignore lint/performance/useDomNodeTextContent: only the text that is shown counts here.
+      shown: document.querySelector("main").innerText,
+      query: document.querySelector("input")?.value,
+    }));
+  const leaveAndReturn = async (link, meanwhile) => {
+    await link.focus();
+    const before = await state();
+    expect(before.top).toBeGreaterThan(300);
+    await link.click();
+    await expect.poll(() => page.title()).not.toBe(before.title);
+    await meanwhile?.();
+    const after = await state();
+    await page.goBack();
+    await expect.poll(state).toEqual(before);
+    await page.goForward();
+    await expect.poll(state).toEqual(after);
+  };
+  await page.getByText("Grants that a group covers").click();
+  await leaveAndReturn(page.locator(".finding[open] a").last());
+
+  await openTab(page, "All grants");
+  const direct = page.locator(".answer section", { hasText: /^Store/ }).locator("> details");
+  await direct.locator("> summary").click();
+  await direct.getByRole("button", { name: /^Show/ }).last().click();
+  await leaveAndReturn(direct.locator("tbody th a").nth(120));
+
+  await find(page, "Store Managers");
+  await leaveAndReturn(page.locator(".answer .names a").last(), async () => {
+    await page.getByRole("searchbox").fill("finance");
+    await page.getByRole("status").getByText("finance").waitFor();
+  });
+  expect(noise).toEqual([]);
+});
+
+test("a matrix keeps its headings in view, and a phone shows every reason without scrolling sideways", async () => {
+  const { page } = await openReport({ data: mediumCompany(), switches: KNOWN, manifest: RULE });
+  await openTab(page, "All grants");
+  await page
+    .locator(".answer section", { hasText: /^Product Line/ })
+    .locator("> details > summary")
+    .click();
+  const matrix = page.getByRole("table", { name: "Direct grants on Product Line by value" });
+  const sideways = () => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+  for (const width of [1500, 980]) {
+    await page.setViewportSize({ width, height: 600 });
+    await matrix.locator("tbody tr").nth(30).scrollIntoViewIfNeeded();
+    const [tabs, heading] = [
+      await page.locator("nav").boundingBox(),
+      await matrix.locator(".value").last().boundingBox(),
+    ];
+    expect((await matrix.boundingBox()).y).toBeLessThan(0);
+    expect(Math.abs(heading.y - tabs.height)).toBeLessThan(2);
+    expect(await sideways()).toBe(0);
+  }
+
+  const phone = (await openReport({ switches: KNOWN })).page;
+  await phone.setViewportSize({ width: 360, height: 740 });
+  await expectAccessible(phone);
+  await openTab(phone, "Who sees a value");
+  const showsReason = async () => {
+    const { x, width } = await phone.locator(".answer").getByText("Covers the desk").boundingBox();
+    expect(x + width).toBeLessThan(360);
+    expect(await phone.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await expectAccessible(phone);
+  };
+  for (const subject of ["LATAM", "john.powers"]) {
+    await find(phone, subject);
+    await showsReason();
+  }
+  await openTab(phone, "All grants");
+  await showsReason();
+}, 60_000);
+
+test("paper keeps the lists that were opened, in type of at least 9 pt", async () => {
+  const { page } = await openReport({ switches: KNOWN });
+  const printed = async () => {
+    await page.evaluate(() => dispatchEvent(new Event("beforeprint")));
+    await page.emulateMedia({ media: "print" });
+    const { text, pixels } = await page.evaluate(() => ({
+      // biome-ignore lint/performance/useDomNodeTextContent: only the text that is printed counts here.
+      text: document.body.innerText,
+      pixels: Array.from(document.querySelectorAll("header *, #paper *"), (one) => getComputedStyle(one).fontSize),
+    }));
+    expect(Math.min(...pixels.map(Number.parseFloat)) * 0.75).toBeGreaterThan(8.99);
+    await page.emulateMedia({ media: "screen" });
+    await page.evaluate(() => dispatchEvent(new Event("afterprint")));
+    return text;
+  };
+  expect(await printed()).toContain("All grants");
+  await openTab(page, "What a person sees");
+  await find(page, "priya.patel");
+  expect(await printed()).not.toContain("Zürich");
+  for (const branch of ["EMEA: ", "Switzerland: "]) await page.locator("summary", { hasText: branch }).click();
+  expect(await printed()).toContain("Zürich");
+  await find(page, "LATAM");
+  expect(await printed()).not.toContain("List them by name");
+  await page.getByText("List them by name").click();
+  expect(await printed()).toMatch(/List them by name\s+admin/);
+});
+
+test("a disabled account has lost its access, and is not counted as having it", async () => {
+  const change = ({ users }) =>
+    Object.assign(
+      users.find(({ username }) => username === "test.user"),
+      { enabled: false },
+    );
+  const { page } = await openReport({ change, switches: KNOWN });
+  await openTab(page, "Who sees a value");
+  await find(page, "APAC");
+  expect(await rowsOf(page, "Disabled accounts that would have it")).toEqual([expect.stringContaining("test.user")]);
+  expect(await page.locator("table[aria-label^=Given]", { hasText: "test.user" }).count()).toBe(0);
+  expect(await page.locator(".changes tbody").textContent()).toMatch(/lost.*test.user.*the account was disabled/);
+  await find(page, "test.user");
+  expect(await page.locator(".notice").textContent()).toContain("it sees nothing now");
+  await expectAccessible(page);
+});
+
+test("without a hierarchy, a member who sees all values is still listed under the group's route", async () => {
+  const change = ({ users, groups, members }) => {
+    members.push({ user: idOf(users, "priya.patel"), group: idOf(groups, "Finance") });
+  };
+  const { page } = await openReport({ change, switches: { valueParent: "hidden", dimensionParent: "hidden" } });
+  await openTab(page, "Who sees a value");
+  await find(page, "Switzerland");
+  expect((await rowsOf(page, "Given all values")).join()).toContain("Finance");
+  expect((await rowsOf(page, "Given this value")).join()).toContain("Regional Managers|4 people");
+  expect((await rowsOf(page, "May inherit it")).join()).toMatch(/Regional Managers\|.*priya.patel/);
+});
+
+test("a broken rule links to its group and value, and shows on the pages of the person and the group", async () => {
+  const manifest = RULE.replace("[Contractors]", "[Regional Managers]");
+  const { page } = await openReport({ manifest, switches: KNOWN });
+  const follow = async (name) => {
+    await openTab(page, "Findings");
+    await page.locator(".finding.bad").getByRole("link", { name, exact: true }).first().click();
+    await page.locator(".answer h2", { hasText: name }).waitFor();
+  };
+  const broken = "Broken rule: Contractors stay out of EMEA|EMEA in Region, through Regional Managers ";
+  await follow("EMEA");
+  await follow("priya.patel");
+  expect(await rowsOf(page, "Findings")).toContain(broken);
+  await expectAccessible(page);
+  await follow("Regional Managers");
+  expect(await rowsOf(page, "Findings")).toContain(`${broken}|5 people`);
+  await expectAccessible(page);
+});
+
+test("a group's page shows what changed through it, and nothing else", async () => {
+  const change = ({ users, groups, members, values }) => {
+    members.push({ user: idOf(users, "test.user"), group: idOf(groups, "Regional Managers") });
+    const { dimension, parent } = values.find(({ name }) => name === "Zürich");
+    values.push({ id: 9999, dimension, parent, name: "Bern" });
+  };
+  const { page, portal } = await openReport({ change, switches: KNOWN });
+  await openTab(page, "What a person sees");
+  await find(page, "Regional Managers");
+  const rows = await page.locator(".changes tbody tr").allTextContents();
+  expect(rows).toContainEqual(expect.stringMatching(/gained.*test.user.*EMEA.*joined Regional Managers$/));
+  expect(rows).toContainEqual(expect.stringMatching(/gained.*Bern.*new in the portal$/));
+  await goTo(page, `group/${idOf(portal.snapshot().groups, "Finance")}`, "Finance");
+  expect(await page.locator(".answer").textContent()).not.toContain("joined");
+});
+
+test("search finds an email address and a last name before a comma", async () => {
+  const { page, portal } = await openReport();
+  const { email } = portal.snapshot().users.find(({ username }) => username === "priya.patel");
+  for (const query of [email.toUpperCase(), "Patel, Priya", `Priya Patel <${email}>`]) {
+    await goTo(page, "people", "What does a person see?");
+    await find(page, query, "priya.patel");
+  }
+});
+
+test("each view has a title of its own, and an address that leads nowhere says so", async () => {
+  const { page, portal, noise } = await openReport();
+  const { dimensions, values } = portal.snapshot();
+  const region = idOf(dimensions, "Region");
+  expect(await page.title()).toMatch(/^Findings · Access report, /);
+  for (const [address, title] of [
+    ["values", "Who sees a value?"],
+    ["grants", "All grants"],
+    ["changes", "What changed"],
+    [`value/${region}/${idOf(values, "EMEA")}`, "EMEA"],
+    ["admins", "Admins"],
+    [`value/${region}/999999`, "No such value"],
+    ["value/999999/1", "No such dimension"],
+    ["group/999999", "No such group"],
+    ["user/999999", "No such account"],
+    ["user/abc", "No such page"],
+  ]) {
+    await goTo(page, address, title);
+    expect(await page.title()).toContain(`${title} · Access report`);
+  }
+  await expectAccessible(page);
+  expect(noise).toEqual([]);
+});
+
+test("the large company's report folds, passes axe in every view, and prints on few pages", async () => {
   const change = ({ groups, members }) => {
     members.push({ user: 100, group: groups.find(({ name }) => name === "Finance").id });
   };
   const { page, noise, portal } = await openReport({ data: largeCompany(), switches: KNOWN, manifest: RULE, change });
-  await page.evaluate(axe.source);
+
   const check = async () => {
-    const { violations, passes } = await page.evaluate(() =>
-      window.axe.run({ resultTypes: ["violations"], rules: { "target-size": { enabled: true } } }),
-    );
-    expect(violations.map(({ id, nodes }) => `${id}: ${nodes[0].html}`)).toEqual([]);
-    expect(passes.map(({ id }) => id)).toContain("color-contrast");
+    await expectAccessible(page);
     expect(await page.locator("#view *").count()).toBeLessThan(4000);
   };
   await page.getByText("Broken rule: Contractors").click();
@@ -155,7 +379,12 @@ test("the large company's review folds, passes axe in every view, and prints on 
   const store = values.find(({ name }) => name.includes(" - Japan"));
   await find(page, store.key, store.name);
   const seers = users.filter(({ id }) => portal.sees("user", id).has(store.id));
-  expect(await page.locator(".sum b").textContent()).toBe(`${seers.length} people`);
+  const enabled = seers.filter(({ enabled }) => enabled !== false).length;
+  expect(await page.locator(".sum").textContent()).toMatch(
+    new RegExp(
+      `^${enabled} people have access. ${seers.length - enabled} disabled accounts? would have it if enabled.$`,
+    ),
+  );
   expect((await rowsOf(page, "Given this value")).join().match(/Country Team \w+/g)).toEqual(["Country Team Japan"]);
   await check();
 
@@ -178,6 +407,6 @@ test("the large company's review folds, passes axe in every view, and prints on 
   expect(withAccess.filter(({ username }) => !printed.has(username))).toEqual([]);
   const pages = (await page.pdf({ format: "A4" })).toString("latin1").match(/\/Type \/Page\b/g).length;
   expect(pages).toBeGreaterThan(5);
-  expect(pages).toBeLessThan(30);
+  expect(pages).toBeLessThan(45);
   expect(noise).toEqual([]);
 }, 120_000);

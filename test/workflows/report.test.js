@@ -1,6 +1,9 @@
 import { join } from "node:path";
+import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { snapshotText } from "../../src/files/snapshot-text.js";
+import { openWorkbook } from "../../src/manifest/tables/workbook.js";
+import { report } from "../../src/workflows/audit/report.js";
 import { folderWith } from "../support/folder.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
 import { snapshotOf } from "../support/snapshots.js";
@@ -96,9 +99,68 @@ test("since marks the CSV's gains, and adds rows for losses", async () => {
   expect(of("dana.reed")[0]).toBe("enabled,,,(Admin rights),,,,,gained,made an Admin");
 });
 
+test("a disabled account's row is marked as lost, and is not there twice", async () => {
+  const { portal, folder, connection } = await reviewPortal();
+  const since = await saveSnapshot(portal, folder);
+  portal.change(({ users }) =>
+    Object.assign(
+      users.find(({ username }) => username === "test.user"),
+      { enabled: false },
+    ),
+  );
+  const lines = (await reportText({ connection, format: "csv", since, dimensions: ["Region"] })).split("\r\n");
+  expect(lines.filter((line) => line.startsWith("test.user"))).toEqual([
+    expect.stringMatching(/,disabled,Region,specific,APAC,1205,no,direct,,lost,the account was disabled$/),
+  ]);
+});
+
+test("the header counts the people who have rows, and not those whose grants give nothing", async () => {
+  const live = { "ann/Region": "EMEA", "bob/Region": "empty", "cy/Country": "inherited", "dee/Region": "empty edit" };
+  const connection = connectionTo(await openSandbox({ data: worldWith(live), switches: { valueParent: "shown" } }));
+  const rows = parse(await reportText({ connection, format: "csv" }), { from: 2 });
+  const people = new Set(rows.map(([user]) => user));
+  expect([...people].filter((user) => user !== "admin")).toEqual(["ann", "dee"]);
+  expect(await reportText({ connection })).toContain(`4 dimensions, granted to ${people.size} people<`);
+});
+
+async function sheetOf({ content }, name) {
+  const rows = [];
+  await openWorkbook(content, name, () => {}).scan(({ cells }) => rows.push(Array.from(cells, (cell) => cell ?? "")));
+  return rows;
+}
+
+test("the workbook has the CSV's rows, and the findings under the ids that the page has", async () => {
+  const { connection, paths } = await reviewPortal({ switches: { valueParent: "shown" } });
+  const options = { connection, paths };
+  const book = await report({ ...options, format: "xlsx" });
+  const lines = (rows) => rows.map((row) => row.join("|").replace(/\|+$/, ""));
+  expect(lines(await sheetOf(book, "Access"))).toEqual(
+    lines(parse(await reportText({ ...options, format: "csv" }), { bom: true })),
+  );
+  const [, ...found] = await sheetOf(book, "Findings");
+  expect(lines(found)).toContainEqual(
+    expect.stringMatching(
+      /^Grants that a group covers\|oliver.brown\|user\|Region: EMEA\|also through Regional Managers\|redundant:user:\d+:\d+$/,
+    ),
+  );
+  const data = JSON.parse(/id="data">(.*?)<\/script>/s.exec(await reportText(options))[1]);
+  expect([...new Set(found.map((row) => row[5]))]).toEqual(data.findings.map(({ id }) => id));
+  expect(lines(await sheetOf(book, "About"))).toContain(`Portal|${connection.url}`);
+});
+
+test("a workbook says on its first sheet that it is incomplete, and on its last why", async () => {
+  const { connection } = await reviewPortal({ user: "maria.keller" });
+  const book = await report({ connection, format: "xlsx", dimensions: ["Region"] });
+  expect((await sheetOf(book, "Access"))[0][0]).toMatch(/^This report is incomplete/);
+  expect((await sheetOf(book, "About")).join("\n")).toMatch(
+    /Incomplete,The portal does not list.*Not checked,Broken rules/s,
+  );
+});
+
 test("the CSV does not call a gain sure that inheritance may have covered", async () => {
   const live = { "managers/Region": "EMEA", "managers/Country": "inherited" };
-  const portal = await openSandbox({ data: worldWith(live), switches: { valueParent: "hidden" } });
+  const faults = [{ kind: "status", status: 403, path: "all=Y", times: 0 }];
+  const portal = await openSandbox({ data: worldWith(live), switches: { valueParent: "hidden" }, faults });
   const unanswered = { ...(await snapshotOf(portal)), answers: new Map() };
   const since = join(folderWith({ "old.snapshot": [...snapshotText(unanswered)].join("") }), "old.snapshot");
   const { mappings, valueRows } = worldWith({ ...live, "ann/Country": "France" });
@@ -133,6 +195,7 @@ test("the page opens with the findings, and has one line for those that are empt
     expect.stringMatching(/^1 Grants to disabled.*tom.baker/),
     expect.stringMatching(new RegExp(`^1 Grants about to expire.*john.powers in Region: LATAM expires ${SOON}`)),
     expect.stringMatching(/^1 Grants that a group.*oliver.brown in Region: EMEA also through Regional Managers/),
+    expect.stringMatching(/^5 Grants without a reason.*Region: 5 grants Finance, Regional Managers, maria.keller/),
     "None found: ignored holders who can edit · unmanaged access",
   ]);
 });
@@ -156,7 +219,9 @@ rules:
   - { name: No EMEA, never: { dimension: Region, values: [EMEA] } }
 `;
   const { found } = await findings({ manifest, switches: { valueParent: "hidden", dimensionParent: "hidden" } });
-  expect(found[1]).toMatch(/Rules that could not be checked in full.*some values of Country have no known parent/);
+  expect(found[1]).toMatch(
+    /Rules that could not be checked in full.*some values of Country, City have no known parent/,
+  );
 });
 
 // Under `listed` nothing is undeclared, so no such finding comes first.

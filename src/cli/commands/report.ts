@@ -1,3 +1,4 @@
+import { extname } from "node:path";
 import type { Command } from "commander";
 import { failure } from "../../model/diagnostic.js";
 import { timeWords } from "../../render/history/snapshot-words.js";
@@ -6,8 +7,11 @@ import { dimensionOption, examples, formatOption, pathsArgument, withPortalFlags
 import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
 import { printInPieces, tell } from "../terminal.js";
 
+const FORMATS = ["html", "csv", "xlsx"] as const;
+type Format = (typeof FORMATS)[number];
+
 interface Flags extends SnapshotFlags {
-  format: "html" | "csv";
+  format: Format;
   out?: string;
   dimension?: string[];
   since?: string;
@@ -15,52 +19,52 @@ interface Flags extends SnapshotFlags {
 }
 
 const EXAMPLES = examples([
-  ["dimsync report --out review.html", "one page of who sees what, to open in a browser"],
-  ["dimsync report --since 2027-03-31 --out review.html", "the same, with what changed since that day's snapshot"],
-  ["dimsync report --expand --out review.csv", "a row for each person and value, for a spreadsheet"],
+  ["dimsync report --out report.html", "one page of who sees what, to open in a browser"],
+  ["dimsync report --since 2027-03-31 --out report.html", "the same, with what changed since that day's snapshot"],
+  ["dimsync report --out report.xlsx", "a workbook with a row for each person and value, and the findings"],
+  ["dimsync report --expand --out report.csv", "those rows as CSV, also for people who see all values"],
 ]);
 
 export function addReport(root: Command): void {
   const command = root
     .command("report")
-    .description("Write the access review")
+    .description("Write who sees what as a page, a workbook or CSV")
     .addHelpText("before", EXAMPLES)
     .addArgument(pathsArgument())
-    .addOption(formatOption(["html", "csv"]))
-    .option("--out <file>", "where to write it (default: stdout, or access-review.html or .csv on a terminal)")
+    .addOption(formatOption([...FORMATS]))
+    .option(
+      "--out <file>",
+      "where to write it; its extension sets the format (default: stdout, or access-review.html, .csv or .xlsx on a terminal)",
+    )
     .option("--since <file|date>", "mark what has changed since this snapshot")
-    .option("--expand", "CSV with a row for each value, also for those who see all values")
+    .option("--expand", "in CSV or a workbook, give those who see all values a row for each value too")
     .addOption(snapshotOption())
     .addOption(dimensionOption());
   withPortalFlags(command).action(run);
 }
 
 async function run(paths: string[], flags: Flags, command: Command): Promise<void> {
+  if (flags.out !== undefined) (await import("../../files/check-output.js")).checkOutput(flags.out, paths);
   const { report } = await import("../../workflows/audit/report.js");
   const { writeAtomically } = await import("../../files/write-atomically.js");
-  const format = command.getOptionValueSource("format") === "default" ? impliedFormat(flags) : flags.format;
   const { since, expand, dimension: dimensions } = flags;
-  if (expand && format !== "csv") {
-    throw failure("usage", "--expand is for the CSV", "Leave it out: the page names everyone who sees a value.");
+  const extension = extname(flags.out ?? "").toLowerCase();
+  const named = FORMATS.find((each) => extension === `.${each}` || (extension === ".htm" && each === "html"));
+  const implied = named ?? (expand ? "csv" : "html");
+  const format = command.getOptionValueSource("format") === "default" ? implied : flags.format;
+  if (expand && format === "html") {
+    const hint = "Leave it out: the page names everyone who sees a value.";
+    throw failure("usage", "--expand is for the CSV and the workbook", hint);
   }
-  const review = await report({
-    ...(await sourceFrom({ ...flags, format })),
-    paths,
-    dimensions,
-    format,
-    since,
-    expand,
-  });
-  if (review.since && format === "csv") tell(`Changes are since the snapshot taken at ${timeWords(review.since)}.\n`);
-  if (review.missing.length > 0)
-    tell(`The review is incomplete:\n${review.missing.map((gap) => `  ${terminalText(gap)}\n`).join("")}`);
-
   const file = flags.out ?? (process.stdout.isTTY ? `access-review.${format}` : undefined);
-  if (file === undefined) return printInPieces(review.content);
-  await writeAtomically(file, review.content);
-  tell(`Wrote ${terminalText(file)}.\n`);
-}
+  const source = await sourceFrom({ ...flags, format });
+  const { content, missing, since: before } = await report({ ...source, paths, dimensions, format, since, expand });
+  if (before && format === "csv") tell(`Changes are since the snapshot taken at ${timeWords(before)}.\n`);
+  if (missing.length > 0)
+    tell(`The report is incomplete:\n${missing.map((gap) => `  ${terminalText(gap)}\n`).join("")}`);
 
-function impliedFormat({ out = "", expand }: Flags): Flags["format"] {
-  return /\.csv$/i.test(out) || (expand && !/\.html?$/i.test(out)) ? "csv" : "html";
+  if (file === undefined) return printInPieces(content instanceof Uint8Array ? [content] : content);
+  await writeAtomically(file, content);
+  const mismatch = extension && named !== format ? ` Its format is ${format}, which its name does not say.` : "";
+  tell(`Wrote ${terminalText(file)}.${mismatch}\n`);
 }

@@ -4,7 +4,9 @@
 import { accountOf } from "../../effective/account.js";
 import type { HolderAccess } from "../../effective/holder-access.js";
 import type { Routes } from "../../effective/routes.js";
+import type { AccessFinding } from "../../findings/access-finding.js";
 import { entryOf, groupBy, memoize } from "../../model/collections.js";
+import type { Cause } from "../../model/diff.js";
 import { isHolderGone } from "../../model/directory.js";
 import { dimensionsAbove, type Hierarchy, valuesAbove } from "../../model/hierarchy.js";
 import { type HolderKey, holderKey } from "../../model/holder.js";
@@ -15,11 +17,12 @@ import { hedgedWhyWords } from "../history/diff-words.js";
 import { timeWords } from "../history/snapshot-words.js";
 import { ACCOUNT_TYPES } from "../people/route-words.js";
 import { printable } from "../terminal/terminal-text.js";
+import { FINDING_WORDS, findingLines, headingOf } from "./finding-words.js";
 import type * as Page from "./page/page-data.js";
 import { type ReportInput, withChanged } from "./report-input.js";
 import { SharedLists, ValueSets } from "./shared-lists.js";
 
-export function reportData(input: ReportInput, routes: Routes): Page.PageData {
+export function reportData(input: ReportInput, routes: Routes, findings: readonly AccessFinding[]): Page.PageData {
   const { snapshot, dimensions, since } = input;
   // Those without access are there too: "nothing" is an answer.
   const accounts = routes.access.people().map(snapshot.directory.user.named).sort(byName);
@@ -40,7 +43,7 @@ export function reportData(input: ReportInput, routes: Routes): Page.PageData {
   });
 
   const changes = since?.changes.map((change): Page.PageChange => {
-    const { effect, what, dimension, values } = change;
+    const { effect, what, dimension, values, causes } = change;
     return {
       effect,
       what,
@@ -48,6 +51,8 @@ export function reportData(input: ReportInput, routes: Routes): Page.PageData {
       set: sets.get(dimension?.id ?? -1)?.placeOf(values, effect === "lose") ?? 0,
       people: change.people.map(({ id }) => lists.person(id)),
       cause: printable(hedgedWhyWords(change)),
+      groups: causes.flatMap(groupBehind),
+      ofValues: causes.some(({ kind }) => kind === "new-value" || kind === "moved-value" || kind === "deleted-value"),
     };
   });
   return {
@@ -56,7 +61,27 @@ export function reportData(input: ReportInput, routes: Routes): Page.PageData {
     origins: lists.origins,
     dimensions: pageDimensions,
     since: since && { time: timeWords(since.before), changes: changes ?? [] },
+    ...pageFindings(findings),
   };
+}
+
+function groupBehind(cause: Cause): number[] {
+  if (cause.kind === "grant") return cause.holder.kind === "group" ? [cause.holder.id] : [];
+  return "group" in cause ? [cause.group.id] : [];
+}
+
+function pageFindings(all: readonly AccessFinding[]): Pick<Page.PageData, "findings" | "headings"> {
+  const headings: Page.FindingHeading[] = [];
+  const places = new Map<string, number>();
+  const linesOf = findingLines();
+  const findings = all.map((finding): Page.PageFinding => {
+    const { id, kind, holder } = finding;
+    const own = headingOf(finding);
+    const heading = entryOf(places, own.title, () => headings.push(own) - 1);
+    const lines = FINDING_WORDS[kind].counted ? [] : linesOf(finding);
+    return { id, heading, about: `${holder.kind}/${holder.id}`, lines };
+  });
+  return { findings, headings };
 }
 
 /** The dimensions with most holders first, each followed by those under it. Those above come along, for folding. */
@@ -91,6 +116,7 @@ function pagePerson({ directory }: Snapshot, person: Named): Page.PagePerson {
     id: person.id,
     name: shown(person),
     fullName: printable(fullName ?? ""),
+    email: printable(directory.user.get(person.id)?.email ?? ""),
     tags: deleted ? ["deleted account"] : type && type !== "regular" ? [ACCOUNT_TYPES[type]] : [],
     disabled: disabled === true,
     mayEdit: type !== "regular",

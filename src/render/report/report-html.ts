@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { Routes } from "../../effective/routes.js";
-import { counted } from "../../model/words.js";
+import { findInAccess } from "../../findings/find-in-access.js";
 import { timeWords } from "../history/snapshot-words.js";
 import { script, style } from "../report/page.generated.js";
 import { html, Markup } from "./markup.js";
 import { reportData } from "./report-data.js";
 import { reportFindings } from "./report-findings.js";
-import type { ReportInput } from "./report-input.js";
+import { type ReportInput, reportFacts } from "./report-input.js";
 
 const TABS = {
   findings: "Findings",
@@ -18,12 +18,13 @@ const TABS = {
 
 /** The access report as one page that needs nothing else. Its script and styles are built from `page/`. */
 export function reportHtml(input: ReportInput): string {
-  const { snapshot, desired, missing } = input;
+  const { snapshot, desired, rules, missing } = input;
   const routes = new Routes(snapshot, desired);
-  const people = routes.people(input.dimensions).length;
+  const found = findInAccess(input, routes);
+  const facts = reportFacts(input, routes).map(([name, fact]) => html`<div><dt>${name}</dt><dd>${fact}</dd></div>`);
   const policy = `default-src 'none'; script-src '${hashOf(script)}'; style-src '${hashOf(style)}'; base-uri 'none'; form-action 'none'`;
   // No "<" is left, so no name can end the element or open a comment in it.
-  const json = JSON.stringify(reportData(input, routes)).replaceAll("<", "\\u003c");
+  const json = JSON.stringify(reportData(input, routes, found.findings)).replaceAll("<", "\\u003c");
   const tabs = Object.entries(TABS).map(([address, name]) => html`<a href="#${address}">${name}</a>`);
 
   return html`<!doctype html>
@@ -36,14 +37,14 @@ export function reportHtml(input: ReportInput): string {
 <style>${new Markup(style)}</style>
 </head>
 <body>
-<header><h1>Access report</h1><dl>${facts(input, people)}</dl>
+<header><h1>Access report</h1><dl>${facts}</dl>
 ${missing.length > 0 && gaps(missing)}
 <noscript><p class="gaps">Only the findings show without JavaScript. Open this file in a browser, or ask for the report as CSV.</p></noscript>
 </header>
 <nav id="tabs" aria-label="Questions" hidden>${tabs}<button type="button" id="print">Print the report</button></nav>
 <main>
 <div id="findings-view"><div class="title"><h2 tabindex="-1">Findings</h2></div>
-${reportFindings(input, routes)}</div>
+${reportFindings(found, rules.length > 0)}</div>
 <div id="view" hidden></div>
 </main>
 <div id="paper"></div>
@@ -52,18 +53,6 @@ ${reportFindings(input, routes)}</div>
 </body>
 </html>
 `.html;
-}
-
-function facts({ snapshot, dimensions, desired, saved, checkout, since }: ReportInput, people: number): Markup[] {
-  const version =
-    checkout && `commit ${checkout.commit.slice(0, 12)}${checkout.dirty ? ", with uncommitted changes" : ""}`;
-  return Object.entries({
-    Portal: snapshot.portal,
-    [saved ? "From the snapshot of" : "Read at"]: timeWords(snapshot.time),
-    "Compared with": since && timeWords(since.before),
-    Manifests: desired ? (version ?? "not in Git") : "none read",
-    Covers: `${counted(people, "person", "people")} with access to ${counted(dimensions.length, "dimension")}`,
-  }).flatMap(([name, fact]) => (fact ? html`<div><dt>${name}</dt><dd>${fact}</dd></div>` : []));
 }
 
 function gaps(missing: readonly string[]): Markup {

@@ -12,17 +12,17 @@ import { type ManifestOptions, pathsOf, type SourceOptions } from "../options.js
 
 export interface ReportOptions extends SourceOptions, ManifestOptions {
   /** The default is `html`. */
-  format?: "html" | "csv" | undefined;
+  format?: "html" | "csv" | "xlsx" | undefined;
   /** A snapshot's file or a date, to mark what has changed since. */
   since?: string | undefined;
-  /** In the CSV, give an `all` scope a row for each value. */
+  /** In the CSV and the workbook, give an `all` scope a row for each value. */
   expand?: boolean | undefined;
 }
 
 export interface Report {
-  /** The file, in pieces that are made as they are read. It can be read once. */
-  content: Iterable<string>;
-  /** A sentence for each thing that the portal would not tell. The page holds them too; a CSV has no place for them. */
+  /** A workbook's bytes, or text in pieces that are made as they are read. Text can be read once. */
+  content: Iterable<string> | Uint8Array;
+  /** A sentence for each thing that the portal would not tell. The page and the workbook hold them too. */
   missing: string[];
   /** When the older snapshot was taken, as an ISO time. */
   since: string | null;
@@ -35,23 +35,31 @@ export function report({ since, expand = false, format, ...options }: ReportOpti
     const { snapshot, dimensions, desired, rules } = await loadAccess(source, options);
     const diff = older && diffSnapshots(older, snapshot);
     const ids = new Set(dimensions.map(({ id }) => id));
+    const recorded = desired !== null && desired === options.snapshot?.declared;
     const input: ReportInput = {
       snapshot,
       dimensions,
       desired,
       rules,
       saved: options.snapshot !== undefined,
-      checkout: desired && format !== "csv" ? await checkoutOf(pathsOf(options)) : null,
+      recorded,
+      checkout: desired && !recorded && format !== "csv" ? await checkoutOf(pathsOf(options)) : null,
       since: diff && { ...diff, changes: diff.changes.filter(({ dimension }) => !dimension || ids.has(dimension.id)) },
       missing: [...new Set([...snapshot.missing, ...(diff?.missing ?? [])])],
     };
-    // Loaded here, so that the CSV does not pay for the page, nor the page for csv-stringify.
-    const content =
-      format === "csv"
-        ? (await import("../../render/report/report-csv.js")).reportCsv(input, expand)
-        : [(await import("../../render/report/report-html.js")).reportHtml(input)];
-    return { content, missing: input.missing, since: diff?.before ?? null };
+    return { content: await contentOf(input, format, expand), missing: input.missing, since: diff?.before ?? null };
   });
+}
+
+/** Each renderer is loaded here, so that no format pays for another's libraries. */
+async function contentOf(
+  input: ReportInput,
+  format: ReportOptions["format"],
+  expand: boolean,
+): Promise<Report["content"]> {
+  if (format === "csv") return (await import("../../render/report/report-csv.js")).reportCsv(input, expand);
+  if (format === "xlsx") return (await import("../../render/report/report-workbook.js")).reportWorkbook(input, expand);
+  return [(await import("../../render/report/report-html.js")).reportHtml(input)];
 }
 
 /** The commit of the first path. It describes the manifests only if every path is clean and at that commit. */

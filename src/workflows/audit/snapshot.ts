@@ -1,3 +1,4 @@
+import { checkOutput } from "../../files/check-output.js";
 import { snapshotText } from "../../files/snapshot-text.js";
 import { writeAtomically } from "../../files/write-atomically.js";
 import { failure } from "../../model/diagnostic.js";
@@ -29,6 +30,7 @@ export async function snapshot(options: SnapshotOptions): Promise<SnapshotResult
   checkPortalOptions(options);
   if (!options.out) throw failure("usage", "A snapshot needs a file", "Name one with --out, or the option out.");
   const { connection, paths, signal, onProgress } = options;
+  checkOutput(options.out, paths ?? []);
   const taken = await takeSnapshot({ connection, paths, signal, onProgress });
   await writeAtomically(options.out, snapshotText(taken), OWNER_ONLY);
   const { user, group, dimension, values } = taken.directory;

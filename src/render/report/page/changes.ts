@@ -3,7 +3,7 @@ import { isWide } from "../../../model/diff.js";
 import { figure } from "../../../model/words.js";
 import { type Child, element, small, table } from "./element.js";
 import { countedPeople, peopleCell, section, shareCell, tag, title } from "./phrases.js";
-import type { Change, Report } from "./report.js";
+import { type Change, type Grant, gives, type Holder, type Report } from "./report.js";
 
 function peopleWho(effect: Change["effect"], changes: readonly Change[]): string {
   const { size } = new Set(changes.flatMap((change) => (change.effect === effect ? change.people : [])));
@@ -33,13 +33,28 @@ export function changesAnswer(report: Report): Child[] {
   ];
 }
 
-/** The changes to one value or one person. `shown` is the column that the answer's title does not make needless. */
-export function changesSection(changes: readonly Change[], report: Report, shown: "People" | "What"): Child {
+/** The changes to one value, person or group. `shown` leaves out the column that would only repeat the answer's title. */
+export function changesSection(changes: readonly Change[], report: Report, shown: Column[]): Child {
   if (!report.since) return null;
   if (changes.length === 0) return element("p", { class: "none" }, [`No change since ${report.since.time}.`]);
   const heading = `Changed since ${report.since.time}`;
-  const rows = changeTable(heading, changes, report, ["Change", shown, "Cause"]);
+  const rows = changeTable(heading, changes, report, ["Change", ...shown, "Cause"]);
   return section(heading, "", element("div", { class: "changes" }, [rows]));
+}
+
+/** What came or went because of a group's members or grants, and the values that changed where it has a grant. */
+export function changesThrough(holder: Holder, { since }: Report): Change[] {
+  const members = new Set(holder.members);
+  return (since?.changes ?? []).flatMap((change) => {
+    const { what, dimension, groups, ofValues, effect, values } = change;
+    if (holder.kind === "admins" ? what === "admin" : groups.includes(holder.id)) return change;
+    const mayBring = (grant: Grant): boolean =>
+      grant.holder === holder &&
+      grant.what !== "edit" &&
+      (effect === "lose" || grant.open || [...values].some((value) => gives(grant, value)));
+    const people = ofValues && dimension?.grants.some(mayBring) ? change.people.filter((one) => members.has(one)) : [];
+    return people.length > 0 ? { ...change, people } : [];
+  });
 }
 
 type Column = "Change" | "People" | "What" | "Cause";

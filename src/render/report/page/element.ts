@@ -31,9 +31,9 @@ export function joined(items: readonly Child[], separator = ", "): Child[] {
 /** How to show the rest of each thing that is shown in part. */
 const unfolders = new WeakMap<Element, () => void>();
 
-/** A disclosure whose content is made when it is first opened. Unless `onPaper` is false, it is printed open. */
+/** A disclosure whose content is made when it is first opened. With `onPaper` false, it is printed as the reader left it. */
 export function disclosure(summary: Child[], content: () => Child, onPaper = true): HTMLDetailsElement {
-  const details = element("details", onPaper ? { "data-folded": "" } : {}, [element("summary", {}, summary)]);
+  const details = element("details", { "data-folded": onPaper ? "" : "as-left" }, [element("summary", {}, summary)]);
   const fill = (): void => {
     if (details.childElementCount === 1) details.append(content() || "");
   };
@@ -84,24 +84,40 @@ export function longList<T>(kind: string, items: readonly T[], first: number, ma
 
 const FIRST_ROWS = 40;
 
+/** On a narrow screen the cells of a row stand one below the other, each after the name of its column. */
+export function labelledCell(column: string, content: Child[]): HTMLElement {
+  return element("td", { "data-column": column }, [element("div", {}, content)]);
+}
+
 /** The first cell of each row is its header. */
 export function table<T>(name: string, columns: string[], rows: readonly T[], cells: (row: T) => Child[][]): Node {
   const head = columns.map((column) => element("th", { scope: "col" }, [column]));
+  const cell = (content: Child[], at: number): HTMLElement => labelledCell(columns[at + 1] ?? "", content);
   const body = element("tbody");
   const more = fillInPart(body, rows, FIRST_ROWS, (row) => {
     const [first = [], ...rest] = cells(row);
-    return element("tr", {}, [element("th", { scope: "row" }, first), ...rest.map((cell) => element("td", {}, cell))]);
+    return element("tr", {}, [element("th", { scope: "row" }, first), ...rest.map(cell)]);
   });
   const whole = element("table", { "aria-label": name }, [element("thead", {}, [element("tr", {}, head)]), body]);
   return element("div", { class: "frame" }, [whole, more]);
 }
 
-/** Shows all that is folded away, for paper. Unfolding can bring more that is folded. */
-export function unfold(root: Element): void {
+/** Tells a disclosure from the others in its view, by its summary and the summaries of those around it. */
+function pathOf(details: Element | null | undefined): string {
+  return details ? `${pathOf(details.parentElement?.closest("details"))}\n${details.firstChild?.textContent}` : "";
+}
+
+export function openedIn(root: Element): Set<string> {
+  return new Set(Array.from(root.querySelectorAll("details[open]"), pathOf));
+}
+
+/** Shows what is folded away, for paper. `opened` is what the reader has open. Unfolding can bring more that is folded. */
+export function unfold(root: Element, opened: ReadonlySet<string>): void {
   for (let folded = [root]; folded.length > 0; folded = [...root.querySelectorAll("[data-folded]")]) {
     for (const each of folded) {
+      const staysFolded = each.getAttribute("data-folded") === "as-left" && !opened.has(pathOf(each));
       each.removeAttribute("data-folded");
-      unfolders.get(each)?.();
+      if (!staysFolded) unfolders.get(each)?.();
     }
   }
 }

@@ -1,7 +1,7 @@
 import { groupBy } from "../../../model/collections.js";
 import { compareText } from "../../../model/named.js";
 import { counted, figure } from "../../../model/words.js";
-import { type Child, disclosure, element, fillInPart, joined, small, table } from "./element.js";
+import { type Child, disclosure, element, fillInPart, joined, labelledCell, small, table } from "./element.js";
 import { amount } from "./fold.js";
 import {
   countedPeople,
@@ -15,7 +15,7 @@ import {
   whyCell,
   whyColumn,
 } from "./phrases.js";
-import { type Dimension, type Grant, type Holder, peopleOn, type Report } from "./report.js";
+import { type Dimension, enabledOn, type Grant, givesAnything, type Holder, type Report } from "./report.js";
 
 /** One holder's grants on one dimension. */
 type Row = [holder: Holder, grants: Grant[]];
@@ -62,11 +62,11 @@ function grantsOn(dimension: Dimension, medium: "screen" | "paper"): HTMLElement
   };
   const folded = (): Child =>
     medium === "paper" ? inColumns(direct, dimension) : draw(`Direct grants on ${name}`, direct);
-  const seeAll = peopleOn(routes.filter(({ what }) => what === "all")).size;
+  const seeAll = enabledOn(routes.filter(({ what }) => what === "all")).size;
   const size = amount(values.length, dimension) + (parent ? ` under ${parent.name}` : "");
   return section(
     name,
-    `${size} · ${countedPeople(peopleOn(routes).size)} with access, ${figure(seeAll)} of them to all`,
+    `${size} · ${countedPeople(enabledOn(routes.filter(givesAnything)).size)} with access, ${figure(seeAll)} of them to all`,
     rows.length === 0 && element("p", { class: "none" }, ["No grant was found."]),
     first.length > 0 && draw(name, first),
     many && disclosure([counted(direct.length, "direct grant")], folded),
@@ -124,7 +124,7 @@ function matrix(name: string, rows: readonly Row[], dimension: Dimension): Node 
       if (!grant) return element("td", { class: "mark" });
       const [shape, meaning] = MARKS[kindOf(grant)];
       const mark = element("span", { role: "img", "aria-label": meaning, title: meaning }, [shape]);
-      return element("td", { class: `mark ${kindOf(grant)}` }, [mark]);
+      return element("td", { class: `mark ${kindOf(grant)}`, "data-value": value.name }, [mark]);
     });
   };
   for (const [, grants] of rows) for (const grant of grants) if (grant.values.size > 0) used.add(kindOf(grant));
@@ -143,7 +143,7 @@ function matrix(name: string, rows: readonly Row[], dimension: Dimension): Node 
       edit,
       ...(why.length > 0 ? [] : whyCell(grants)),
     ]);
-    return element("tr", {}, [who, ...marks(grants), ...why.map(() => element("td", {}, whyCell(grants)))]);
+    return element("tr", {}, [who, ...marks(grants), ...why.map((column) => labelledCell(column, whyCell(grants)))]);
   });
   const legend = used.size > 1 && small([...used].map((kind) => MARKS[kind].join(" ")).join(" · "));
   const whole = element("table", { class: "matrix", "aria-label": name }, [element("thead", {}, [head]), body]);

@@ -2,85 +2,102 @@
 
 import { memoize } from "../../../model/collections.js";
 import { changesAnswer } from "./changes.js";
-import { type Child, element, unfold } from "./element.js";
+import { element, openedIn, unfold } from "./element.js";
 import { finder } from "./finder.js";
 import { grantsAnswer, membersAnswer } from "./grants.js";
-import { groupAnswer, personAnswer } from "./person-answer.js";
-import { title } from "./phrases.js";
 import { openReport } from "./report.js";
-import { valueAnswer } from "./value-answer.js";
-
-type Tab = "findings" | "values" | "people" | "changes" | "grants";
+import { type View, viewAt } from "./views.js";
 
 const byId = (id: string): HTMLElement => document.getElementById(id) as HTMLElement;
 const report = openReport(JSON.parse(byId("data").textContent ?? ""));
-const [findings, view, paper] = [byId("findings-view"), byId("view"), byId("paper")];
-const answer = element("div", { class: "answer" });
+const [findings, panel, paper] = [byId("findings-view"), byId("view"), byId("paper")];
 const finderOf = memoize((kind: "values" | "people") => finder(kind, report));
+const reportTitle = document.title;
 
-const HINTS = {
-  values: ["Who sees a value?", "Search for one, or unfold the list. The answer names everyone, and says how and why."],
-  people: ["What does a person see?", "Search for someone, or for a group. The answer names every value and route."],
-} as const;
-
-/** The tab that the address belongs to, and the answer about the one value, person or group that it names. */
-function addressed(): { tab: Tab; subject: Child[] | null } {
-  const [kind = "", ...ids] = location.hash.slice(1).split("/");
-  const [id, valueId] = ids.map(Number);
-  if (kind === "value") {
-    const value = report.dimensions.find((each) => each.id === id)?.values.find((each) => each.id === valueId);
-    return { tab: "values", subject: value ? valueAnswer(value, report) : null };
-  }
-  if (kind === "user") {
-    const person = report.people.find((each) => each.id === id);
-    const none = [title("No such account", [`The portal lists no user with the id ${id}.`])];
-    return { tab: "people", subject: person ? personAnswer(person, report) : none };
-  }
-  if (kind === "group" || kind === "admins") {
-    const holder = report.holders.find((each) =>
-      each.kind === "admins" ? kind === "admins" : each.kind !== "user" && each.id === id,
-    );
-    return { tab: "people", subject: holder ? groupAnswer(holder, report) : null };
-  }
-  const tab = (["values", "people", "changes", "grants"] as const).find((each) => each === kind);
-  return { tab: tab ?? "findings", subject: null };
+/** One entry of the browser's history. It keeps its elements, and with them the lists that the reader has opened. */
+interface Visit {
+  view: View;
+  content: HTMLElement;
+  /** Puts back the scroll position, the search and the focus, as they were when the reader left. */
+  resume?: () => void;
 }
 
-function show(): { tab: Tab; subject: Child[] | null } {
-  const { tab, subject } = addressed();
+/** Browsers keep about as many entries. */
+const MOST_VISITS = 50;
+const visits = new Map<number, Visit>();
+let focused: HTMLElement | null = null;
+
+function currentVisit(): Visit {
+  const known = visits.get(history.state);
+  if (known) return known;
+  // The history outlasts a reload, so a counter would give a new entry the key of an old one.
+  const key = Math.random();
+  history.replaceState(key, "");
+  const view = viewAt(location.hash.slice(1), report);
+  const content = view.tab === "findings" ? findings : element("div", { class: "answer" }, view.content());
+  const visit = { view, content };
+  visits.set(key, visit);
+  for (const old of [...visits.keys()].slice(0, -MOST_VISITS)) visits.delete(old);
+  return visit;
+}
+
+function finderBeside({ tab }: View): ReturnType<typeof finder> | null {
+  return tab === "values" || tab === "people" ? finderOf(tab) : null;
+}
+
+function show({ view, content }: Visit): void {
   for (const link of document.querySelectorAll<HTMLAnchorElement>("nav a")) {
-    link.ariaCurrent = link.hash === `#${tab}` ? "page" : null;
+    link.ariaCurrent = link.hash === `#${view.tab}` ? "page" : null;
   }
-  byId("print").textContent = subject ? "Print this answer" : "Print the report";
-  findings.hidden = tab !== "findings";
-  view.hidden = tab === "findings";
-  const beside = tab === "values" || tab === "people";
-  const whole = tab === "changes" ? changesAnswer(report) : tab === "grants" ? grantsAnswer(report, "screen") : [];
-  const content = subject ?? (beside ? [title(HINTS[tab][0], [HINTS[tab][1]])] : whole);
-  answer.replaceChildren(element("div", {}, content));
+  document.title = `${content.querySelector("h2")?.textContent} · ${reportTitle}`;
+  byId("print").textContent = view.isAnswer ? "Print this answer" : "Print the report";
+  findings.hidden = content !== findings;
+  panel.hidden = content === findings;
+  const list = finderBeside(view)?.element;
   // A list that stays in the document keeps its scroll position.
-  if (!beside) view.replaceChildren(answer);
-  else if (view.firstChild !== finderOf(tab)) view.replaceChildren(finderOf(tab), answer);
-  return { tab, subject };
+  if (list && panel.firstChild === list) panel.lastChild?.replaceWith(content);
+  else panel.replaceChildren(...(list ? [list] : []), ...(content === findings ? [] : [content]));
 }
 
-addEventListener("hashchange", () => {
-  const { tab, subject } = show();
-  const search = subject ? null : view.querySelector("input");
-  (search ?? (tab === "findings" ? findings : answer).querySelector("h2"))?.focus({ preventScroll: true });
+function remember({ view }: Visit): () => void {
+  const [top, target, resumeSearch] = [scrollY, focused, finderBeside(view)?.remember()];
+  return () => {
+    resumeSearch?.();
+    target?.focus({ preventScroll: true });
+    scrollTo(0, top);
+  };
+}
+
+function start({ view, content }: Visit): void {
+  const search = view.isAnswer ? null : panel.querySelector("input");
+  (search ?? content.querySelector("h2"))?.focus({ preventScroll: true });
   scrollTo(0, Math.min(scrollY, document.querySelector("header")?.offsetHeight ?? 0));
-  if (subject && answer.getBoundingClientRect().top > innerHeight / 2) answer.scrollIntoView();
+  if (view.isAnswer && content.getBoundingClientRect().top > innerHeight / 2) content.scrollIntoView();
+}
+
+let shown = currentVisit();
+// The browser would scroll before the earlier view is back.
+history.scrollRestoration = "manual";
+addEventListener("focusin", ({ target }) => {
+  focused = target as HTMLElement;
+});
+addEventListener("hashchange", () => {
+  shown.resume = remember(shown);
+  shown = currentVisit();
+  show(shown);
+  if (shown.resume) shown.resume();
+  else start(shown);
 });
 
 addEventListener("beforeprint", () => {
-  const { subject } = addressed();
-  const parts = subject
-    ? [subject]
+  const { view, content } = shown;
+  const parts = view.isAnswer
+    ? [view.content()]
     : [report.since ? changesAnswer(report) : [], grantsAnswer(report, "paper"), membersAnswer(report)];
-  const found = subject ? [] : [element("div", {}, [...findings.cloneNode(true).childNodes])];
+  const found = view.isAnswer ? [] : [element("div", {}, [...findings.cloneNode(true).childNodes])];
   paper.replaceChildren(...found, ...parts.map((part) => element("div", { class: "answer" }, part)));
   for (const details of paper.querySelectorAll<HTMLDetailsElement>(".finding")) details.open = true;
-  unfold(paper);
+  unfold(paper, openedIn(content));
   // When it prints, Chromium searches the whole document for the target of each link, which takes minutes.
   for (const link of paper.querySelectorAll("a")) link.removeAttribute("href");
 });
@@ -88,4 +105,4 @@ addEventListener("afterprint", () => paper.replaceChildren());
 byId("print").addEventListener("click", () => print());
 
 byId("tabs").hidden = false;
-show();
+show(shown);

@@ -4,6 +4,7 @@ export interface PagePerson {
   id: number;
   name: string;
   fullName: string;
+  email: string;
   /** Such as "Power User". */
   tags: string[];
   disabled: boolean;
@@ -86,6 +87,34 @@ export interface PageChange {
   dimension: number | null;
   people: number[];
   cause: string;
+  /** The ids of the groups that the cause names. */
+  groups: number[];
+  /** A value was added, moved or deleted. */
+  ofValues: boolean;
+}
+
+/** Text in which each name, and any other text from outside, is marked. One with an address has a view of its own. */
+export type Phrase = (string | { name: string; address?: string })[];
+
+export interface FindingLine {
+  text: Phrase;
+  note: Phrase;
+}
+
+export interface FindingHeading {
+  title: string;
+  tone: "bad" | "warn" | "note";
+  isRule?: true;
+}
+
+export interface PageFinding {
+  /** It stays the same from one report to the next. */
+  id: string;
+  heading: number;
+  /** The address of the person or the group. */
+  about: string;
+  /** None for a kind that the page only counts. */
+  lines: FindingLine[];
 }
 
 export interface PageData {
@@ -93,6 +122,8 @@ export interface PageData {
   holders: PageHolder[];
   origins: PageOrigin[];
   dimensions: PageDimension[];
+  findings: PageFinding[];
+  headings: FindingHeading[];
   /** Null where no older snapshot was given. */
   since: { time: string; changes: PageChange[] } | null;
 }

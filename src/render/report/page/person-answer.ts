@@ -1,8 +1,10 @@
 import { groupBy } from "../../../model/collections.js";
-import { changesSection } from "./changes.js";
+import { changesSection, changesThrough } from "./changes.js";
 import { type Child, disclosure, element, joined, longList, small, table } from "./element.js";
+import { findingsSection } from "./findings.js";
 import { amount, type Branch, belowWords, descendantsOf, isWhole, someOf, treesOf } from "./fold.js";
 import {
+  addressOf,
   countedPeople,
   holderLink,
   peopleList,
@@ -33,13 +35,18 @@ export function personAnswer(person: Person, report: Report): Child[] {
   const groups = report.holders.filter(
     ({ kind, members }) => kind !== "user" && kind !== "admins" && members.includes(person),
   );
-  const about = joined([person.fullName && element("bdi", {}, [person.fullName]), ...person.tags], " · ");
+  const names = [person.fullName, person.email].map((text) => text && element("bdi", {}, [text]));
+  const about = joined([...names, ...person.tags], " · ");
+  const disabled =
+    "This account is disabled, so it sees nothing now. What follows is what it would see if it were enabled.";
   const changes = report.since?.changes.filter(({ people }) => people.includes(person)) ?? [];
   return [
     title(person.name, [...about, person.disabled && " ", person.disabled && tag("disabled", "warn")]),
     groups.length > 0 && element("p", {}, ["Member of ", ...joined(groups.map(holderLink))]),
+    person.disabled && element("p", { class: "notice" }, [disabled]),
+    findingsSection(`user/${person.id}`, report),
     ...access(report, (dimension) => routesOf(person, dimension)),
-    changesSection(changes, report, "What"),
+    changesSection(changes, report, ["What"]),
   ];
 }
 
@@ -49,8 +56,10 @@ export function groupAnswer(holder: Holder, report: Report): Child[] {
   const what = { admins: "Accounts of the type Admin", "all-access": "All Access group", group: "Group", user: "" };
   return [
     title(name, [`${what[kind]} · ${countedPeople(members.length)}`]),
+    findingsSection(addressOf(holder), report),
     ...access(report, ({ grants }) => grants.filter((grant) => grant.holder === holder).map(routeBy)),
     ...report.dimensions.map((dimension) => seenByAll(holder, dimension)),
+    changesSection(changesThrough(holder, report), report, ["People", "What"]),
     members.length > 0 && section("Members", countedPeople(members.length), peopleList(members)),
   ];
 }

@@ -9,7 +9,7 @@ export function countedPeople(count: number): string {
   return counted(count, "person", "people");
 }
 
-function link(address: string, name: string): HTMLElement {
+export function link(address: string, name: string): HTMLElement {
   return element("a", { href: `#${address}` }, [element("bdi", {}, [name])]);
 }
 
@@ -26,8 +26,13 @@ export function personLink({ id, name, disabled }: Person): HTMLElement {
   return element("span", {}, [link(`user/${id}`, name), disabled && " ", disabled && tag("disabled")]);
 }
 
-export function holderLink({ kind, id, name, members }: Holder): HTMLElement {
-  if (kind !== "user") return link(kind === "admins" ? "admins" : `group/${id}`, name);
+export function addressOf({ kind, id }: Holder): string {
+  return kind === "admins" ? "admins" : `${kind === "user" ? "user" : "group"}/${id}`;
+}
+
+export function holderLink(holder: Holder): HTMLElement {
+  const { kind, name, members } = holder;
+  if (kind !== "user") return link(addressOf(holder), name);
   return members[0] ? personLink(members[0]) : element("bdi", {}, [name]);
 }
 

@@ -1,7 +1,17 @@
 // The page's data with its numbers turned into objects, and the two questions that can be put to it.
 // The data holds grants and members, and they are added up only for the person or value that is asked about.
 
-import type { PageChange, PageData, PageDimension, PageHolder, PageOrigin, PagePerson, What } from "./page-data.js";
+import type {
+  FindingHeading,
+  PageChange,
+  PageData,
+  PageDimension,
+  PageFinding,
+  PageHolder,
+  PageOrigin,
+  PagePerson,
+  What,
+} from "./page-data.js";
 
 export type Person = PagePerson;
 
@@ -46,13 +56,18 @@ export interface Dimension extends Pick<PageDimension, "id" | "name" | "covered"
   routes: Route[];
 }
 
-export interface Change extends Pick<PageChange, "what" | "effect" | "cause"> {
+export interface Change extends Pick<PageChange, "what" | "effect" | "cause" | "groups" | "ofValues"> {
   values: ReadonlySet<Value>;
   dimension: Dimension | null;
   people: Person[];
 }
 
+export interface ShownFinding extends Pick<PageFinding, "about" | "lines"> {
+  heading: FindingHeading;
+}
+
 export interface Report {
+  findings: ShownFinding[];
   people: Person[];
   holders: Holder[];
   /** Each is followed by those that lie under it. */
@@ -109,7 +124,8 @@ export function openReport(data: PageData): Report {
     return { ...rest, dimension: on?.dimension ?? null, values, people: pick(people, rest.people) };
   };
   const since = data.since && { time: data.since.time, changes: data.since.changes.map(change) };
-  return { people, holders, dimensions: opened.map(({ dimension }) => dimension), since };
+  const findings = data.findings.map((each) => ({ ...each, heading: data.headings[each.heading] as FindingHeading }));
+  return { people, holders, dimensions: opened.map(({ dimension }) => dimension), findings, since };
 }
 
 /** The portal ignores the edit right of a Regular user. */
@@ -133,13 +149,26 @@ export function peopleOn(routes: readonly Route[]): Set<Person> {
   return people;
 }
 
+/** A disabled account keeps its grants, but sees nothing until it is enabled again. */
+export function enabledOn(routes: readonly Route[]): Set<Person> {
+  return new Set([...peopleOn(routes)].filter(({ disabled }) => !disabled));
+}
+
+/** False for a grant of no values, and for one that inherits none. */
+export function givesAnything(route: Route): boolean {
+  return route.what === "all" || route.what === "edit" || route.values.size > 0 || isOpen(route);
+}
+
 export function routesTo(value: Value): Route[] {
   return value.dimension.routes.filter((route) => route.people.length > 0 && gives(route, value));
 }
 
-/** The routes that may bring a value, each with those of its people who do not see the value for certain. */
+/**
+ * The routes that may bring a value, each with those of its people who are not known to be given it. That includes
+ * someone who sees all values: the portal's answer for them cannot show what their other routes bring.
+ */
 export function possibleRoutesTo(value: Value): Route[] {
-  const certain = peopleOn(routesTo(value));
+  const certain = peopleOn(routesTo(value).filter(({ what }) => what !== "all"));
   return value.dimension.routes
     .filter(({ maybe }) => maybe === "any" || maybe.has(value))
     .map((route) => ({ ...route, people: route.people.filter((person) => !certain.has(person)) }))

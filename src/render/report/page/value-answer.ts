@@ -1,5 +1,5 @@
 import { groupBy } from "../../../model/collections.js";
-import { figure } from "../../../model/words.js";
+import { counted, figure } from "../../../model/words.js";
 import { changesSection } from "./changes.js";
 import { type Child, disclosure, element, joined, table } from "./element.js";
 import { amount, ancestorsOf, descendantsOf } from "./fold.js";
@@ -17,6 +17,7 @@ import {
   whyColumn,
 } from "./phrases.js";
 import {
+  enabledOn,
   gives,
   type Person,
   peopleOn,
@@ -27,12 +28,10 @@ import {
   type Value,
 } from "./report.js";
 
-const WIDE_WAYS = { admins: "as an Admin", "all-access": "all values", group: "all values", user: "all values" };
-
 /** Who sees one value, a row for each way in. Those to whom it was given come before those who see everything. */
 export function valueAnswer(value: Value, report: Report): Child[] {
   const { dimension } = value;
-  const routes = routesTo(value);
+  const [routes, disabled] = [only("enabled", routesTo(value)), only("disabled", routesTo(value))];
   const people = peopleOn(routes);
   const changes = report.since?.changes.filter((change) => change.values.has(value)) ?? [];
   const gained = new Set(changes.filter(({ effect }) => effect === "gain").flatMap((change) => change.people));
@@ -51,20 +50,23 @@ export function valueAnswer(value: Value, report: Report): Child[] {
     return some.length > 0 && section(heading, countedPeople(peopleOn(some).size), rows);
   };
   const [wide, narrow] = [routes.filter(({ what }) => what === "all"), routes.filter(({ what }) => what !== "all")];
-  const possible = possibleRoutesTo(value);
+  const possible = only("enabled", possibleRoutesTo(value));
+  const further = [...peopleOn(possible)].filter((person) => !people.has(person));
+  const how = (route: Route): Child[] => howCell(route, value);
   const chain = ancestorsOf(value).flatMap((above) => [", under ", valueLink(above)]);
   return [
     title(value.name, [dimension.name, value.key && ` with the key ${value.key}`, ...chain]),
-    element("p", { class: "sum" }, sum(people, peopleOn(possible).size)),
+    element("p", { class: "sum" }, sum(people.size, further.length, peopleOn(disabled).size)),
     people.size > 0 && disclosure(["List them by name"], () => peopleList(inOrder(people, report), name), false),
-    part("Given this value", narrow, (route) => howCell(route, value)),
-    part("Given all values", wide, ({ grants }) => [WIDE_WAYS[grants[0]?.holder.kind ?? "user"]]),
+    part("Given this value", narrow, how),
+    part("Given all values", wide, how),
     part("May inherit it", possible, () => ["not known"]),
+    part("Disabled accounts that would have it", disabled, how),
     seenBelow(value, people, report),
     ...report.dimensions
       .filter(({ parent, values }) => parent === dimension && values.some((each) => !each.parent))
       .map(({ name }) => element("p", { class: "none" }, [`Which values of ${name} lie under it is not fully known.`])),
-    changesSection(changes, report, "People"),
+    changesSection(changes, report, ["People"]),
   ];
 }
 
@@ -72,13 +74,22 @@ function inOrder(people: ReadonlySet<Person>, report: Report): Person[] {
   return people.size > 1 ? report.people.filter((person) => people.has(person)) : [...people];
 }
 
-function sum(people: ReadonlySet<Person>, possible: number): Child[] {
-  const disabled = [...people].filter((person) => person.disabled).length;
+/** The same routes for those who can sign in, or for those who cannot. */
+function only(accounts: "enabled" | "disabled", routes: readonly Route[]): Route[] {
+  return routes
+    .map((route) => ({
+      ...route,
+      people: route.people.filter(({ disabled }) => disabled === (accounts === "disabled")),
+    }))
+    .filter(({ people }) => people.length > 0);
+}
+
+function sum(people: number, possible: number, disabled: number): Child[] {
   return [
-    element("b", {}, [people.size > 0 ? countedPeople(people.size) : "Nobody"]),
-    people.size > 1 ? " have access" : " has access",
-    disabled > 0 && `, ${figure(disabled)} of them with a disabled account`,
-    possible > 0 ? `. ${figure(possible)} more may inherit it.` : ".",
+    element("b", {}, [people > 0 ? countedPeople(people) : "Nobody"]),
+    people > 1 ? " have access." : " has access.",
+    possible > 0 && ` ${figure(possible)} more may inherit it.`,
+    disabled > 0 && ` ${counted(disabled, "disabled account")} would have it if enabled.`,
   ];
 }
 
@@ -98,6 +109,7 @@ function rowsOf(routes: readonly Route[], value: Value): Route[][] {
 
 function howCell(route: Route, value: Value): Child[] {
   if (route.grants.length === 0) return ["only the portal's answer shows it"];
+  if (route.what === "all") return [route.grants[0]?.holder.kind === "admins" ? "as an Admin" : "all values"];
   if (route.what === "values") return ["by name"];
   const source = sourceOf(route, value);
   return source ? ["inherited from ", valueLink(source)] : ["inherited"];
@@ -120,7 +132,7 @@ function seenBelow(value: Value, people: ReadonlySet<Person>, report: Report): C
     const reaching = dimension.routes.filter(
       (route) => route.what === "all" || [...route.values].some((each) => under.has(each)),
     );
-    const others = new Set([...peopleOn(reaching)].filter((person) => !people.has(person)));
+    const others = new Set([...enabledOn(reaching)].filter((person) => !people.has(person)));
     return { words: `any of its ${amount(values.length, dimension)}`, others: inOrder(others, report) };
   });
   const count = new Set(rows.flatMap(({ others }) => others)).size;
