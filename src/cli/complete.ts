@@ -1,6 +1,7 @@
 import { type Complete, RootCommand, script } from "@bomb.sh/tab";
 import type { Command } from "commander";
 import { print } from "./terminal.js";
+import { commandNamed } from "./usage-error.js";
 
 /** The answer that leaves a word to the shell's own file completion. The library never gives it. */
 const FILES = ":0";
@@ -30,8 +31,8 @@ export function printScript(shell: string): void {
 
 /** `words` follow "dimsync" on the line, and the last is the one being typed. */
 export function printCandidates(root: Command, words: string[]): void {
-  const command = root.commands.find((each) => words.length > 1 && each.name() === words[0]);
-  if (command && isPath(command, words)) print(`${FILES}\n`);
+  const command = commandNamed(root, words.slice(0, -1));
+  if (command !== root && isPath(command, words)) print(`${FILES}\n`);
   else described(root).parse(words);
 }
 
@@ -48,14 +49,16 @@ function described(root: Command): RootCommand {
   const help = root.createHelp();
   const tree = new RootCommand();
   tree.optionLookupMode = "local";
-  for (const command of [root, ...help.visibleCommands(root)]) {
-    const node = command === root ? tree : tree.command(command.name(), command.description());
+  const add = (command: Command, path: string): void => {
+    const node = command === root ? tree : tree.command(path, command.description());
     for (const { long = "", short, description, required, argChoices } of help.visibleOptions(command)) {
       if (required) node.option(long.slice(2), description, offering(argChoices));
       else node.option(long.slice(2), description, short?.slice(1));
     }
     for (const argument of command.registeredArguments) node.argument(argument.name(), offering(argument.argChoices));
-  }
+    for (const child of help.visibleCommands(command)) add(child, `${path} ${child.name()}`.trim());
+  };
+  add(root, "");
   return tree;
 }
 

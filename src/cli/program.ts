@@ -7,12 +7,14 @@ import { addDiff } from "./commands/diff.js";
 import { addDoctor } from "./commands/doctor.js";
 import { addDrift } from "./commands/drift.js";
 import { addExplain } from "./commands/explain.js";
+import { addGrant, addRevoke } from "./commands/grant.js";
 import { addImport } from "./commands/import.js";
 import { addInit } from "./commands/init.js";
 import { addList } from "./commands/list.js";
 import { addLog } from "./commands/log.js";
 import { addPlan } from "./commands/plan.js";
 import { addReport } from "./commands/report.js";
+import { addReview } from "./commands/review.js";
 import { addRollback } from "./commands/rollback.js";
 import { addSandbox } from "./commands/sandbox.js";
 import { addShow } from "./commands/show.js";
@@ -25,9 +27,9 @@ import { version } from "./version.js";
 /** In the order of the help. Each loads its workflow only when it runs. */
 const COMMANDS: Record<string, ((root: Command) => void)[]> = {
   "Get started:": [addSandbox, addDoctor, addImport, addInit],
-  "Edit the manifests:": [addValidate, addList, addTidy, addAdopt],
+  "Edit the manifests:": [addGrant, addRevoke, addValidate, addList, addTidy, addAdopt],
   "Change access:": [addPlan, addApply, addShow, addRollback],
-  "Watch and review:": [addDrift, addExplain, addReport, addSnapshot, addDiff, addLog],
+  "Watch and review:": [addDrift, addExplain, addReport, addSnapshot, addDiff, addLog, addReview],
   "Automate:": [addCi, addCompletion],
 };
 

@@ -2,13 +2,14 @@ import { once } from "node:events";
 import { styleText } from "node:util";
 import type { Screen } from "../render/terminal/screen.js";
 
-export function screenOf(stream: NodeJS.WriteStream): Screen {
+export function screenOf(stream: NodeJS.WriteStream, { all }: { all?: boolean | undefined } = {}): Screen {
   const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
   const natural = stream.isTTY && TERM !== "dumb";
   const coloured = !NO_COLOR && (FORCE_COLOR ? FORCE_COLOR !== "0" && FORCE_COLOR !== "false" : natural);
   return {
     paint: (colour, text) => (coloured ? styleText(colour, text, { validateStream: false }) : text),
     width: (stream.isTTY && stream.columns) || Number.POSITIVE_INFINITY,
+    all,
   };
 }
 

@@ -6,14 +6,14 @@ import { didYouMean } from "../model/nearest.js";
 const SECRET_FLAG = /token|key|secret|password|app-?id/i;
 
 export function usageError({ code, message }: CommanderError, root: Command, args: readonly string[]): Diagnostic {
-  const command = root.commands.find((each) => each.name() === args[0]) ?? root;
-  const help = `See ${command === root ? "dimsync" : `dimsync ${command.name()}`} --help.`;
+  const command = commandNamed(root, args);
+  const help = `See ${fullName(command)} --help.`;
   const said = (text: string, hint: string | null = null): Diagnostic => errorOf("usage", text, hint ?? help);
   const word = /'(.*)'/s.exec(message)?.[1] ?? "";
 
   switch (code) {
     case "commander.unknownCommand": {
-      const commands = root.createHelp().visibleCommands(root);
+      const commands = command.createHelp().visibleCommands(command);
       const names = commands.map((each) => each.name());
       const hint = didYouMean(word, names);
       return said(`Unknown command${hint ? shown(word) : ""}`, hint);
@@ -27,13 +27,23 @@ export function usageError({ code, message }: CommanderError, root: Command, arg
       const [, value = "", why = ""] = /(?:argument|value) '(.*)' is invalid.*?\. (.*)$/s.exec(message) ?? [];
       const flag = /^error: option '([^ ]+)/.exec(message)?.[1];
       const choices = /^Allowed choices are (.*)\.$/.exec(why)?.[1];
-      const subject = flag ?? `dimsync ${command.name()}`;
+      const subject = flag ?? fullName(command);
       if (!choices) return said(`${subject} cannot take that value`, why);
       return said(`${subject} takes one of ${choices}`, didYouMean(value, choices.split(", ")));
     }
     default:
       return said(message.replace(/^error: (.)/, (_, first: string) => first.toUpperCase()));
   }
+}
+
+/** The command that the first words name, such as `review start`. */
+export function commandNamed(parent: Command, [first, ...rest]: readonly string[]): Command {
+  const command = parent.commands.find((each) => each.name() === first);
+  return command ? commandNamed(command, rest) : parent;
+}
+
+function fullName(command: Command): string {
+  return command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
 }
 
 function shown(word: string): string {

@@ -59,7 +59,7 @@ export function removeHolders(dimension: DraftKeys, grant: DraftKeys, goes: Hold
 }
 
 /** False if nobody is left. */
-function keepHolders(grant: DraftKeys, stays: HolderTest): boolean {
+export function keepHolders(grant: DraftKeys, stays: HolderTest): boolean {
   for (const kind of HOLDER_KINDS) {
     const key = `${kind}s`;
     const items = itemsAt(grant, key);
@@ -85,4 +85,10 @@ export function addGrant(dimension: DraftKeys, grant: DraftKeys): void {
   const { items } = listAt(dimension, "grants");
   const lastGroup = valueAt(grant, "groups") ? items.findLastIndex((item) => valueAt(item, "groups")) : -1;
   items.splice(lastGroup < 0 ? items.length : lastGroup + 1, 0, grant);
+}
+
+/** An empty `revoked` goes with its last entry. */
+export function removeRevoked(dimension: DraftKeys, entry: DraftKeys): void {
+  removeItems(dimension, "revoked", (item) => item === entry);
+  if (itemsAt(dimension, "revoked").length === 0) deleteKey(dimension, "revoked");
 }

@@ -1,11 +1,18 @@
-import type { DimensionEntry, GrantEntry, HierarchyEntry, Manifests, RuleEntry } from "../manifest/manifest.js";
+import type {
+  DimensionEntry,
+  GrantEntry,
+  HierarchyEntry,
+  Manifests,
+  RevokedEntry,
+  RuleEntry,
+} from "../manifest/manifest.js";
 import { entryOf } from "../model/collections.js";
 import { failure } from "../model/diagnostic.js";
 import { fileAndLine, isInTable, type Place, type Source } from "../model/place.js";
 import { type Draft, type DraftKeys, itemsAt, removeItems, valueAt } from "./draft.js";
 import { FileDraft } from "./file-draft.js";
 
-type Declared = DimensionEntry | GrantEntry | HierarchyEntry | RuleEntry;
+type Declared = DimensionEntry | GrantEntry | RevokedEntry | HierarchyEntry | RuleEntry;
 
 /** Finds the draft of what a manifest declares. A file is opened only once something in it is asked for. */
 export class ManifestDrafts {
@@ -71,6 +78,7 @@ export class ManifestDrafts {
         entry.grants,
         itemsAt(this.#drafts.get(entry), "grants").filter((grant) => !valueAt(grant, "table")),
       );
+      pairUp(entry.revoked, itemsAt(this.#drafts.get(entry), "revoked"));
     }
     return file;
   }

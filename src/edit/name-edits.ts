@@ -1,9 +1,18 @@
 /** Changes and removes names wherever they stand, and removes what that leaves empty. */
+
 import type { Spelling, Subject } from "../manifest/lock.js";
-import type { DimensionEntry, GrantEntry, HierarchyEntry, Reference, RuleEntry } from "../manifest/manifest.js";
+import type {
+  DimensionEntry,
+  GrantEntry,
+  HierarchyEntry,
+  Reference,
+  RevokedEntry,
+  RuleEntry,
+} from "../manifest/manifest.js";
 import { groupBy } from "../model/collections.js";
 import { HOLDER_KINDS } from "../model/holder.js";
 import {
+  copyOf,
   type Draft,
   type DraftKeys,
   deleteKey,
@@ -17,7 +26,7 @@ import {
   textDraft,
   valueAt,
 } from "./draft.js";
-import { removeGrant } from "./grant-edits.js";
+import { removeGrant, removeRevoked } from "./grant-edits.js";
 import { type ManifestDrafts, referenceStarts } from "./manifest-drafts.js";
 
 export interface NameEdit {
@@ -25,7 +34,10 @@ export interface NameEdit {
   subject: Subject;
   /** What the name does there. With the subject, it tells two uses of one anchor apart. */
   role: string;
-  owner: { entry: DimensionEntry; grant?: GrantEntry } | { hierarchy: HierarchyEntry } | { rule: RuleEntry };
+  owner:
+    | { entry: DimensionEntry; grant?: GrantEntry; revoked?: RevokedEntry }
+    | { hierarchy: HierarchyEntry }
+    | { rule: RuleEntry };
   /** What stands in its place. None removes it, and the name itself may be one of two. */
   becomes: readonly Spelling[];
 }
@@ -40,7 +52,7 @@ export function editNames(
   staysEmpty: (grant: GrantEntry) => boolean,
 ): void {
   const declared = ({ owner }: NameEdit): object =>
-    "entry" in owner ? (owner.grant ?? owner.entry) : "rule" in owner ? owner.rule : owner.hierarchy;
+    "entry" in owner ? (owner.grant ?? owner.revoked ?? owner.entry) : "rule" in owner ? owner.rule : owner.hierarchy;
   for (const ofOwner of groupBy(edits, declared).values()) {
     const known = new Map(
       ofOwner.map((edit) => [`${edit.subject} ${edit.role} ${edit.reference.start}`, edit.becomes]),
@@ -54,6 +66,13 @@ export function editNames(
     if ("rule" in owner) editRule(drafts.of(owner.rule), lookup);
     else if ("hierarchy" in owner) {
       if (!editHierarchy(drafts.of(owner.hierarchy), lookup)) drafts.remove("hierarchy", owner.hierarchy);
+    } else if (owner.revoked) {
+      const revoked = drafts.of(owner.revoked);
+      // With its last value gone, the entry must not come to mean all that its holders have.
+      const hasValues = editList(revoked, "values", "value", "restricts", lookup);
+      if (!hasValues) deleteKey(revoked, "values");
+      const isNeeded = editHolders(revoked, "restricts", lookup) && (hasValues || owner.revoked.edit);
+      if (!isNeeded) removeRevoked(drafts.of(owner.entry), revoked);
     } else if (!owner.grant) {
       if (!editDimension(drafts.of(owner.entry), lookup)) drafts.remove("dimensions", owner.entry);
     } else {
@@ -95,6 +114,15 @@ function editRule(rule: DraftKeys, lookup: Lookup): void {
   for (const target of parts("never", "always", "apart", "grants")) {
     editList(target, "dimension", "dimension", "restricts", lookup);
     editList(target, "values", "value", "restricts", lookup);
+  }
+  for (const target of parts("require").flatMap((require) => itemsAt(require, "within"))) {
+    if (target.kind !== "keys") continue;
+    // A target with no values would allow them all, so its last one is not removed.
+    const edited = copyOf(target);
+    const fits =
+      editList(edited, "dimension", "dimension", "exempts", lookup) &&
+      editList(edited, "values", "value", "exempts", lookup);
+    if (fits) target.pairs = edited.pairs;
   }
   for (const except of parts("except")) {
     if (!editHolders(except, "exempts", lookup) && except.pairs.length === 0) deleteKey(rule, "except");

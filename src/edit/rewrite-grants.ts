@@ -9,6 +9,7 @@ import type { Directory } from "../model/directory.js";
 import { type HolderId, type HolderKind, holderKey, perKind } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import type { Place } from "../model/place.js";
+import { isInTable } from "../model/place.js";
 import {
   type DraftKeys,
   deleteKey,
@@ -58,6 +59,20 @@ export interface Listed {
 
 export function listedGrants(entries: readonly DimensionEntry[]): Map<Place, Listed> {
   return new Map(entries.flatMap((dimension) => dimension.grants.map((entry) => [entry.place, { dimension, entry }])));
+}
+
+/** Whether values may be added to a grant. Not to one that others share, nor to a list that has a name of its own. */
+export function canGrow(listed: Listed | undefined, splitOff: boolean, { drafts }: EditedDimension): boolean {
+  if (!listed || isInTable(listed.entry.place)) return false;
+  const { holders, except } = listed.entry;
+  const alone = splitOff || holders.group.length + holders.user.length === 1;
+  return alone && except.values.length + except.patterns.length === 0 && isOwnList(drafts.of(listed.entry), "values");
+}
+
+/** False where the list under a key is an anchor or an alias. */
+export function isOwnList(draft: DraftKeys, key: string): boolean {
+  const list = valueAt(draft, key);
+  return !list?.aliased && !list?.source?.anchor;
 }
 
 /** Holders of one grant that change alike stay together. */

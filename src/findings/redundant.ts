@@ -80,7 +80,7 @@ function groupLifetimes(routes: Routes): (group: number, dimension: number, piec
 /** Finds the part of a user's own access that their groups give too, and those groups. */
 export function redundantAccess(
   routes: Routes,
-): (held: HolderAccess, dimension: number) => Pick<AccessFinding, "items" | "groups"> {
+): (held: Pick<HolderAccess, "holder" | "items">, dimension: number) => Pick<AccessFinding, "items" | "groups"> {
   const { access } = routes;
   const lifetime = groupLifetimes(routes);
   return ({ holder, items }, dimension) => {

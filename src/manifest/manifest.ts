@@ -72,7 +72,7 @@ export interface DimensionEntry {
   managePlace: Place;
   ignore: HolderReferences;
   grants: GrantEntry[];
-  revoked?: RevokedEntry[];
+  revoked: RevokedEntry[];
   /**
    * Its YAML file has an error. A slip can part a grant from its `expires` or `except`, so the grants are good only for
    * finding more errors, and `revoked` may lack entries. An error in a table does not set this.

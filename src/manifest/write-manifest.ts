@@ -1,4 +1,5 @@
 import type { Scope } from "../model/access.js";
+import type { Ownership } from "../model/ownership.js";
 
 /** A bare name, or a long form. `cause` says why only an id will do, and becomes a comment. */
 export type WrittenReference = string | { id: number; cause?: string } | { key: string };
@@ -14,6 +15,7 @@ export interface WrittenGrant {
 export interface WrittenDimension {
   name: string | null;
   id: number | null;
+  manage?: Ownership["manage"];
   /** Its user grants have another owner. */
   ignoreUsers: boolean;
   grants: WrittenGrant[];
@@ -33,10 +35,14 @@ const HIDDEN = /(?! )[\p{C}\p{Z}]/gu;
  * The layout is fixed, so the lines are put together here: building a `yaml` document of a million rows takes
  * gigabytes. A name that is not plainly safe is written as a JSON string, which is YAML too.
  */
-export function writeManifest({ name, id, ignoreUsers, grants, table }: WrittenDimension, schema: string): string {
+export function writeManifest(
+  { name, id, manage, ignoreUsers, grants, table }: WrittenDimension,
+  schema: string,
+): string {
   const keys = [
     ...(name === null ? [] : [`name: ${scalar(name)}`]),
     ...(id === null ? [] : [`id: ${id} # ${name === null ? "the portal gives no name" : "another has the same name"}`]),
+    ...(manage === "listed" ? ["manage: listed # whoever is not named here keeps their access"] : []),
     ...(ignoreUsers ? ["ignore:", '  users: ["*"] # a user map owns these grants'] : []),
     grants.length > 0 || table ? "grants:" : "grants: []",
   ];

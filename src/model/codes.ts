@@ -107,6 +107,7 @@ export const CODES = [
   "history-gap",
   // Edits and reviews
   "cannot-adopt",
+  "cannot-grant",
   "cannot-revoke",
   "bad-review",
   "bad-sheet",

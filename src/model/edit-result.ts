@@ -1,6 +1,10 @@
 import type { Diagnostic } from "./diagnostic.js";
+import type { Holder } from "./holder.js";
+import type { Named } from "./named.js";
 import { compareText } from "./named.js";
+import type { People } from "./people.js";
 import { lineOf, type Place } from "./place.js";
+import type { Route } from "./route.js";
 
 /** One thing that was done to the manifests, or that is left for a person to do. */
 export interface EditNote<Kind extends string = string> {
@@ -52,3 +56,29 @@ export type AdoptResult = EditResult<
   "added" | "narrowed" | "removed" | "extended" | "released",
   "expired" | "withheld" | "dormant" | "table-row" | "cannot-adopt"
 >;
+
+/** What `grant` and `revoke` tell beside their edits. */
+interface AccessEdit {
+  /** Who gains and loses what, once the edit is applied. */
+  people: People;
+  /** Sentences on what needed no edit, and on other ways to the same end. */
+  notes: string[];
+}
+
+export type GrantResult = EditResult<"listed" | "added" | "extended" | "released", never> & AccessEdit;
+
+/** A way in which a holder would still have what was revoked. */
+export interface RemainingRoute {
+  holder: Holder;
+  dimension: Named;
+  route: Route;
+  /** What would end it. */
+  advice: string;
+}
+
+export type RevokeEdits = EditResult<"listed" | "removed" | "narrowed" | "revoked" | "released", "cannot-revoke">;
+
+export interface RevokeResult extends RevokeEdits, AccessEdit {
+  /** Unless this is empty, the job is not done. */
+  remaining: RemainingRoute[];
+}

@@ -1,12 +1,11 @@
 /** Writes the live access of some holders into the manifests of one dimension. */
 
-import { valueAt } from "../edit/draft.js";
 import { addGrant } from "../edit/grant-edits.js";
 import {
+  canGrow,
   type EditedDimension,
   type GrantTerms,
   grantDraft,
-  type Listed,
   listedGrants,
   rewriteGrants,
 } from "../edit/rewrite-grants.js";
@@ -64,16 +63,6 @@ export function adoptDimension(drifted: readonly Drifted[], adopting: Adopting):
     left: decided.flatMap((one) => leftNotes(one, adopting)),
     expected,
   };
-}
-
-/** Not a grant that others share, nor a list that has a name of its own. */
-function canGrow(listed: Listed | undefined, rewritten: boolean, { drafts }: Adopting): boolean {
-  if (!listed) return false;
-  const { holders, except } = listed.entry;
-  const alone = rewritten || holders.group.length + holders.user.length === 1;
-  if (!alone || except.values.length + except.patterns.length > 0) return false;
-  const values = valueAt(drafts.of(listed.entry), "values");
-  return !values?.aliased && !values?.source?.anchor;
 }
 
 /** Each group gets a grant of its own, and users who gain the same share one. */

@@ -3,17 +3,17 @@ import { type Access, isNothing, type Surplus, sameAccess, sumAccess, surplus } 
 import { accessWords } from "../model/access-words.js";
 import type { Catalog } from "../model/catalog.js";
 import { groupBy } from "../model/collections.js";
-import { type DesiredState, desiredAccess, type Grant, targetOf } from "../model/desired-state.js";
+import { type DesiredState, desiredAccess, targetOf } from "../model/desired-state.js";
 import { holderOf, isDimensionGone, isHolderGone } from "../model/directory.js";
 import { type EditNote, noteAt } from "../model/edit-result.js";
 import { type HolderId, type HolderKey, holderKey, holderLabel } from "../model/holder.js";
 import { holdingsOn } from "../model/live-state.js";
 import { label } from "../model/named.js";
-import type { Change } from "../model/plan.js";
 import { Problems } from "../model/problems.js";
-import type { Snapshot } from "../model/snapshot.js";
 import { resolveManifests } from "../resolve/resolve-manifests.js";
 import type { Workspace } from "../resolve/workspace.js";
+import type { EditEffect } from "./judge-edit.js";
+import type { DatedGrant } from "./outcomes.js";
 import { accessDuring, grantsTo, outcomesOn, peopleAffected, visibleAccess } from "./outcomes.js";
 import { desiredOn, type ExpectedChange, type Proposal } from "./proposal.js";
 
@@ -71,7 +71,7 @@ export function checkEffect(before: Workspace, after: Workspace, proposal: Propo
 }
 
 /** Throws if a person would see or edit anything else than before. */
-export function checkSamePeople(applied: Snapshot, changes: readonly Change[]): void {
+export function checkSamePeople({ applied, changes }: EditEffect): void {
   const [user] = peopleAffected(applied, changes);
   if (user !== undefined) throw editFailed(`${label(applied.directory.user.named(user))} would have other access`);
 }
@@ -94,8 +94,8 @@ function isAsExpected({ dimension, holder, granted }: ExpectedChange, after: Wor
 /** Whether a holder's grants give the same as before at each time to come at which one starts or ends. */
 function lastsAsLong(holder: HolderId, dimension: number, before: Workspace, after: Workspace): boolean {
   const [old, now] = [grantsTo(holder, desiredOn(before, dimension)), grantsTo(holder, desiredOn(after, dimension))];
-  const times = new Set([...old, ...now].flatMap(({ expires }) => expires ?? []));
-  const at = (time: number, grants: readonly Grant[]): Access | null =>
+  const times = new Set([...old, ...now].flatMap(({ starts, expires }) => [starts ?? [], expires ?? []].flat()));
+  const at = (time: number, grants: readonly DatedGrant[]): Access | null =>
     visibleAccess(after, dimension, accessDuring(grants, time, time));
   return [...times].every((time) => time <= before.snapshot.time || sameAccess(at(time, old), at(time, now)));
 }

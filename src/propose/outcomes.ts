@@ -1,29 +1,43 @@
-import { diff } from "../plan/diff.js";
 import { afterChanges, compareOn, compareWithChanges, moves } from "../effective/compare-access.js";
 import { type Access, sumAccess } from "../model/access.js";
 import { type DesiredDimension, type DesiredState, type Grant, targetOf } from "../model/desired-state.js";
 import { holderOf } from "../model/directory.js";
+import type { Holder } from "../model/holder.js";
 import { type HolderId, holderKey } from "../model/holder.js";
 import { accessOf, holdingsOn, NOTHING_STORED } from "../model/live-state.js";
 import { managementUnder } from "../model/ownership.js";
 import type { Change } from "../model/plan.js";
 import { Problems } from "../model/problems.js";
 import type { Snapshot } from "../model/snapshot.js";
+import { diff } from "../plan/diff.js";
 import type { Workspace } from "../resolve/workspace.js";
 import { desiredOn } from "./proposal.js";
 
 /** What the manifests mean for each holder, today and later. */
 
+/** It has `starts` only where that is still to come. */
+export type DatedGrant = Grant & { starts?: number };
+
 /** A holder's grants, with those that have expired and those that have not started. */
-export function grantsTo(holder: HolderId, desired: DesiredDimension | undefined): readonly Grant[] {
-  return desired?.holders.get(holderKey(holder))?.grants ?? [];
+export function grantsTo(holder: HolderId, desired: DesiredDimension | undefined): readonly DatedGrant[] {
+  const started = desired?.holders.get(holderKey(holder))?.grants ?? [];
+  const upcoming = desired?.upcoming.filter((each) => each.holder.id === holder.id && each.holder.kind === holder.kind);
+  return upcoming?.length ? [...started, ...upcoming.map(({ grant, starts }) => ({ ...grant, starts }))] : started;
 }
 
-/** What the grants add up to that run for the whole of a period. An `until` of null is for good. */
-export function accessDuring(grants: readonly Grant[], from: number, until: number | null): Access | null {
-  const runs = ({ expires }: Grant): boolean =>
-    expires === null || (until !== null && expires > from && expires >= until);
-  return sumAccess(grants.filter(runs));
+/** Whether a grant runs for the whole of a period. An `until` of null is for good. */
+export function runsDuring({ starts, expires }: DatedGrant, from: number, until: number | null): boolean {
+  return (starts ?? from) <= from && (expires === null || (until !== null && expires > from && expires >= until));
+}
+
+/** What the grants add up to that run for the whole of a period. */
+export function accessDuring(grants: readonly DatedGrant[], from: number, until: number | null): Access | null {
+  return sumAccess(grants.filter((grant) => runsDuring(grant, from, until)));
+}
+
+/** Whether a run changes the holder's access on a dimension. */
+export function isManaged(holder: Holder, desired: DesiredDimension | undefined): boolean {
+  return desired !== undefined && managementUnder(desired.ownership)(holder) === "managed";
 }
 
 export function liveAccess({ snapshot }: Workspace, dimension: number, holder: HolderId): Access | null {

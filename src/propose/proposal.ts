@@ -1,9 +1,8 @@
-import type { DimensionEntry } from "../manifest/manifest.js";
-import type { ManifestDrafts } from "../edit/manifest-drafts.js";
+import { ManifestDrafts } from "../edit/manifest-drafts.js";
 import type { EditedDimension } from "../edit/rewrite-grants.js";
 import { referenceTo } from "../manifest/describe-live.js";
 import type { Subject } from "../manifest/lock.js";
-import type { GrantEntry } from "../manifest/manifest.js";
+import type { DimensionEntry, GrantEntry } from "../manifest/manifest.js";
 import type { Access } from "../model/access.js";
 import { listedOnly } from "../model/directory.js";
 import type { EditNote } from "../model/edit-result.js";
@@ -20,7 +19,7 @@ export interface Proposal<Done extends string = string, Left extends string = st
   drafts: ManifestDrafts;
   /** The holders whose access is meant to change. Everyone else must keep theirs, and for as long. */
   expected: ExpectedChange[];
-  /** Although some holders change, every person must see and edit what they did before. */
+  /** Although some holders change, every person must see and edit what they did before this step. */
   samePeople?: boolean;
   /** When the change takes effect, if that is not at once. The rules judge it as of then. */
   starts?: number | null;
@@ -29,8 +28,17 @@ export interface Proposal<Done extends string = string, Left extends string = st
   edits: EditNote<Done>[];
   /** What is left for a person to do. */
   left: EditNote<Left>[];
+  /** Sentences that belong to no line of a manifest. */
+  notes?: string[];
   /** A further step, which is worked out from the manifests as this one leaves them. */
   next?: (edited: Workspace) => Proposal<Done, Left>;
+}
+
+/** A step that changes nothing, to which a command adds its edits. */
+export function emptyProposal<Done extends string, Left extends string>({
+  manifests,
+}: Workspace): Proposal<Done, Left> & { notes: string[] } {
+  return { drafts: new ManifestDrafts(manifests), expected: [], edits: [], left: [], notes: [] };
 }
 
 export interface ExpectedChange {

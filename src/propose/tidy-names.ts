@@ -148,7 +148,7 @@ function isRenamed([{ state }]: Name): boolean {
   return state.state === "renamed";
 }
 
-function isSpelt({ name, key, email, id }: Spelling, text: string): boolean {
+export function isSpelt({ name, key, email, id }: Spelling, text: string): boolean {
   return [name, key, email, id === undefined ? id : `id:${id}`].some(
     (part) => part !== undefined && foldName(part) === foldName(text),
   );
@@ -313,6 +313,8 @@ function carryOut(
   };
   if (state.state === "taken") return change("accepted", `The ${what} now means the newcomer of that name`, [spelling]);
   if (state.state === "gone") {
+    // An entry under `revoked` goes in a later step, once no table names it.
+    if ("revoked" in use.owner) return [];
     if (use.role === "restricts") return leave("kept", `The ${what} is gone. It stays here, in case it comes back.`);
     if (isInTable(reference)) return leave("table-row", `The ${what} is gone. Take it out of this row.`);
     const unsure = read.desired.some(({ withheld }) => withheld.some(({ cause }) => cause === "unknown-parent"));

@@ -22,6 +22,7 @@ import {
   type Proposal,
   statesOf,
 } from "./proposal.js";
+import { proposeRedundant, proposeSpentRevocations } from "./tidy-access.js";
 import { tidyGrants } from "./tidy-grants.js";
 import { tidyNames } from "./tidy-names.js";
 import { type UnknownNames, unknownNames } from "./unknown-names.js";
@@ -31,6 +32,7 @@ import { type UnknownNames, unknownNames } from "./unknown-names.js";
 export interface TidyRequest {
   disabled: boolean;
   repeats: boolean;
+  redundant: boolean;
   accept: readonly string[];
   /** The lock's lines, by `keyOf`, on which the two sides of a merge differ. */
   conflicts: ReadonlySet<string>;
@@ -56,6 +58,7 @@ export function proposeTidy(
     expected: [...grants.flatMap(({ expected }) => expected), ...names.expected],
     edits: [names, ...grants].flatMap(({ edits }) => edits),
     left: [names, ...grants].flatMap(({ left }) => left),
+    next: (edited) => ({ ...proposeSpentRevocations(edited), ...(request.redundant && { next: proposeRedundant }) }),
   };
 }
 

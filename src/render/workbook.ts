@@ -15,11 +15,9 @@ export interface WorkbookColumn {
   header: string;
   /** In characters. The default fits the content, up to a limit. */
   width?: number;
-  /** Long text continues on further lines of its cell. */
+  /** Text that is wider than the column continues on further lines of its cell. */
   wrap?: boolean;
-  /** The reader is meant to type here, so the cells are tinted. */
-  input?: boolean;
-  /** Offered in a drop-down list. They must hold no comma and no quote. */
+  /** Offered in a drop-down list, and a cell is tinted until it is filled in. They must hold no comma and no quote. */
   choices?: readonly string[];
 }
 
@@ -44,22 +42,32 @@ const BUTTON_WIDTH = 4;
 
 /** XML cannot hold these, and the library would drop them, so that two different names could look the same. */
 const NOT_XML = /[\p{Surrogate}\p{Noncharacter_Code_Point}\ufffd]/gu;
-/** A spreadsheet would make a formula, a number or a date of such text as soon as someone edits its cell. */
-const CONVERTIBLE = /^\s*[=+\-@＝＋－＠\d]/;
+/** Unless its cell is formatted as text, a spreadsheet makes a formula of this, or drops its zeros, once it is edited. */
+const CONVERTIBLE = /^\s*[=+\-@＝＋－＠0]/;
 
-const TITLE: CellObject = { fontWeight: "bold", fontSize: 14 };
-const HEADER: CellObject = { fontWeight: "bold", textColor: "#FFFFFF", backgroundColor: "#1F3A5F" };
-const INPUT: CellObject = { backgroundColor: "#FFF8DC", borderColor: "#D9D2B0", borderStyle: "thin" };
+const BOLD: CellObject = { fontFamily: "Calibri", fontSize: 12, fontWeight: "bold" };
+const TITLE: CellObject = { ...BOLD, fontSize: 14 };
+const HEADER: CellObject = { ...BOLD, textColor: "#FFFFFF", backgroundColor: "#1F3A5F" };
+const WRAPPED: CellObject = { wrap: true };
+const TO_FILL_IN = { backgroundColor: "#FFF2B3" };
 
 /** The bytes of an .xlsx file. */
 export function workbook(tabs: readonly WorkbookTab[]): Promise<Buffer> {
-  const sheets = tabs.map((tab) => ({
-    sheet: tab.name,
-    data: rowsOf(tab),
-    columns: tab.columns.map((column, at) => ({ width: column.width ?? fittingWidth(tab, at) })),
-    stickyRowsCount: headerRow(tab),
-    orientation: "landscape" as const,
-  }));
+  const sheets = tabs.map((tab) => {
+    const widths = tab.columns.map((column, at) => column.width ?? fittingWidth(tab, at));
+    return {
+      sheet: tab.name,
+      data: rowsOf(tab, widths),
+      columns: widths.map((width) => ({ width })),
+      stickyRowsCount: headerRow(tab),
+      orientation: "landscape" as const,
+      conditionalFormatting: listColumns(tab).map(({ at, first, last }) => ({
+        cellRange: { from: { row: first, column: at + 1 }, to: { row: last, column: at + 1 } },
+        condition: { formula: `ISBLANK(${getCellAddress(first - 1, at)})` },
+        style: TO_FILL_IN,
+      })),
+    };
+  });
   return writeExcelFile(sheets, { features: [tableFeature(tabs)] }).toBuffer();
 }
 
@@ -68,28 +76,34 @@ function headerRow({ above = [] }: WorkbookTab): number {
   return above.length > 0 ? above.length + 2 : 1;
 }
 
-function rowsOf(tab: WorkbookTab): Row[] {
+/** The columns that have a drop-down list, with the numbers of the first and last rows of data. */
+function listColumns(tab: WorkbookTab): { at: number; choices: readonly string[]; first: number; last: number }[] {
+  const [first, last] = [headerRow(tab) + 1, headerRow(tab) + tab.rows.length];
+  return tab.columns.flatMap(({ choices }, at) => (choices && last >= first ? { at, choices, first, last } : []));
+}
+
+function rowsOf(tab: WorkbookTab, widths: readonly number[]): Row[] {
   const { name, above = [], columns, rows } = tab;
   if (headerRow(tab) + rows.length > EXCEL.rows) {
     const message = `The sheet ${name} would have ${figure(rows.length)} rows, which is more than Excel can open`;
     throw failure("limit-exceeded", message, "Narrow it with --dimension, or use CSV.");
   }
-  const styles = columns.map(({ wrap, input }) =>
-    wrap || input ? { wrap: wrap === true, ...(input && INPUT) } : null,
-  );
+  const wraps = (value: string | number, at: number) => columns[at]?.wrap && String(value).length > (widths[at] ?? 0);
   return [
     ...above.map((line, at) => [cellOf(line, at === 0 ? TITLE : null)]),
     ...(above.length > 0 ? [[]] : []),
     columns.map(({ header }) => cellOf(header, HEADER)),
-    ...rows.map((row) => row.map((value, at) => cellOf(value, styles[at] ?? null))),
+    ...rows.map((row) => row.map((value, at) => cellOf(value, wraps(value, at) ? WRAPPED : null))),
   ];
 }
 
 /** The library is slow to look up a style, so most cells go without one. */
 function cellOf(value: string | number, style: CellObject | null): Cell {
-  if (typeof value === "number") return style ? { ...style, value } : value;
+  if (typeof value === "number") return value;
+  if (value === "") return null;
   const text = storedText(value);
-  return style || CONVERTIBLE.test(text) ? { ...style, value: text, type: String, format: "@" } : text;
+  if (CONVERTIBLE.test(text)) return { ...style, value: text, type: String, format: "@" };
+  return style ? { ...style, value: text } : text;
 }
 
 function storedText(text: string): string {
@@ -131,10 +145,8 @@ function tableFeature(tabs: readonly WorkbookTab[]): Feature<FileContent> {
 }
 
 function sheetElements(tab: WorkbookTab): string[] {
-  const first = headerRow(tab);
-  const lists = tab.columns.flatMap(({ choices }, at) => {
-    if (!choices || tab.rows.length === 0) return [];
-    const cells = `${getCellAddress(first, at)}:${getCellAddress(first + tab.rows.length - 1, at)}`;
+  const lists = listColumns(tab).map(({ at, choices, first, last }) => {
+    const cells = `${getCellAddress(first - 1, at)}:${getCellAddress(last - 1, at)}`;
     const formula = `<formula1>"${sanitizeTextContent(choices.join(","))}"</formula1>`;
     // With no error message, Excel also lets someone type a choice in capitals.
     return `<dataValidation type="list" allowBlank="1" sqref="${cells}">${formula}</dataValidation>`;

@@ -85,7 +85,7 @@ class Walk {
       this.#values(dimension, grant, "grants", owner);
       this.#values(dimension, grant.except, "restricts", owner);
     }
-    for (const revoked of entry.revoked ?? []) {
+    for (const revoked of entry.revoked) {
       const owner = { entry, revoked };
       for (const kind of HOLDER_KINDS)
         for (const reference of revoked.holders[kind]) this.#name(kind, reference, "restricts", owner);

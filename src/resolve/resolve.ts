@@ -117,7 +117,7 @@ function resolveDimension(dimension: Named, parts: Parts, context: Context): Res
   const { names, problems, meanings, now } = context;
   const revoked = new Revoked(
     dimension,
-    parts.flatMap((part) => part.revoked ?? []),
+    parts.flatMap((part) => part.revoked),
     names,
     now,
   );

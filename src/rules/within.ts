@@ -1,7 +1,8 @@
 import type { WhoSeesWhat } from "../effective/who-sees-what.js";
+import type { Access } from "../model/access.js";
 import { isNothing, type Surplus } from "../model/access.js";
 import { memoize } from "../model/collections.js";
-import type { DesiredState, Grant } from "../model/desired-state.js";
+import type { DesiredState } from "../model/desired-state.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import { coversFile } from "../model/file-patterns.js";
 import { label, type Named } from "../model/named.js";
@@ -20,7 +21,7 @@ export interface Excess {
   part: Surplus;
 }
 
-export type LimitTest = (dimension: Named, grant: Grant) => Excess | null;
+export type LimitTest = (dimension: Named, grant: Access) => Excess | null;
 
 /** Without a portal, only a scope or an edit right that no target allows is sure to be outside. */
 export function offlineLimit(limits: readonly Limit[]): LimitTest {
@@ -54,7 +55,7 @@ export function portalLimit(limits: readonly Limit[], access: WhoSeesWhat): Limi
 }
 
 function excessOf(
-  { scope, edit }: Grant,
+  { scope, edit }: Access,
   allowing: readonly Limit[],
   values: number[],
   limits: readonly Limit[],

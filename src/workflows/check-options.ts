@@ -23,7 +23,10 @@ const AMOUNT: Kind = { words: "a number, 0 or more", fits: (value) => typeof val
 const CALLBACK: Kind = { words: "a function", fits: (value) => typeof value === "function" };
 const OBJECT: Kind = { words: "an object", fits: isRecord };
 
-/** For the options that only one function takes. It passes them to the checks as `own`. */
+/**
+ * For the options that only some functions take, which they pass to the checks as `own`. `dryRun` and `users` are
+ * among them, so that a function that would ignore them refuses them.
+ */
 export const KINDS = { TEXT, TEXTS, NAMES, FLAG, AMOUNT, OBJECT };
 
 /** One table for the options that functions share, so that one object of options can serve several. */
@@ -108,19 +111,6 @@ export function checkPortalOptions(options: unknown, own: Record<string, Kind> =
     throw failure("usage", "The option connection.url is missing", "Pass { connection: { url, token } }.");
   }
   checkKinds(connection, CONNECTION, "connection.");
-}
-
-/** Like `checkFlags`, for `users` and `groups`: an `apply` that ignored them would change everyone's access. */
-export function checkFilters(filters: Record<string, unknown>): void {
-  checkKinds(filters, Object.fromEntries(Object.keys(filters).map((name) => [name, NAMES])), "");
-}
-
-/**
- * For `dryRun` and `check`. They stay out of the shared table, so that a function that would write regardless refuses
- * them. One that honours them checks them here, and passes only the other options on.
- */
-export function checkFlags(flags: Record<string, unknown>): void {
-  checkKinds(flags, Object.fromEntries(Object.keys(flags).map((name) => [name, FLAG])), "");
 }
 
 function hintFor(stray: string, known: string[]): string | undefined {

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { openWorkbook } from "../../src/manifest/tables/workbook.js";
 import { workbook } from "../../src/render/workbook.js";
 
-const columns = [{ header: "Name" }, { header: "Decision", input: true, choices: ["keep", "revoke"] }];
+const columns = [{ header: "Name" }, { header: "Decision", choices: ["keep", "revoke"] }];
 
 async function written(tab) {
   const bytes = await workbook([{ name: "R & D", columns, ...tab }]);

@@ -2,7 +2,15 @@ import type { Command } from "commander";
 import { snapshotWords } from "../../render/history/snapshot-words.js";
 import { json } from "../../render/json.js";
 import { terminalText } from "../../render/terminal/terminal-text.js";
-import { dimensionOption, examples, formatOption, pathsArgument, repeated, withPortalFlags } from "../flags.js";
+import {
+  allOption,
+  dimensionOption,
+  examples,
+  formatOption,
+  pathsArgument,
+  repeated,
+  withPortalFlags,
+} from "../flags.js";
 import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
 import { stopSignal } from "../stop-signal.js";
 import { tellWarnings } from "../tell-problems.js";
@@ -15,6 +23,7 @@ interface Flags extends SnapshotFlags {
   reason?: string;
   expires?: string;
   dryRun?: boolean;
+  all?: boolean;
 }
 
 const EXAMPLES = examples([
@@ -35,6 +44,7 @@ export function addAdopt(root: Command): void {
     .option("--expires <date>", "when what is added ends")
     .option("--dry-run", "show the patch, and write nothing")
     .addOption(snapshotOption())
+    .addOption(allOption())
     .addOption(formatOption(["text", "json"]));
   withPortalFlags(command).action(run);
 }
@@ -58,5 +68,5 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   tellWarnings(result);
   if (flags.format === "json") return print(json(result));
   const dated = source.snapshot ? `${terminalText(snapshotWords(source.snapshot))}\n\n` : "";
-  print(dated + editText(result, "There is no drift to adopt.", screenOf(process.stdout)));
+  print(dated + editText(result, "There is no drift to adopt.", screenOf(process.stdout, flags)));
 }

@@ -41,7 +41,7 @@ export function importText(result: ImportResult, folder: string, screen: Screen)
   return page([
     patchLines(edited, screen),
     written,
-    noteLines("Left as it is", left, left.length, screen),
+    noteLines("Left as it is", left, screen),
     notes.flatMap((note) => paragraph(terminalText(note), screen)),
   ]);
 }

@@ -5,6 +5,8 @@ export interface Screen {
   paint(colour: Colour, text: string): string;
   /** Infinity for a file or a pipe. */
   width: number;
+  /** Long lists are printed whole. */
+  all?: boolean | undefined;
 }
 
 export const PLAIN: Screen = { paint: (_, text) => text, width: Number.POSITIVE_INFINITY };

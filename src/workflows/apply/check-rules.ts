@@ -1,17 +1,14 @@
 /** The rules in a run: what each command has to read before it can judge them, and what it does with the result. */
 
-import { afterChanges } from "../../effective/compare-access.js";
 import type { DesiredState } from "../../model/desired-state.js";
-import { type Diagnostic, DimsyncError } from "../../model/diagnostic.js";
+import type { Diagnostic } from "../../model/diagnostic.js";
 import type { DeclaredLevel } from "../../model/hierarchy.js";
 import type { Change, Plan } from "../../model/plan.js";
 import { Problems } from "../../model/problems.js";
 import { isAboutRules, type Rule, type SavedRules, type Violation } from "../../model/rule.js";
 import type { Snapshot } from "../../model/snapshot.js";
-import { diff } from "../../plan/diff.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import { driftResult, isOnAccess, judgeRules, type RuleResult, withSecondResult } from "../../rules/judge-rules.js";
-import { routesGiven } from "../../rules/moving-changes.js";
 import { judgeJoined } from "../../rules/requirements.js";
 import { newViolationProblems, oldViolationProblems } from "../../rules/rule-problems.js";
 import { expectedByRules } from "../load/expected.js";
@@ -173,43 +170,4 @@ export async function judgeDrift(
   const today = judgeRules(rules, await withRuleAnswers(source, snapshot, rules), [], desired);
   if (rules.length === 0 || changes.length === 0) return today;
   return driftResult(today, judgeRules(rules, snapshot, changes, desired));
-}
-
-/** Throws if an edit would take access that breaks a rule into the manifests. Returns the warnings. */
-export async function checkEdited(
-  source: SnapshotSource,
-  read: Workspace,
-  edited: DesiredState,
-): Promise<Diagnostic[]> {
-  if (read.rules.length === 0) return [];
-  const snapshot = await source.withPeople(read.snapshot, "thorough", read.problems);
-  const changesTo = (desired: DesiredState, { live, directory }: Snapshot): Change[] =>
-    diff(desired, live, directory, new Problems()).changes;
-  const asDeclared = afterChanges(snapshot, changesTo(read.desired, snapshot));
-  const changes = changesTo(edited, asDeclared);
-  await source.confirmLists(snapshot, expectedByRules(snapshot, read.rules, changes));
-  const result = judgeRules(read.rules, asDeclared, changes, edited);
-  const taken = result.violations.flatMap((violation) => takenIn(violation, changes));
-  const doubts = result.doubts.filter(({ code }) => code !== "rule-overlap");
-  const problemsOf = (ofGrants: boolean, hint: string): Diagnostic[] => {
-    const own = taken.filter(({ kind }) => (kind === "require") === ofGrants);
-    return newViolationProblems(own, true).map((one) => (one.severity === "error" ? { ...one, hint } : one));
-  };
-  const problems = [...problemsOf(false, LEAVE_OUT), ...problemsOf(true, GIVE_TERMS), ...doubts];
-  const refusals = problems.filter(({ severity }) => severity === "error");
-  if (refusals.length === 0) return problems;
-  // The lines are those of the edited files, which are not written.
-  throw new DimsyncError(refusals.map(({ file: _file, line: _line, ...unplaced }) => unplaced));
-}
-
-const LEAVE_OUT =
-  "Nothing was written. Leave that access out with --user, --group or --dimension, or add a waiver to the rule.";
-const GIVE_TERMS = "Nothing was written. Give --reason and --expires.";
-
-/** A second route to something forbidden counts too: it would outlast the clean-up of the first. */
-function takenIn(violation: Violation, changes: readonly Change[]): Violation[] {
-  if (violation.new) return [violation];
-  if (violation.kind === "always" || violation.kind === "require" || !violation.user) return [];
-  const routes = routesGiven(changes, violation.user.id, violation);
-  return routes.length > 0 ? [{ ...violation, new: true, routes }] : [];
 }

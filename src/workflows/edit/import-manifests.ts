@@ -1,5 +1,6 @@
 import { join, resolve } from "node:path";
 import { manifestNamesIn } from "../../files/check-targets.js";
+import { portalKey } from "../../manifest/lock.js";
 import type { Manifests } from "../../manifest/manifest.js";
 import type { Catalog } from "../../model/catalog.js";
 import type { ImportResult } from "../../model/import-result.js";
@@ -15,6 +16,7 @@ import { dimensionsOf } from "../../resolve/dimensions-used.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import { checkPortalOptions } from "../check-options.js";
 import { checkPortalKey } from "../load/check-portal.js";
+import { expectedOfPortal } from "../load/expected.js";
 import { readFiles } from "../load/read-files.js";
 import { dimensionIds } from "../load/read-lists.js";
 import { resolveFiles } from "../load/resolve-files.js";
@@ -95,7 +97,10 @@ async function load(reader: PortalReader, out: string, { dimensions, force, sign
   malformed.throwIfAny((id) => [...(chosen ?? []), ...managed, ...others].includes(id));
   const listed = force ? dimensionsOf(manifests, source.url, catalog, files.locks.lock).managed : [];
   // The editor's schema offers the values of every dimension.
-  const snapshot = await source.widen(await source.confirm(lists, chosen ?? listed));
+  const wide = await source.widen(await source.confirm(lists, chosen ?? listed));
+  // An import writes down the whole portal, so a short list would become a revocation at the next apply.
+  const names = (files.locks.lock.get(portalKey(source.url)) ?? []).filter((line) => line.subject !== "pattern");
+  const snapshot = await source.confirmLists(wide, { ...expectedOfPortal(wide, "all"), names });
 
   const granted = [...snapshot.live].filter(
     ([id, holdings]) => !malformed.errors.has(id) && [...holdings.values()].some(({ mapping }) => mapping),

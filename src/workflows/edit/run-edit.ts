@@ -42,6 +42,7 @@ export interface FinishedEdit<Done extends string, Left extends string> {
   /** The workspace that the edited files make. */
   after: Workspace;
   effect(): EditEffect;
+  notes: string[];
 }
 
 /** Loads the workspace of an edit. With `people`, or where there are rules, its snapshot knows who is in which group. */
@@ -70,15 +71,17 @@ export async function runEdit<Done extends string, Left extends string>(
   for (let step: typeof proposal | undefined = proposal; step; step = step.next?.(after)) {
     steps.push(step);
     await checkNewFiles(step.drafts, options.force ?? false);
-    const [before, edited] = [after, step.drafts.edited()];
+    const before: Workspace = after;
+    const edited = step.drafts.edited();
     for (const [file, bytes] of edited) texts.set(file, bytes);
     if (edited.size > 0 || step.accepted) after = await readBack(before, edited, accepted);
     released.push(...checkEffect(before, after, step));
+    if (step.samePeople && after !== before) checkSamePeople(effectOf(before, after, null));
   }
 
   let known: EditEffect | undefined;
   const effect = (): EditEffect => (known ??= effectOf(workspace, after, proposal.starts ?? null));
-  if (proposal.samePeople) checkSamePeople(effect().applied, effect().changes);
+
   const judged = after !== workspace && after.rules.length > 0;
   const ruleWarnings = judged ? judgeEdit(workspace, after, effect(), options) : [];
 
@@ -97,7 +100,7 @@ export async function runEdit<Done extends string, Left extends string>(
     warnings: [...ruleWarnings, ...diagnostics],
     omittedWarnings: omitted,
   };
-  return { result, after, effect };
+  return { result, after, effect, notes: [...new Set(steps.flatMap(({ notes = [] }) => notes))] };
 }
 
 async function checkNewFiles({ added }: ManifestDrafts, force: boolean): Promise<void> {

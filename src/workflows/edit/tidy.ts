@@ -9,6 +9,7 @@ import { proposeTidy } from "../../propose/tidy.js";
 import { match } from "../../resolve/match.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import { checkPortalOptions, KINDS } from "../check-options.js";
+import type { LoadOptions } from "../load/load-workspace.js";
 import { loadWorkspace } from "../load/load-workspace.js";
 import { resolveFiles } from "../load/resolve-files.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
@@ -23,6 +24,8 @@ export interface TidyOptions extends ManifestOptions, PortalOptions {
   disabled?: boolean | undefined;
   /** Also removes what a table grants too. */
   repeats?: boolean | undefined;
+  /** Also removes the direct grants that a group's permanent grant covers. */
+  redundant?: boolean | undefined;
   /** Names to follow, or to let mean a newcomer, although that gives access. */
   accept?: readonly string[] | undefined;
 }
@@ -33,7 +36,7 @@ const TOLD_IN_NOTES =
 
 /** Follows renames, removes gone names and ended grants, and writes the lock and the editor's schema. */
 export async function tidy(options: TidyOptions): Promise<TidyResult> {
-  checkPortalOptions(options, { check: KINDS.FLAG });
+  checkPortalOptions(options, { check: KINDS.FLAG, redundant: KINDS.FLAG });
   const {
     connection,
     paths,
@@ -43,14 +46,27 @@ export async function tidy(options: TidyOptions): Promise<TidyResult> {
     check,
     disabled = false,
     repeats = false,
+    redundant = false,
     accept = [],
   } = options;
-  const loading = { connection, paths, dimensions, signal, onProgress, lenient: true };
+  const loading: LoadOptions = {
+    connection,
+    paths,
+    dimensions,
+    signal,
+    onProgress,
+    lenient: true,
+    checkLists: redundant ? "all" : "expired",
+  };
   const { workspace, conflicts } = await withSource(options, async (source) => {
     const settled = await settleLocks(source, await loadWorkspace(source, loading));
-    return { ...settled, workspace: await withPeople(source, settled.workspace, false) };
+    return { ...settled, workspace: await withPeople(source, settled.workspace, redundant) };
   });
-  const proposal = proposeTidy(workspace, { disabled, repeats, accept, conflicts }, newFilesIn(".", workspace.locks));
+  const proposal = proposeTidy(
+    workspace,
+    { disabled, repeats, redundant, accept, conflicts },
+    newFilesIn(".", workspace.locks),
+  );
   const { result } = await runEdit(workspace, proposal, {
     dryRun: check,
     signal,
