@@ -1,5 +1,6 @@
 # Needs a Secret called dimsync with the keys portal-url, portal-token and repository-url.
 # To push the metrics, add pushgateway-url, such as http://pushgateway.monitoring:9091.
+# It only reads. A CronJob that applies must keep .dimsync/ from run to run, so mount a PersistentVolumeClaim there.
 apiVersion: batch/v1
 kind: CronJob
 metadata:
@@ -33,6 +34,14 @@ spec:
                 - |
                   git clone --quiet --depth 1 --branch main "$REPOSITORY_URL" checkout
                   cd checkout
+                  # A pod keeps nothing, so .dimsync/ comes from the branch on which the CI jobs keep it.
+                  if git ls-remote --exit-code origin refs/heads/dimsync-history > /dev/null; then
+                    git fetch --quiet --depth 1 origin refs/heads/dimsync-history
+                    mkdir -p .dimsync
+                    for file in $(git ls-tree --name-only FETCH_HEAD state/); do
+                      git show "FETCH_HEAD:$file" > ".dimsync/$(basename "$file" .json).state.json"
+                    done
+                  fi
                   rm -rf .git
                   npm ci --ignore-scripts
               env:

@@ -1,119 +1,137 @@
-/** What a CI job does with Git. The working directory is its own checkout of the main branch. */
+/** What a CI job does in its working directory, which is its own checkout of the main branch. */
 
-import { appendFile, cp, rm } from "node:fs/promises";
-import { ACCESS_FOLDER } from "../model/ci.js";
+import { appendFile, cp, rm, stat } from "node:fs/promises";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
 import { AUTHOR, askGit, commitTree, git } from "./git.js";
+import { pathExists } from "./path-exists.js";
 
-const MAIN_COPY = `.dimsync/main/${ACCESS_FOLDER}`;
+const MAIN_COPY = ".dimsync/main";
 const LINK_OR_SUBMODULE = /^(?:120000|160000) /m;
+/** The lock and the editor's schema may lie above the manifests. */
+const FILES_ABOVE = ["dimsync.lock", "dimsync.schema.json"];
 
-/** The repository on the host, which the job's token signs in to. */
-export class Remote {
-  readonly #user: string;
-  readonly #token: string;
+/** The manifests' folders in the checkout. */
+export class Checkout {
+  /** The commit that is checked out. */
+  readonly head: string;
+  readonly #folders: readonly string[];
 
-  constructor(user: string, token: string) {
-    this.#user = user;
-    this.#token = token;
+  static async open(folders: readonly string[]): Promise<Checkout> {
+    return new Checkout(await git(["rev-parse", "HEAD"]), folders);
   }
 
-  /** With the history that a merge needs. */
-  async fetchCommit(commit: string): Promise<void> {
-    if (!/^[0-9a-f]{40,64}$/.test(commit)) throw notPlanned("The pull request has no commit", "Push its branch again.");
-    const shallow = (await git(["rev-parse", "--is-shallow-repository"])) === "true";
-    await this.#git(["fetch", "--no-tags", ...(shallow ? ["--unshallow"] : []), "origin", commit]);
+  private constructor(head: string, folders: readonly string[]) {
+    this.head = head;
+    this.#folders = folders;
   }
 
-  /** Fetches a branch's newest commit alone. Null where there is no such branch. */
-  async fetchTip(branch: string): Promise<string | null> {
-    const ref = `refs/heads/${branch}`;
-    const lines = (await this.#git(["ls-remote", "origin", ref])).split("\n");
-    if (!lines.some((line) => line.endsWith(`\t${ref}`))) return null;
-    await this.#git(["fetch", "--no-tags", "--depth", "1", "origin", ref]);
-    return git(["rev-parse", "FETCH_HEAD"]);
-  }
-
-  /** With `replacing`, the push may drop that commit of the branch, and no newer one. */
-  async push(commit: string, branch: string, replacing?: string): Promise<void> {
-    const lease = replacing ? [`--force-with-lease=refs/heads/${branch}:${replacing}`] : [];
-    await this.#git(["push", "--quiet", ...lease, "origin", `${commit}:refs/heads/${branch}`]);
-  }
-
-  /** The token goes into no file and no argument, and only to the remote's own host. */
-  async #git(args: string[]): Promise<string> {
-    const url = await git(["remote", "get-url", "origin"]);
-    if (!this.#token || !/^https?:/.test(url)) return git(args);
-    const key = `http.${new URL(url).origin}/.extraHeader`;
-    const header = `Authorization: Basic ${Buffer.from(`${this.#user}:${this.#token}`).toString("base64")}`;
-    const first = Number(process.env.GIT_CONFIG_COUNT ?? 0);
-    const env: Record<string, string> = { GIT_CONFIG_COUNT: String(first + 2) };
-    // The empty value drops a header that the checkout may have left, since a host refuses two.
-    for (const [index, value] of ["", header].entries()) {
-      env[`GIT_CONFIG_KEY_${first + index}`] = key;
-      env[`GIT_CONFIG_VALUE_${first + index}`] = value;
+  /** Keeps the manifests aside as they are now, and gives the copies of those `paths` that exist. */
+  async copyAside(paths: readonly string[]): Promise<string[]> {
+    await rm(MAIN_COPY, { recursive: true, force: true });
+    for (const folder of this.#folders.filter(pathExists)) {
+      await cp(folder, `${MAIN_COPY}/${folder}`, { recursive: true, verbatimSymlinks: true });
     }
-    return git(args, { env });
+    return paths.filter(pathExists).map((path) => `${MAIN_COPY}/${path}`);
   }
-}
 
-export function headCommit(): Promise<string> {
-  return git(["rev-parse", "HEAD"]);
-}
-
-/** Keeps the main branch's manifests aside, and gives their folder. Null where it has none. */
-export async function copyOfMain(): Promise<string | null> {
-  await rm(MAIN_COPY, { recursive: true, force: true });
-  if ((await git(["ls-tree", "HEAD", "--", ACCESS_FOLDER])) === "") return null;
-  await cp(ACCESS_FOLDER, MAIN_COPY, { recursive: true, verbatimSymlinks: true });
-  return MAIN_COPY;
-}
-
-export async function changesOtherFiles(commit: string): Promise<boolean> {
-  return (
-    (await git(["diff", "--name-only", "--no-renames", `HEAD...${commit}`, "--", ".", `:!${ACCESS_FOLDER}`])) !== ""
-  );
-}
-
-/**
- * Adds a pull request's changes under access/, and nothing else of it. A copy of its whole folder would not do: on a
- * branch that is behind, the plan would undo what was merged since.
- */
-export async function takeChanges(commit: string): Promise<void> {
-  if (LINK_OR_SUBMODULE.test(await git(["ls-tree", "-r", commit, "--", ACCESS_FOLDER]))) {
-    throw notPlanned(`${ACCESS_FOLDER}/ holds a symbolic link or a submodule`, "Put the files themselves there.");
+  /** Whether a pull request changes files in the folders, and whether it changes others. */
+  async changesIn(commit: string): Promise<{ manifests: boolean; others: boolean }> {
+    const files = nulSeparated(await git(["diff", "--name-only", "-z", "--no-renames", `HEAD...${commit}`]));
+    const inside = files.filter((file) => this.#folders.includes(file.replace(/\/.*/s, "")));
+    return { manifests: inside.length > 0, others: inside.length < files.length };
   }
-  // The patch stays in a file, because a table's bytes need not be UTF-8.
-  const patch = await git(["rev-parse", "--git-path", "dimsync.patch"]);
-  const base = await git(["merge-base", "HEAD", commit]);
-  await git(["diff-tree", "--patch", "--binary", `--output=${patch}`, base, commit, "--", ACCESS_FOLDER]);
-  if ((await git(["diff-tree", "--name-only", base, commit, "--", ACCESS_FOLDER])) === "") return;
-  await git(["apply", "--3way", "--whitespace=nowarn", patch]).catch(() => {
-    throw notPlanned(`The changes under ${ACCESS_FOLDER}/ conflict with main`, "Merge main into the branch.");
-  });
-}
 
-/** Runs `job`, which may change the manifests and the lock, and then puts them back as the commit has them. */
-export async function withManifestsRestored<T>(job: () => Promise<T>): Promise<T> {
-  if ((await git(["status", "--porcelain", "--", ...(await manifestPaths())])) !== "") {
-    throw failure("usage", `${ACCESS_FOLDER}/ has changes that are not committed`, "Run this in a fresh checkout.");
+  /**
+   * Adds a pull request's changes in the folders, and nothing else of it. A copy of its whole folder would not do: on a
+   * branch that is behind, the plan would undo what was merged since.
+   */
+  async takeChanges(commit: string): Promise<void> {
+    if (LINK_OR_SUBMODULE.test(await git(["ls-tree", "-r", commit, "--", ...this.#folders]))) {
+      throw notPlanned(`${this.#named()} holds a symbolic link or a submodule`, "Put the files themselves there.");
+    }
+    if (await this.#patch(await git(["merge-base", "HEAD", commit]), commit)) return;
+    throw notPlanned(`The changes under ${this.#named()} conflict with main`, "Merge main into the branch.");
   }
-  try {
-    return await job();
-  } finally {
-    await stageManifests();
-    const paths = await manifestPaths();
-    // Git fails where no file matches, and then there is nothing to put back.
-    await askGit(["restore", "--source=HEAD", "--staged", "--worktree", "--", ...paths]);
-  }
-}
 
-/** A commit on top of HEAD with the changes to the manifests. No branch moves. Null where nothing has changed. */
-export async function commitManifests(message: string): Promise<string | null> {
-  await stageManifests();
-  const tree = await git(["write-tree"]);
-  if (tree === (await git(["rev-parse", "HEAD^{tree}"]))) return null;
-  return commitTree(tree, "HEAD", message);
+  /**
+   * Takes back what a commit of the main branch did to the manifests. It is `gone` if later commits have already done
+   * that, and a `conflict` if they changed the lines next to it. Only `undone` changes any file.
+   */
+  async takeBack(commit: string): Promise<"undone" | "gone" | "conflict"> {
+    const before = await git(["write-tree"]);
+    if (await this.#patch(commit, `${commit}^`)) return (await git(["write-tree"])) === before ? "gone" : "undone";
+    await this.#restore(before);
+    const files = await git(["diff", "--name-only", "-z", `${commit}^`, commit, "--", ...this.#folders]);
+    for (const file of nulSeparated(files)) {
+      const lines = await askGit(["blame", "--first-parent", "-l", "-s", `${commit}^..HEAD`, "--", file]);
+      if (lines?.split("\n").some((line) => line.startsWith(commit))) return "conflict";
+    }
+    return "gone";
+  }
+
+  /** The commits of the main branch itself after `since`, newest first. Null if that is no ancestor of the checkout. */
+  async commitsAfter(since: string): Promise<string[] | null> {
+    if (since === this.head) return [];
+    const listed = await askGit(["rev-list", "--first-parent", "--end-of-options", `${since}..HEAD`, "--"]);
+    return listed?.split("\n") ?? null;
+  }
+
+  /** Whether a commit of the main branch adds a line with this text to the manifests. */
+  async adds(commit: string, text: string): Promise<boolean> {
+    const patch = await askGit(["diff-tree", "--patch", "--unified=0", `${commit}^`, commit, "--", ...this.#folders]);
+    return patch?.split("\n").some((line) => line.startsWith("+") && line.includes(text)) ?? false;
+  }
+
+  /** Runs `work`, which may change the manifests and the lock, and then puts them back as the commit has them. */
+  async restoring<T>(work: () => Promise<T>): Promise<T> {
+    if ((await this.#changedFiles()).length > 0) {
+      throw failure("usage", `${this.#named()} has changes that are not committed`, "Run this in a fresh checkout.");
+    }
+    try {
+      return await work();
+    } finally {
+      await this.#restore("HEAD");
+    }
+  }
+
+  /** A commit on top of HEAD with the changes to the manifests. No branch moves. Null where nothing has changed. */
+  async commit(message: string): Promise<string | null> {
+    return (await this.#stage()).length === 0 ? null : commitTree(await git(["write-tree"]), "HEAD", message);
+  }
+
+  /** Merges the difference between two commits into the folders. False where that conflicts. */
+  async #patch(from: string, to: string): Promise<boolean> {
+    // The patch stays in a file, because a table's bytes need not be UTF-8.
+    const patch = await git(["rev-parse", "--git-path", "dimsync.patch"]);
+    await git(["diff-tree", "--patch", "--binary", `--output=${patch}`, from, to, "--", ...this.#folders]);
+    if ((await stat(patch)).size === 0) return true;
+    return git(["apply", "--3way", "--whitespace=nowarn", patch]).then(
+      () => true,
+      () => false,
+    );
+  }
+
+  async #restore(tree: string): Promise<void> {
+    const files = await this.#stage();
+    if (files.length === 0) return;
+    await git(["--literal-pathspecs", "restore", `--source=${tree}`, "--staged", "--worktree", "--", ...files]);
+  }
+
+  async #stage(): Promise<string[]> {
+    const files = await this.#changedFiles();
+    const input = files.map((file) => `${file}\0`).join("");
+    if (input) await git(["update-index", "--add", "--remove", "--replace", "-z", "--stdin"], { input });
+    return files;
+  }
+
+  async #changedFiles(): Promise<string[]> {
+    const status = ["status", "--porcelain", "-z", "--no-renames", "--untracked-files=all"];
+    return nulSeparated(await git([...status, "--", ...this.#folders, ...FILES_ABOVE])).map((entry) => entry.slice(3));
+  }
+
+  #named(): string {
+    return this.#folders.map((folder) => `${folder}/`).join(" or ");
+  }
 }
 
 /** `content` is equal for two commits that make the same change to the same parent. */
@@ -124,20 +142,18 @@ export async function describeCommit(commit: string): Promise<{ content: string;
   return { content, ours: headers.includes(`\ncommitter ${AUTHOR.name} <${AUTHOR.email}>`) };
 }
 
+/** Whether the checked-out commit has this one in its history. */
+export async function isMerged(commit: string): Promise<boolean> {
+  return (await askGit(["merge-base", "HEAD", commit])) === commit;
+}
+
 /** GitHub shows this file on the run's page. It only repeats the log, so a failure to write it stops nothing. */
 export async function addToSummary(file: string | undefined, markdown: string): Promise<void> {
   if (file) await appendFile(file, markdown).catch(() => {});
 }
 
-async function stageManifests(): Promise<void> {
-  for (const path of await manifestPaths()) await askGit(["add", "--all", "--", path]);
-}
-
-/** The lock and the editor's schema may lie above the manifests. */
-async function manifestPaths(): Promise<string[]> {
-  const above = ["dimsync.lock", "dimsync.schema.json"];
-  const found = await git(["ls-files", "--cached", "--others", "--exclude-standard", "--", ...above]);
-  return [ACCESS_FOLDER, ...above.filter((file) => found.split("\n").includes(file))];
+function nulSeparated(text: string): string[] {
+  return text.split("\0").filter((entry) => entry !== "");
 }
 
 function notPlanned(message: string, hint: string): DimsyncError {

@@ -1,9 +1,10 @@
 import { isRecord, jsonIn } from "../model/collections.js";
 import { failure } from "../model/diagnostic.js";
+import { FORM_FIELDS, formVariable } from "../model/request-form.js";
 import type { Http } from "./api.js";
 import { github } from "./github.js";
 import { gitlab } from "./gitlab.js";
-import type { Host, HostSetting } from "./host.js";
+import type { FilledForm, Host, HostSetting } from "./host.js";
 
 export type Variables = Readonly<Record<string, string | undefined>>;
 
@@ -24,7 +25,10 @@ export async function findHost(env: Variables, readText: (file: string) => Promi
   throw failure("usage", "dimsync ci runs only in a job of GitHub Actions or GitLab CI", hint);
 }
 
-function onGithub(env: Variables, { pull_request: request, repository }: Record<string, unknown>): Found {
+function onGithub(env: Variables, payload: Record<string, unknown>): Found {
+  const { repository, workflow_run: run } = payload;
+  // A review cannot start a job on main itself. It starts an empty workflow, whose end starts the plan.
+  const request = isRecord(run) && Array.isArray(run.pull_requests) ? run.pull_requests[0] : payload.pull_request;
   const name = required(env, "GITHUB_REPOSITORY");
   const mainBranch = isRecord(repository) ? repository.default_branch : undefined;
   const setting = {
@@ -35,8 +39,21 @@ function onGithub(env: Variables, { pull_request: request, repository }: Record<
     mainBranch: typeof mainBranch === "string" ? mainBranch : "main",
     runUrl: `${address(env, "GITHUB_SERVER_URL")}/${name}/actions/runs/${required(env, "GITHUB_RUN_ID")}`,
     event: isRecord(request) ? eventOf(request.number, request.merged === true) : null,
+    form: issueForm(payload),
   };
   return { setting, connect: (http) => github(setting, name, http) };
+}
+
+/** Others can edit an issue. Only its author's own event counts, with the text that the issue had at that moment. */
+function issueForm({ issue, sender }: Record<string, unknown>): FilledForm | null {
+  if (!isRecord(issue) || !isRecord(issue.user) || !isRecord(sender) || sender.login !== issue.user.login) return null;
+  const { number, body, state } = issue;
+  return typeof number === "number" && state === "open" ? { id: number, answers: String(body ?? "") } : null;
+}
+
+function pipelineForm(env: Variables): FilledForm | null {
+  const answers = Object.fromEntries(FORM_FIELDS.map(({ id }) => [id, env[formVariable(id)]]));
+  return Object.values(answers).some(Boolean) ? { id: Number(required(env, "CI_PIPELINE_ID")), answers } : null;
 }
 
 function onGitlab(env: Variables, payload: Record<string, unknown> | null): Found {
@@ -50,9 +67,11 @@ function onGitlab(env: Variables, payload: Record<string, unknown> | null): Foun
     token: env.GITLAB_TOKEN?.trim() ?? "",
     tokenName: "GITLAB_TOKEN",
     gitUser: "oauth2",
+    caFile: env.CI_SERVER_TLS_CA_FILE || undefined,
     mainBranch: required(env, "CI_DEFAULT_BRANCH"),
     runUrl: address(env, "CI_JOB_URL"),
     event: payload && eventOf(request.iid, request.action === "merge"),
+    form: pipelineForm(env),
   };
   return { setting, connect: (http) => gitlab(setting, project, http) };
 }

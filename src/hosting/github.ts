@@ -1,4 +1,3 @@
-import { CHECK_NAME } from "../model/ci.js";
 import { Api, type Http } from "./api.js";
 import type { Host, HostSetting, Post, PullRequest } from "./host.js";
 
@@ -10,7 +9,7 @@ interface WireRequest {
   labels: { name: string }[];
   base: { ref: string };
   /** `repo` is null once a fork is deleted. */
-  head: { sha: string; repo: { full_name: string } | null };
+  head: { ref: string; sha: string; repo: { full_name: string } | null };
 }
 
 interface WirePost {
@@ -23,7 +22,7 @@ interface WirePost {
 
 /** Whom a job's own token acts as. */
 const SELF = "github-actions[bot]";
-const STATES = { running: "pending", passed: "success", failed: "failure" };
+const STATES = { running: "pending", waiting: "pending", passed: "success", failed: "failure" };
 
 /** github.com or GitHub Enterprise Server. `repository` is "owner/name". */
 export function github(setting: HostSetting, repository: string, http: Http): Host {
@@ -34,6 +33,7 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
     url: html_url,
     open: state === "open",
     base: base.ref,
+    branch: head.ref,
     head: head.sha,
     fromFork: head.repo?.full_name !== repository,
     labels: labels.map(({ name }) => name),
@@ -57,15 +57,16 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
     },
     async approvers(number) {
       const reviews = await api.list<{ state: string; user: WirePost["user"] }>(`${at}/pulls/${number}/reviews`);
-      // Reviews come oldest first, and a person's last verdict stands. A comment is no verdict.
-      const verdicts = reviews.filter(({ state }) => state !== "COMMENTED" && state !== "PENDING");
-      const last = new Map(verdicts.map(({ user, state }) => [user?.login ?? "ghost", state]));
-      return [...last].filter(([, state]) => state === "APPROVED").map(([login]) => login);
+      // Reviews come oldest first, and a person's last decision stands. A comment decides nothing.
+      const decisions = reviews.filter(({ state }) => state !== "COMMENTED" && state !== "PENDING");
+      const last = new Map(decisions.map(({ user, state }) => [user?.login ?? "ghost", state]));
+      // Anyone who can push a branch can have a workflow approve.
+      return [...last].filter(([login, state]) => state === "APPROVED" && login !== SELF).map(([login]) => login);
     },
     removeLabel: (number, label) => api.delete(`${at}/issues/${number}/labels/${encodeURIComponent(label)}`),
-    setCheck: ({ head }, state, description) =>
+    setCheck: ({ head }, { name, state, description }) =>
       api.write("POST", `${at}/statuses/${head}`, {
-        context: CHECK_NAME,
+        context: name,
         state: STATES[state],
         description,
         target_url: setting.runUrl,
@@ -73,7 +74,9 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
 
     async requestFrom(branch) {
       const filters = { state: "open", base: setting.mainBranch, head: `${repository.split("/")[0]}:${branch}` };
-      return (await api.list<WireRequest>(`${at}/pulls`, filters)).map(requestOf).find((one) => !one.fromFork) ?? null;
+      // GitHub ignores a `head` filter that it cannot make sense of, and then lists other people's pull requests.
+      const open = (await api.list<WireRequest>(`${at}/pulls`, filters)).map(requestOf);
+      return open.find((one) => one.branch === branch && !one.fromFork) ?? null;
     },
     openRequest: async (head, title, body) =>
       requestOf(await api.write("POST", `${at}/pulls`, { head, base: setting.mainBranch, title, body })),
@@ -95,9 +98,8 @@ export function github(setting: HostSetting, repository: string, http: Http): Ho
     commentOnIssue: addComment,
     closeIssue: (id) => api.write("PATCH", `${at}/issues/${id}`, { state: "closed" }),
 
-    async lastCommitTime(branch) {
-      const found = await api.find<{ commit: { commit: { committer: { date: string } } } }>(`${at}/branches/${branch}`);
-      return found?.commit.commit.committer.date ?? null;
-    },
+    formAuthor: async (id) => (await api.find<WirePost>(`${at}/issues/${id}`))?.user?.login ?? null,
+    formLink: (id) => `Closes #${id}.`,
+    answerForm: addComment,
   };
 }

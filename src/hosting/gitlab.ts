@@ -1,4 +1,3 @@
-import { CHECK_NAME } from "../model/ci.js";
 import { Api, type Http } from "./api.js";
 import type { Host, HostSetting, Post, PullRequest } from "./host.js";
 
@@ -15,7 +14,8 @@ interface WireRequest {
   head_pipeline?: { id: number; sha: string; ref: string } | null;
 }
 
-const STATES = { running: "running", passed: "success", failed: "failed" };
+/** GitLab does not let a status go back from running to pending. */
+const STATES = { running: "running", waiting: "failed", passed: "success", failed: "failed" };
 
 /** gitlab.com or a GitLab of one's own. */
 export function gitlab(setting: HostSetting, projectId: string, http: Http): Host {
@@ -29,6 +29,10 @@ export function gitlab(setting: HostSetting, projectId: string, http: Http): Hos
     const notes = await api.list<Note>(`${on}/notes`, { order_by: "created_at", sort: "asc" });
     return notes.filter(({ author }) => author.id === self.id).map(({ id, body }) => ({ id, body }));
   };
+
+  // A job's own GITLAB_USER_LOGIN names whoever retried it last.
+  const formAuthor = async (id: number): Promise<string | null> =>
+    (await api.find<{ user: { username: string } | null }>(`${at}/pipelines/${id}`))?.user?.username ?? null;
 
   return {
     plansOwnRequests: true,
@@ -46,15 +50,16 @@ export function gitlab(setting: HostSetting, projectId: string, http: Http): Hos
       return approvals.approved_by.map(({ user }) => user.username);
     },
     removeLabel: (number, label) => api.write("PUT", `${requests}/${number}`, { remove_labels: label }),
-    async setCheck({ number, head }, state, description) {
+    async setCheck({ number, head }, { name, state, description }) {
       const { sha, ...where } = pipelineOf(await api.get(`${requests}/${number}`), head);
-      const status = { name: CHECK_NAME, state: STATES[state], description, target_url: setting.runUrl };
+      const status = { name, state: STATES[state], description, target_url: setting.runUrl };
       await api.write("POST", `${at}/statuses/${sha}`, { ...status, ...where });
     },
 
     async requestFrom(branch) {
       const filters = { state: "opened", source_branch: branch, target_branch: setting.mainBranch };
-      return (await api.list<WireRequest>(requests, filters)).map(requestOf).find((one) => !one.fromFork) ?? null;
+      const open = (await api.list<WireRequest>(requests, filters)).map(requestOf);
+      return open.find((one) => one.branch === branch && !one.fromFork) ?? null;
     },
     async openRequest(source_branch, title, description) {
       const fields = { source_branch, target_branch: setting.mainBranch, title, description };
@@ -79,9 +84,13 @@ export function gitlab(setting: HostSetting, projectId: string, http: Http): Hos
     commentOnIssue: (id, body) => api.write("POST", `${at}/issues/${id}/notes`, { body }),
     closeIssue: (id) => api.write("PUT", `${at}/issues/${id}`, { state_event: "close" }),
 
-    async lastCommitTime(branch) {
-      const found = await api.find<{ commit: { committed_date: string } }>(`${at}/repository/branches/${branch}`);
-      return found?.commit.committed_date ?? null;
+    formAuthor,
+    formLink: (id) => `The form is pipeline ${id}.`,
+    // A pipeline takes no comments, and a job's log is hard to find. A mention sends mail and adds a to-do item.
+    async answerForm(id, body) {
+      const fields = { title: `Access request ${id}`, description: `@${await formAuthor(id)}\n\n${body}` };
+      const { iid } = await api.write<{ iid: number }>("POST", `${at}/issues`, fields);
+      await api.write("PUT", `${at}/issues/${iid}`, { state_event: "close" });
     },
   };
 }
@@ -92,15 +101,15 @@ function requestOf(wire: WireRequest): PullRequest {
     url: wire.web_url,
     open: wire.state === "opened",
     base: wire.target_branch,
+    branch: wire.source_branch,
     head: wire.sha,
     fromFork: wire.source_project_id !== wire.target_project_id,
     labels: wire.labels,
   };
 }
 
-/**
- * A status blocks a merge only as a part of the merge request's own pipeline. A "merged results" pipeline runs on a
- * commit of its own. Where there is no pipeline for `head`, GitLab makes one for the status.
+/** A status blocks a merge only as a part of the merge request's newest pipeline. With the jobs that `init` writes
+ * there is none at first, and GitLab makes one for the status. A "merged results" pipeline runs on a commit of its own.
  */
 function pipelineOf(request: WireRequest, head: string): { sha: string; pipeline_id?: number; ref?: string } {
   const pipeline = request.head_pipeline;

@@ -4,7 +4,7 @@ import { failure } from "../model/diagnostic.js";
 import { didYouMean } from "../model/nearest.js";
 import { quoted } from "../model/words.js";
 
-interface Kind {
+export interface Kind {
   words: string;
   fits(value: unknown): boolean;
 }

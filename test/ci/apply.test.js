@@ -10,8 +10,10 @@ import {
   LABEL,
   openCompany,
   passes,
+  tamper,
 } from "./support/company.js";
 import { SERVICE_TOKEN } from "./support/records.js";
+import { git } from "./support/repository.js";
 
 describe.each(HOSTS)("on %s", (_, onHost) => {
   test("a refused merge opens the issue, and goes through once with the label and who approved it", async () => {
@@ -67,7 +69,7 @@ test("a label does not count if it cannot be taken off, or is on an earlier pull
   records.intercept = () => {};
   const later = repository.commit("main", {});
   await fails(apply(), "mass-revocation");
-  expect(records.comments).toMatchObject([{ body: expect.stringContaining(`The apply of ${later} failed`) }]);
+  expect(records.comments).toMatchObject([{ body: expect.stringContaining(`The apply of ${later} left out`) }]);
   expect(writesTo(portal)).toEqual([]);
 });
 
@@ -80,9 +82,28 @@ test("an apply that fails keeps its journal, and the issue has the cause, past o
   const { artifacts, outcome } = await apply();
   expect(outcome).toBe("failed");
   expect(artifacts["journal.jsonl"]).toContain("Not today");
+  const kept = repository.files("dimsync-history").find((file) => file.startsWith("journals/"));
+  expect(git(repository.folder, "show", `dimsync-history:${kept}`)).toBe(artifacts["journal.jsonl"].trim());
   expect(records.issues[0].body).toMatch(/Cost Center, group Contractors.*Not today/s);
 
   portal.inject({ kind: "status", status: 403, method: "GET", times: 0 });
   await apply();
   expect(records.comments).toMatchObject([{ body: expect.stringContaining("403") }]);
+});
+
+test("a merge reports what was granted by hand before it undoes it, and not its own revocations", async () => {
+  const { portal, repository, records, apply } = await openCompany();
+  await passes(apply());
+  tamper(portal);
+  repository.commit("main", { "access/city.yaml": (text) => text.replace("DACH Sales", "Finance") });
+  const seenWhenReported = [];
+  records.intercept = (call) => void (/^POST .*issues$/.test(call) && seenWhenReported.push(...contractorsSee(portal)));
+  await passes(apply());
+  expect(seenWhenReported).toHaveLength(5);
+  expect(contractorsSee(portal)).toEqual([]);
+  expect(records.issues).toMatchObject([{ title: "The portal was changed by hand" }]);
+  for (const { body } of [records.issues[0], records.comments[0]]) {
+    expect(body).toMatch(/group Contractors \| has all.*adopt --snapshot/s);
+    expect(body).not.toContain("DACH Sales");
+  }
 });

@@ -4,11 +4,14 @@ import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { WORKFLOW_FILES } from "../../src/render/repository/workflow-files.js";
+import { GITHUB_FILES } from "../../src/render/repository/github-files.js";
+import { GITLAB_FILES } from "../../src/render/repository/gitlab-files.js";
 import { CLI, dimsync, ROOT } from "../support/command.js";
 import { folderWith } from "../support/folder.js";
 import { jobsFor } from "./support/gitlab.js";
-import { EXAMPLE } from "./support/repository.js";
+import { EXAMPLE, git } from "./support/repository.js";
+
+const WORKFLOWS = Object.entries(GITHUB_FILES).filter(([name]) => name.includes("/workflows/"));
 
 function textsIn(folder) {
   const names = readdirSync(folder, { recursive: true }).filter((name) => statSync(join(folder, name)).isFile());
@@ -22,10 +25,16 @@ test("examples/gitops is what init writes for the two hosts, beside the running 
     const { code, stdout, stderr } = await dimsync(["init", "--ci", host], { cwd });
     expect({ code, stderr }).toEqual({ code: 0, stderr: "" });
     expect(stdout.replace(/\s+/g, " ")).toMatch(/can read the staff list.*Protect dimsync-history/);
+    const onlyThere =
+      host === "github" ? /organization's.*3\.20.*only after a run has set it.*Protect main/ : /private addresses/;
+    for (const words of [/dimsync doctor.*user map/, onlyThere]) expect(stdout.replace(/\s+/g, " ")).toMatch(words);
   }
   expect(textsIn(cwd)).toEqual(textsIn(EXAMPLE));
 
   const pinned = JSON.parse(textsIn(cwd)["package.json"]).dependencies.dimsync.replace("file:", "");
+  git(cwd, "init");
+  git(cwd, "-c", `core.excludesFile=${folderWith({ ignore: "*.tgz\nvendor/\n" })}/ignore`, "add", "--all");
+  expect(git(cwd, "ls-files", "vendor")).toBe(pinned);
   execFileSync("tar", ["-xzf", pinned], { cwd });
   expect(readFileSync(join(cwd, "package/dist/cli.js"), "utf8")).toBe(readFileSync(CLI, "utf8"));
   expect(textsIn(join(cwd, "package/schema"))).toEqual(textsIn(`${ROOT}schema`));
@@ -45,14 +54,14 @@ test("outside a runner, ci says what to use", async () => {
 });
 
 test.each([
-  ["github", 100],
-  ["gitlab", 60],
-])("the workflows for %s have at most %i lines", (host, most) => {
-  expect(Object.values(WORKFLOW_FILES[host]).join("").match(/\n/g).length).toBeLessThanOrEqual(most);
+  ["github", 165, WORKFLOWS],
+  ["gitlab", 90, Object.entries(GITLAB_FILES)],
+])("the workflows for %s have at most %i lines", (_, most, files) => {
+  expect(files.join("").match(/\n/g).length).toBeLessThanOrEqual(most);
 });
 
 describe("the GitHub workflows", () => {
-  const files = Object.entries(WORKFLOW_FILES.github);
+  const files = WORKFLOWS.filter(([name]) => !name.endsWith("reviewed.yml"));
   const broken = files[0][1].replace("timeout-minutes", "timeout");
 
   test("pass GitHub's own parser", async () => {
@@ -63,7 +72,7 @@ describe("the GitHub workflows", () => {
     const { parseWorkflow, NoOperationTraceWriter } = await import(outfile);
     const errorsIn = (content) =>
       parseWorkflow({ name: "workflow.yml", content }, new NoOperationTraceWriter()).context.errors.getErrors();
-    for (const [, text] of files) expect(errorsIn(text)).toEqual([]);
+    for (const [, text] of WORKFLOWS) expect(errorsIn(text)).toEqual([]);
     expect(errorsIn(broken)).not.toEqual([]);
   });
 
@@ -78,16 +87,24 @@ describe("the GitHub workflows", () => {
 
   test("never cancel a plan, and never write side by side", () => {
     const groups = files.map(([, text]) => parse(text).concurrency ?? Object.values(parse(text).jobs)[0].concurrency);
-    expect(groups).toEqual([undefined, "portal", "portal"]);
+    const queue = { group: "portal", queue: "max" };
+    expect(groups).toEqual([undefined, queue, queue, expect.stringContaining("issue.number")]);
+  });
+
+  test("give nothing to the one that a review starts, whose file a pull request can rewrite", () => {
+    const text = GITHUB_FILES[".github/workflows/reviewed.yml"];
+    expect(text).not.toMatch(/environment:|secrets\.|uses:/);
+    expect(parse(files[0][1]).on.workflow_run.workflows).toEqual([parse(text).name]);
   });
 });
 
 describe("the GitLab pipeline", () => {
-  const jobs = (source, branch) =>
-    jobsFor(EXAMPLE, { CI_PIPELINE_SOURCE: source, CI_COMMIT_BRANCH: branch, CI_DEFAULT_BRANCH: "main" });
+  const jobs = (source, branch, inputs) =>
+    jobsFor(EXAMPLE, { CI_PIPELINE_SOURCE: source, CI_COMMIT_BRANCH: branch, CI_DEFAULT_BRANCH: "main" }, inputs);
 
   test.each([
-    ["merge_request_event", undefined, ["validate"]],
+    // A pipeline of its own would pass without the plan.
+    ["merge_request_event", undefined, []],
     ["push", "feature", []],
     ["push", "main", ["apply"]],
     ["web", "main", ["apply"]],
@@ -95,6 +112,20 @@ describe("the GitLab pipeline", () => {
     ["schedule", "main", ["nightly"]],
   ])("for %s on %s runs %j", (source, branch, names) => {
     expect(Object.keys(jobs(source, branch))).toEqual(names);
+  });
+
+  test("takes a form with any answer as a request, and only from a person", () => {
+    expect(Object.keys(jobs("web", "main", { why: "Audit" }))).toEqual(["request"]);
+    expect(Object.keys(jobs("trigger", "main", { who: "ana" }))).toEqual(["plan"]);
+  });
+
+  test("restores only when a person asks for it", () => {
+    const flagOf = (source, restore) => jobs(source, "main", { restore }).apply.variables.FLAG;
+    expect([flagOf("web"), flagOf("web", "yes"), flagOf("trigger", "yes")]).toEqual([
+      "--no-regrant",
+      "",
+      "--no-regrant",
+    ]);
   });
 
   test("writes one job at a time, and stops a script in time to keep its journal", () => {

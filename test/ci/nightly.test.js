@@ -1,4 +1,5 @@
 import { describe, expect, test, vi } from "vitest";
+import { historyFile } from "../../src/files/history-branch.js";
 import { proxyTo } from "../portal/servers.js";
 import { dimsync } from "../support/command.js";
 import { variablesFor, writesTo } from "../support/portal.js";
@@ -48,14 +49,15 @@ describe.each(HOSTS)("on %s", (name, onHost) => {
       expect.stringMatching(/git show .*Cost Center \| group Contractors \| has all.*adopt --snapshot/s),
       expect.stringContaining("found no drift"),
     ]);
-    expect(git(repository.folder, "rev-list", "--count", "dimsync-history")).toBe("3");
+    expect(git(repository.folder, "rev-list", "--count", "dimsync-history", "--", historyFile(portal.url))).toBe("3");
   });
 
   test("one pull request holds tidy's changes, until there are none", async () => {
     const { portal, repository, records, nightly } = await openCompany(onHost);
+    const unrelated = { ...records.open("unrelated", {}, { body: "Someone else's" }) };
     rename(portal, 61, "DACH Team");
     await passes(nightly());
-    const [request] = records.requests;
+    const [, request] = records.requests;
     const first = records.headOf(request);
     expect(request.body).toMatch(/access\/city\.yaml.*dimsync\.lock.*The lock records/s);
     expect(request).toMatchObject({ branch: "dimsync-tidy", body: expect.stringContaining("DACH Team") });
@@ -66,12 +68,12 @@ describe.each(HOSTS)("on %s", (name, onHost) => {
     rename(portal, 62, "Treasury");
     await passes(nightly());
     expect(git(repository.folder, "rev-list", "--count", "main..dimsync-tidy")).toBe("1");
-    expect(records.requests).toMatchObject([{ body: expect.stringContaining("Treasury") }]);
+    expect(records.requests).toMatchObject([unrelated, { body: expect.stringContaining("Treasury") }]);
 
     rename(portal, 61, "DACH Sales");
     rename(portal, 62, "Finance");
     await passes(nightly());
-    expect(records.requests).toMatchObject([{ closed: true }]);
+    expect(records.requests).toEqual([unrelated, expect.objectContaining({ closed: true })]);
   });
 });
 
@@ -89,6 +91,16 @@ test("tidy's branch is not pushed again for the same change, nor over someone's 
   const theirs = repository.commit("dimsync-tidy", contractorsGet("100"));
   expect((await passes(nightly())).log).toContain("Someone has added to");
   expect(records.headOf(records.requests[0])).toBe(theirs);
+
+  records.requests[0].closed = true;
+  await passes(nightly());
+  expect(repository.tip("dimsync-tidy")).toBe(theirs);
+  expect(records.issues[0].body).toContain("someone has added to the branch dimsync-tidy");
+
+  repository.merge("dimsync-tidy");
+  rename(portal, 62, "Treasury");
+  await passes(nightly());
+  expect(records.openFrom("dimsync-tidy")).toMatchObject([{ body: expect.stringContaining("Treasury") }]);
 });
 
 test("the issue's command brings back a revoked grant, and holds no name that a shell would act on", async () => {
@@ -146,15 +158,15 @@ test("followed as printed, the issue's steps keep a grant that was merged after 
   );
 });
 
-test("the issue stays open while a name that the nightly job skips stops every merge", async () => {
+test("the issue stays open while the manifests have an unknown name, which stops no merge", async () => {
   const { repository, records, apply, nightly } = await openCompany();
   const manifest = "version: 1\ndimensions: [{ name: Cost Center, grants: [{ users: [ex.employee], scope: all }] }]\n";
   repository.commit("main", { "access/extra.yaml": manifest });
-  await fails(apply(), "If they have left");
+  expect((await passes(apply())).log).toContain("If they have left");
   await passes(nightly());
   await passes(nightly());
-  expect(records.issues).toMatchObject([{ open: true, title: "An unknown name stops every merge" }]);
-  expect(records.issues[0].body).toMatch(/no merge is applied.*extra\.yaml:2.*error unknown-user/s);
+  expect(records.issues).toMatchObject([{ open: true, title: "The manifests have names that the portal does not" }]);
+  expect(records.issues[0].body).toMatch(/left out what depends.*extra\.yaml:2.*error unknown-user/s);
 
   const rule =
     "{ name: No EMEA, people: { groups: [Contractors] }, except: { users: [ex.employee] }, never: { dimension: Region, values: [EMEA] } }";
@@ -180,9 +192,9 @@ describe("an expired grant ends", () => {
     expect(outcome, log).toBe("refused");
     expect(contractorsSee(portal)).toEqual([]);
     expect(holdersOfRegion(portal)).toBe(8);
-    expect(Object.keys(artifacts)).toEqual(["expired.jsonl", "plan.json"]);
+    expect(Object.keys(artifacts)).toEqual(["journal.jsonl", "plan.json"]);
     expect(records.issues).toMatchObject([{ title: "The nightly job failed" }]);
-    expect(records.issues[0].body).toMatch(/### The apply failed\n\n {4}.*mass-revocation/);
+    expect(records.issues[0].body).toMatch(/### The apply left out .*\n\n {4}.*mass-revocation/);
     for (const text of [log, records.issues[0].body]) expect(text).toContain(`put the label ${LABEL}`);
     expect(records.comments.filter(({ body }) => body.includes("adopt"))).toEqual([]);
     expect(records.openFrom("dimsync-tidy")).toHaveLength(1);
@@ -193,7 +205,7 @@ describe("an expired grant ends", () => {
     repository.commit("main", { "access/city.yaml": (text) => text.replace("DACH Sales", "No Such Group") });
     await fails(nightly(), "unknown-group");
     expect(contractorsSee(portal)).toEqual([]);
-    expect(records.issues[0].body).toMatch(/The drift report failed.*No Such Group/s);
+    expect(records.issues[0].body).toMatch(/left out what depends.*No Such Group/s);
     expect(repository.has("dimsync-history")).toBe(true);
   });
 });

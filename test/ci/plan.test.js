@@ -3,13 +3,24 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { folderWith } from "../support/folder.js";
 import { writesTo } from "../support/portal.js";
-import { contractorsGet, EMPTY_REGION, fails, HOSTS, LABEL, openCompany, passes } from "./support/company.js";
+import {
+  contractorsGet,
+  EMPTY_REGION,
+  fails,
+  HOSTS,
+  LABEL,
+  NO_BUDGETS,
+  openCompany,
+  passes,
+  tamper,
+} from "./support/company.js";
 import { onGitlab } from "./support/gitlab.js";
 import { git } from "./support/repository.js";
 
 describe.each(HOSTS)("on %s", (_, onHost) => {
   test("one comment and a status follow the pull request, past a page of look-alike comments", async () => {
     const { portal, repository, records, plan } = await openCompany(onHost);
+    repository.saveSnapshot(portal.url, Date.now());
     const request = records.open("contractors", contractorsGet("100"));
     for (let count = 0; count < 100; count++) records.comment(request.id, "<!-- dimsync plan -->", "someone");
     await passes(plan(request));
@@ -30,14 +41,52 @@ describe.each(HOSTS)("on %s", (_, onHost) => {
     expect(writesTo(portal)).toEqual([]);
   });
 
-  test("a fork fails and learns nothing from the portal, and the comment tells of a stopped schedule", async () => {
-    const { portal, repository, records, plan } = await openCompany(onHost);
-    repository.timeOf = (branch) => (branch === "dimsync-history" ? "2020-02-03T00:17:00Z" : undefined);
+  test("a fork fails and learns nothing from the portal", async () => {
+    const { portal, records, plan } = await openCompany(onHost);
     const before = portal.requests.length;
     await fails(plan(records.open("fork", contractorsGet("100"), { fork: true })), "A fork gets no plan");
-    expect(records.comments[0].body).toMatch(/no snapshot since 2020-02-03.*A fork gets no plan/s);
+    expect(records.comments[0].body).toMatch(/A fork gets no plan/);
     expect(portal.requests).toHaveLength(before);
   });
+});
+
+test("the comment tells of a schedule that has never run, or has stopped", async () => {
+  const { portal, repository, records, plan } = await openCompany();
+  const request = records.open("nothing", {});
+  await passes(plan(request));
+  expect(records.comments[0].body).toContain("has never saved a snapshot");
+  repository.saveSnapshot(portal.url, Date.parse("2020-02-03T00:17:00Z"));
+  await passes(plan(request));
+  expect(records.comments[0].body).toContain("no snapshot since 2020-02-03");
+});
+
+test("what is wrong on main is shown apart from the pull request's own change, and blocks nobody", async () => {
+  const { portal, repository, records, plan } = await openCompany();
+  const leaver = "version: 1\ndimensions: [{ name: Cost Center, grants: [{ users: [ex.employee], scope: all }] }]\n";
+  repository.commit("main", { ...NO_BUDGETS, ...EMPTY_REGION, ...contractorsGet("100"), "access/leaver.yaml": leaver });
+  portal.change(({ mappings }) => {
+    mappings.push({ kind: "group", holder: 61, dimension: 210, scope: "specific", edit: true });
+  });
+  const city = { "access/city.yaml": (text) => text.replace("DACH Sales", "$&, Finance") };
+  await passes(plan(records.open("city", { ...city, "access/leaver.yaml": `# Moves the line\n${leaver}` })));
+  const [own, onMain] = records.comments[0].body.split("### Already on main");
+  expect(own).toMatch(/1 to grant, 0 to change, 0 to revoke.*Finance/s);
+  expect(own).not.toMatch(/withheld|refuses|ex\.employee/);
+  for (const text of ["ex.employee", "No budgets for contractors", "`guard`", "Existing drift"])
+    expect(onMain).toContain(text);
+
+  const more = { "access/extra.yaml": (text) => text.replace('"100"', '"100", "250"') };
+  expect(await plan(records.open("more", more))).toMatchObject({ outcome: "refused" });
+  await fails(plan(records.open("again", { "access/again.yaml": leaver })), "unknown-user");
+});
+
+test("a pull request that keeps a grant made by hand shows it as its own grant", async () => {
+  const { portal, records, plan } = await openCompany();
+  tamper(portal);
+  const keep = "version: 1\ndimensions: [{ name: Cost Center, grants: [{ groups: [Contractors], scope: all }] }]\n";
+  await passes(plan(records.open("keep", { "access/extra.yaml": keep })));
+  expect(records.comments[0].body).toMatch(/1 to grant.*New access to all values.*Contractors/s);
+  expect(records.comments[0].body).not.toContain("Existing drift");
 });
 
 test("GitLab gets the status in the pipeline that decides the merge, and a merged request gets no plan", async () => {
@@ -61,7 +110,7 @@ test("the label lifts the guard, and a run that a label or a push overtakes says
   const request = records.open("revoke", EMPTY_REGION);
   expect(await plan(request)).toMatchObject({ outcome: "refused" });
   const refused = records.comments[0].body;
-  expect(refused).toMatch(/add the label.*trips 1 guard.*Revocations/s);
+  expect(refused).toMatch(/add the label.*trips 1 guard.*Not revoked/s);
   expect(records.checks.at(-1)).toMatchObject({ state: "failed", description: "Refused: mass-revocation" });
 
   for (const overtake of [() => request.labels.push(LABEL), () => repository.commit("revoke", {})]) {
@@ -122,14 +171,7 @@ test("a long list of errors fits in the comment", async () => {
 });
 
 describe("the rules of main", () => {
-  const rules = (more = "") => ({
-    "access/rules.yaml": `version: 1
-rules:
-  - name: No budgets for contractors
-    people: { groups: [Contractors] }
-    never: { dimension: Cost Center }
-${more}`,
-  });
+  const rules = (more = "") => ({ "access/rules.yaml": NO_BUDGETS["access/rules.yaml"] + more });
 
   test("judge a pull request that deletes them, and the comment leads with that", async () => {
     const { repository, records, plan } = await openCompany();

@@ -1,138 +1,191 @@
 /** The one issue in which the jobs report drift and their own failures. */
 
-import { INSTALLED, LABEL } from "../../model/ci.js";
-import type { Diagnostics, DimsyncError } from "../../model/diagnostic.js";
+import { createHash } from "node:crypto";
+import { type Deployment, INSTALLED } from "../../model/ci.js";
+import type { Diagnostics } from "../../model/diagnostic.js";
 import type { Diff } from "../../model/diff.js";
-import type { Drift, Finding } from "../../model/drift.js";
+import type { Finding } from "../../model/drift.js";
+import { holderKey } from "../../model/holder.js";
 import type { Named } from "../../model/named.js";
+import { errorsOf, heldBackIn, type RunReport } from "../../model/run-report.js";
+import { isHeldBack, type Withheld } from "../../model/withheld.js";
 import { dayOf } from "../../model/words.js";
 import { driftMarkdown, findingTable } from "../drift/drift-markdown.js";
 import { shownFindings } from "../drift/drift-words.js";
-import { diffTable } from "../history/diff-formats.js";
+import { diffTable, movesTable } from "../history/diff-formats.js";
 import { diffSections } from "../history/diff-words.js";
 import { timeWords } from "../history/snapshot-words.js";
 import { comment, type Section, section } from "../markdown/comment.js";
 import { markdownText } from "../markdown/markdown-text.js";
 import { problemBlock } from "./problem-block.js";
+import { withheldTable } from "./withheld-table.js";
 
-/** The issue starts with this. */
-export const ISSUE_MARKER = "<!-- dimsync drift -->";
+/** In bytes. With every step's failure, they stay under GitHub's 65,536 characters. */
+const ROOM = { failure: 3000, withheld: 16_000, report: 28_000 };
 
-/** In bytes. Five failures, the unknown names and the report together stay under GitHub's 65,536 characters. */
-const ROOM = { failure: 3000, report: 42_000 };
-
-interface StepFailure {
-  /** Such as "The apply". */
-  step: string;
-  problems: DimsyncError;
+export interface IssueText {
+  title: string;
+  body: string;
+  /** A hidden part of the body, which is the same in every run that has the same to say. */
+  fingerprint: string;
 }
 
-/** What the nightly job has found and done so far. */
-export interface Night {
-  /**
-   * The snapshot that is now on the history branch. `object` is Git's name for it, as `commit:file`, and `manifests` is
-   * the commit that it was compared with.
-   */
-  saved: { time: number; object: string; manifests: string } | null;
-  /** From the snapshot before it. */
-  since: Diff | null;
-  drift: Drift | null;
-  /** The errors for names that this job skips and the others stop at. */
-  unknownNames: Diagnostics | null;
-  /** The apply has made the portal match the manifests. */
-  applied: boolean;
-  failures: StepFailure[];
+export function isWorthAnIssue(report: RunReport): boolean {
+  const { failures, leftOut, notes, drift, since } = report;
+  const count =
+    failures.length + leftOut.length + notes.length + heldBackIn(report).length + (since?.moves.length ?? 0);
+  const needsLook = drift?.warnings.some(({ code }) => code === "waiting-holder" || code === "left-behind");
+  return count > 0 || drift?.drifted === true || needsLook === true;
 }
 
-export function nightlyIssue(night: Night, runUrl: string): { title: string; body: string } {
-  const { drift, failures, unknownNames } = night;
-  const gains = gainSections(night.since);
-  const report = drift
-    ? driftMarkdown(drift, { lead: outcomeNotes(night), room: ROOM.report }, [...adoptSections(night), ...gains])
-    : comment([], gains, "`dimsync diff` prints every change.", { room: ROOM.report });
-  const blocks = [
-    ISSUE_MARKER,
-    ...failures.flatMap(failureBlocks),
-    ...blockerBlocks(unknownNames),
-    report.trim(),
-    `From [this run](${runUrl}).`,
+export function nightlyIssue(report: RunReport): IssueText {
+  const { drift, since } = report;
+  const history = sinceSections(since);
+  // What is held back has a table of its own.
+  const rest = drift && { ...drift, withheld: drift.withheld.filter((one) => !isHeldBack(one)) };
+  const found = rest
+    ? driftMarkdown(rest, { lead: outcomeNotes(report), room: ROOM.report }, [...adoptSections(report), ...history])
+    : comment([], history, "`dimsync diff` prints every change.", { room: ROOM.report });
+  const title = errorsOf(report).length > 0 ? "The nightly job failed" : nightlyTitle(report);
+  return issueText(report, title, [...problemBlocks(report, ""), ...report.notes, found.trim()], problemsKey(report));
+}
+
+function nightlyTitle(report: RunReport): string {
+  if (report.leftOut.length > 0) return "The manifests have names that the portal does not";
+  if (heldBackIn(report).length > 0) return "Some changes are withheld";
+  if (report.drift?.drifted) return "The portal differs from the manifests";
+  return report.since?.moves[0] ? "Values have moved in the hierarchy" : "The manifests need attention";
+}
+
+/** For a merge: a new issue's body, or a comment on the one that is open. */
+export function applyProblems(report: RunReport): IssueText {
+  const title = errorsOf(report).length > 0 ? "The apply failed" : "Some changes are withheld";
+  return issueText(report, title, problemBlocks(report, ` of ${report.commit}`), problemsKey(report));
+}
+
+/** For a merge, whose report has only the findings that come from the portal. */
+export function handChanges(report: RunReport): IssueText {
+  const findings = report.drift?.findings ?? [];
+  const head = [`### Changes made by hand, which the apply of ${report.commit} undoes`, ...keepingNotes(report)];
+  const sections = [
+    findingTable("What the portal had", findings),
+    ...adoptSections(report),
+    ...sinceSections(report.since),
   ];
-  const found = unknownNames ? "An unknown name stops every merge" : "The portal differs from the manifests";
-  return { title: failures.length > 0 ? "The nightly job failed" : found, body: blocks.filter(Boolean).join("\n\n") };
+  const text = comment(head, sections, "The run's log has every finding.", { room: ROOM.report });
+  const key = findings.map(({ dimension, holder, live }) => [dimension.id, holder, live]);
+  return issueText(report, "The portal was changed by hand", [text.trim()], [report.commit, key]);
 }
 
-/** The next night rewrites the issue, so a comment keeps the way back. Null where there is nothing to keep. */
-export function keepingComment(night: Night, runUrl: string): string | null {
-  const findings = undeclared(night);
-  if (findings.length === 0) return null;
-  const head = [`### Undeclared access in [this run](${runUrl})`, ...keepingNotes(night)];
-  const sections = [findingTable("What the portal had", findings), ...adoptSections(night)];
+/** Null where the run has undone nothing that `adopt` could keep. */
+export function keepingComment(report: RunReport): string | null {
+  const held = new Set(heldBackIn(report).flatMap((one) => (one.what === "revocation" ? holderOn(one) : [])));
+  // What the apply has left in place is in the next report too.
+  const isUndone = (finding: Finding): boolean => !held.has(holderOn(finding));
+  const undone = {
+    ...report,
+    drift: report.drift && { ...report.drift, findings: report.drift.findings.filter(isUndone) },
+  };
+  const findings = undeclared(undone);
+  if (findings.length === 0 || report.failures.some(({ problems }) => problems.refused)) return null;
+  const head = [`### Undeclared access in [this run](${report.runUrl})`, ...keepingNotes(undone)];
+  const sections = [findingTable("What the portal had", findings), ...adoptSections(undone)];
   return comment(head, sections, "The run's log has every finding.", { room: ROOM.report });
 }
 
 /** The guard's own hint names a flag, which no workflow takes. */
-export function guardAdvice({ diagnostics }: Diagnostics): string[] {
+export function guardAdvice({ diagnostics }: Diagnostics, { label }: Deployment): string[] {
   if (!diagnostics.some(({ code }) => code === "mass-revocation")) return [];
   return [
-    `A job takes no --max-revoke. If these revocations are meant, put the label ${LABEL} on the pull request that was merged last. Then run Apply by hand, or on GitLab a new pipeline on the main branch.`,
+    `A job takes no --max-revoke. If these revocations are meant, put the label ${label} on the pull request that was merged last. Then run Apply by hand, or on GitLab a new pipeline on the main branch.`,
   ];
-}
-
-/** A new issue's body, or a comment on the one that is open. `cause` is the part that is the same in every run. */
-export function failedApply(
-  problems: DimsyncError,
-  commit: string,
-  runUrl: string,
-): Record<"title" | "body" | "cause", string> {
-  const cause = failureBlocks({ step: `The apply of ${commit}`, problems }).join("\n\n");
-  return { title: "The apply failed", body: [ISSUE_MARKER, cause, `From [this run](${runUrl}).`].join("\n\n"), cause };
 }
 
 export function closingComment(runUrl: string): string {
   return `[This run](${runUrl}) found no drift, and nothing failed.`;
 }
 
-function failureBlocks({ step, problems }: StepFailure): string[] {
-  return [`### ${step} failed`, problemBlock(problems, ROOM.failure), ...guardAdvice(problems)];
+function issueText({ deployment, runUrl }: RunReport, title: string, blocks: string[], key: unknown): IssueText {
+  const fingerprint = `<!-- ${createHash("sha256").update(JSON.stringify(key)).digest("hex").slice(0, 16)} -->`;
+  const body = [deployment.issueMarker, ...blocks, `From [this run](${runUrl}).`, fingerprint]
+    .filter(Boolean)
+    .join("\n\n");
+  return { title: title + deployment.suffix, body, fingerprint };
 }
 
-function blockerBlocks(unknownNames: Diagnostics | null): string[] {
-  if (!unknownNames) return [];
-  const why =
-    "The nightly job skips these names. **No pull request is planned and no merge is applied until they are corrected or deleted.**";
-  return ["### Names that the portal does not have", why, problemBlock(unknownNames, ROOM.failure)];
+/** A failure is news again for each commit. What is only withheld is not. */
+function problemsKey(report: RunReport): unknown {
+  const errors = errorsOf(report);
+  const messages = [...errors, ...report.leftOut].map(({ message }) => message);
+  return [
+    errors.length > 0 && report.commit,
+    messages,
+    heldBackIn(report).map((one) => [holderOn(one), one.cause, one.access]),
+  ];
 }
 
-function outcomeNotes(night: Night): string[] {
-  const { drift, applied } = night;
+function holderOn({ dimension, holder }: Pick<Withheld, "dimension" | "holder">): string {
+  return `${dimension.id} ${holder && holderKey(holder)}`;
+}
+
+function problemBlocks(report: RunReport, ofCommit: string): string[] {
+  const { failures, leftOut, deployment } = report;
+  const blocks = (heading: string, problems: Diagnostics): string[] => {
+    return [`### ${heading}`, problemBlock(problems, ROOM.failure), ...guardAdvice(problems, deployment)];
+  };
+  const held = heldBackIn(report);
+  const table = withheldTable("Withheld", held, Date.now());
+  return [
+    ...failures.flatMap(({ step, problems }) => blocks(`${step}${ofCommit} failed`, problems)),
+    ...(leftOut.length > 0
+      ? blocks(`The apply${ofCommit} left out what depends on these problems`, { diagnostics: leftOut, omitted: 0 })
+      : []),
+    comment([], [table], "`plan.json` among the run's artifacts has them all.", { room: ROOM.withheld }).trim(),
+    ...(held.some(({ cause }) => cause === "removed-in-portal") ? [RESTORE_ADVICE] : []),
+  ];
+}
+
+const RESTORE_ADVICE =
+  'To give back all that was removed in the portal, run Apply by hand, or on GitLab a new pipeline on the main branch, and choose "restore".';
+
+function outcomeNotes(report: RunReport): string[] {
+  const { drift, applied } = report;
+  const regrants = !heldBackIn(report).some(({ cause }) => cause === "removed-in-portal");
   const notes = [
     applied &&
       drift?.findings[0] &&
-      'This is how the job found the portal. It has since applied the manifests, so what is said below of "the next apply" has happened.',
-    drift?.findings.some(({ kind }) => kind === "missing") &&
+      'This is how the job found the portal. It has since applied the manifests, apart from anything withheld, so what is said below of "the next apply" has happened.',
+    regrants &&
+      drift?.findings.some(({ kind, changedIn }) => kind === "missing" && changedIn !== "manifests") &&
       "The apply grants what is declared and missing, even if someone took it away by hand. To end such access, take it out of the manifest.",
   ];
-  return [...notes.filter((note) => typeof note === "string"), ...keepingNotes(night)];
+  return [...notes.filter((note) => typeof note === "string"), ...keepingNotes(report)];
 }
 
 /** What the apply undoes and `adopt` can write down. */
-function undeclared({ drift }: Night): Finding[] {
-  return drift ? shownFindings(drift).filter(({ kind }) => kind === "undeclared" || kind === "changed") : [];
+function undeclared({ drift }: RunReport): Finding[] {
+  const findings = drift ? shownFindings(drift) : [];
+  // What a merge took out of the manifests is meant to go.
+  return findings.filter(
+    ({ kind, changedIn }) => (kind === "undeclared" || kind === "changed") && changedIn !== "manifests",
+  );
 }
 
-function keepingNotes(night: Night): string[] {
-  const { saved } = night;
-  if (undeclared(night).length === 0) return [];
-  const why =
-    "The apply undoes access that no manifest declares. Someone granted it by hand, or a merge that revoked it was never applied: find out which before you keep it.";
+function keepingNotes(report: RunReport): string[] {
+  const { saved } = report;
+  const findings = undeclared(report);
+  if (findings.length === 0) return [];
+  const why = findings.some(({ changedIn }) => changedIn === "unknown")
+    ? "The apply undoes access that no manifest declares. Someone granted it by hand, or a merge that revoked it was never applied: find out which before you keep it."
+    : "The apply undoes access that someone has granted by hand since the last apply.";
   if (saved === null)
     return [`${why} No snapshot was saved, so \`adopt\` cannot bring it back. Add it to a manifest by hand.`];
   return [
-    `${why} To keep any, start from the manifests of that night, so that nothing merged since is undone:`,
+    `${why} To keep any, start from the manifests of that run, so that nothing merged since is undone:`,
     [
       "```sh",
       "git fetch origin",
-      `git switch --create keep-access ${saved.manifests}`,
+      `git switch --create keep-access ${report.commit}`,
       "npm ci --ignore-scripts",
       "```",
     ].join("\n"),
@@ -140,11 +193,13 @@ function keepingNotes(night: Night): string[] {
   ];
 }
 
-function adoptSections(night: Night): Section[] {
-  if (night.saved === null) return [];
-  const day = dayOf(night.saved.time);
-  const commands = undeclared(night).map(({ dimension, holder }) => {
-    return `${INSTALLED} adopt --snapshot ${day} --dimension ${argument(dimension)} --${holder.kind} ${argument(holder)}`;
+function adoptSections(report: RunReport): Section[] {
+  if (report.saved === null) return [];
+  const day = dayOf(report.saved.time);
+  const { suffix, paths } = report.deployment;
+  const adopt = suffix ? `adopt ${paths.map((path) => `"${path}"`).join(" ")}` : "adopt";
+  const commands = undeclared(report).map(({ dimension, holder }) => {
+    return `${INSTALLED} ${adopt} --snapshot ${day} --dimension ${argument(dimension)} --${holder.kind} ${argument(holder)}`;
   });
   return [section("To keep a change", [...new Set(commands)], (command) => `- \`${command}\``)];
 }
@@ -155,10 +210,10 @@ function argument({ id, name }: Named): string {
   return name.includes(" ") ? `"${name}"` : name;
 }
 
-function gainSections(since: Diff | null): Section[] {
+function sinceSections(since: Diff | null): Section[] {
   if (!since) return [];
   const entries = diffSections(since).flatMap((one) => (one.effect === "gain" ? one.entries : []));
   const title = `Who gained access since ${timeWords(since.before)}`;
   const unknown = section("What cannot be told of the gains", since.missing, (text) => `- ${markdownText(text, 500)}`);
-  return [diffTable({ title, effect: "gain", entries }), { ...unknown, uncounted: true }];
+  return [...movesTable(since), diffTable({ title, effect: "gain", entries }), { ...unknown, uncounted: true }];
 }

@@ -1,14 +1,23 @@
-import { CHECK_NAME, type CiHost, LABEL } from "../../model/ci.js";
+import { type CiHost, INSTALLED, USUAL_DEPLOYMENT } from "../../model/ci.js";
 import { page, type Screen, wrapped } from "../terminal/screen.js";
 
 /** What to do, then any lines to type or paste. */
 type Step = [words: string, ...lines: string[]];
 
+const { check, label } = USUAL_DEPLOYMENT;
+
 const FIRST: Step[] = [
   [
-    "With DIMSYNC_URL and the credentials set, lock the package and import today's access. From then on, what is granted by hand on those dimensions is revoked by the next apply.",
+    "Set DIMSYNC_URL and the credentials. Then lock the package, and check that the account can read all that dimsync needs.",
     "npm install --ignore-scripts",
-    "node_modules/.bin/dimsync import",
+    `${INSTALLED} doctor`,
+  ],
+  [
+    "If a user map sets the access to a dimension, the portal overwrites whatever dimsync writes there. doctor names those dimensions. Take the user map off in the portal, or leave the dimension out of the manifests.",
+  ],
+  [
+    "Import today's access. From then on, what is granted by hand on those dimensions is revoked by the next apply.",
+    `${INSTALLED} import`,
   ],
   [
     "Put your own teams in CODEOWNERS, and commit.",
@@ -31,23 +40,30 @@ const STEPS: Record<CiHost, Step[]> = {
       "Give that environment the secret DIMSYNC_PORTAL. Its first line is the portal's address. Then comes a line with the token, or else three with the application's id, key and user.",
     ],
     [
-      "Under Settings > Actions > General, allow GitHub Actions to create and approve pull requests, which is safe only where a code owner must review. On Enterprise Server, also put your own runner in runs-on, and v3 in place of upload-artifact's v6.",
+      "Under Settings > Actions > General, allow GitHub Actions to create and approve pull requests, which is safe only where a code owner must review. If the box is greyed out, an owner has to allow it in the organization's settings first.",
     ],
-    [`Create the label ${LABEL}, and push main. That runs the first apply.`],
     [
-      `Protect main. Require a pull request, a review from code owners, the status check "${CHECK_NAME}" and an up-to-date branch. Dismiss approvals on a new push, and require approval of the most recent push, or an approver could add to the nightly job's pull request and approve it alone.`,
+      "On Enterprise Server only: put your own runner in runs-on, use v3 of upload-artifact, and delete the queue lines. Before version 3.20, the environment's limit is matched against a pull request's own branch, so it stops the jobs that pull_request_target starts. Do not widen the limit. Move that trigger from plan.yml to reviewed.yml, and delete it from apply.yml.",
+    ],
+    [`Create the label ${label}, and push main. That runs the first apply. Then run Nightly once by hand.`],
+    [`Open any pull request, and wait for its plan. GitHub offers the status "${check}" only after a run has set it.`],
+    [
+      `Protect main. Require a pull request, a review from code owners, the status check "${check}" and an up-to-date branch. Dismiss approvals on a new push, and require approval of the most recent push, or an approver could add to the nightly job's pull request and approve it alone.`,
     ],
     ["Protect dimsync-history with a ruleset that blocks force pushes and deletion."],
   ],
   gitlab: [
-    [`Create an empty, private project on GitLab 17.8 or later. ${PRIVATE}`],
+    [`Create an empty, private project on GitLab 17.11 or later. ${PRIVATE}`],
     [
       "Add the CI/CD variables DIMSYNC_URL, GITLAB_TOKEN and DIMSYNC_TOKEN, or in place of the last DIMSYNC_APP_ID, DIMSYNC_APP_KEY and DIMSYNC_USER. Protect them all, or everyone who can push a branch can read them, and mask the secrets. GITLAB_TOKEN is an access token with the api scope and the Maintainer role, for an account that does nothing else.",
     ],
     ["Set the minimum role to use pipeline variables to Maintainer."],
-    [`Create the label ${LABEL}, and push main. That runs the first apply.`],
+    [`Create the label ${label}, and push main. That runs the first apply.`],
     [
-      'Protect main: nobody pushes, and Maintainers merge. Turn on "Pipelines must succeed". If your tier allows it, require approval from code owners, and prevent approvals by those who add commits.',
+      'Protect main: nobody pushes, and Maintainers merge. Turn on "Pipelines must succeed", and leave "Skipped pipelines are considered successful" off. If your tier allows it, require approval from code owners, and prevent approvals by those who add commits.',
+    ],
+    [
+      "The request form is a new pipeline on main, which GitLab offers only to those who may merge. Let others merge only if your tier can require approval from code owners, and never make them Maintainers.",
     ],
     [
       "Protect dimsync-history: only Maintainers push, and nobody force-pushes. Protect no branch or tag that others can push to.",
@@ -57,7 +73,10 @@ const STEPS: Record<CiHost, Step[]> = {
       "https://HOST/api/v4/projects/ID/ref/main/trigger/pipeline?token=TOKEN",
     ],
     [
-      'Add a pipeline schedule on main, at "17 0 * * *" in UTC. A schedule and a trigger token stop when their owner leaves, so create both from an account that stays.',
+      "A GitLab of your own blocks webhooks to itself and to private addresses. Have an administrator add HOST to the allowed addresses under Admin > Settings > Network > Outbound requests.",
+    ],
+    [
+      'Add a pipeline schedule on main, at "17 0 * * *" in UTC, and run it once. A schedule and a trigger token stop when their owner leaves, so create both from an account that stays.',
     ],
   ],
 };

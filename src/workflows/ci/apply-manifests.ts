@@ -1,56 +1,88 @@
-/** A job's writes to the portal, with the plan and the journal kept in the folder that the workflow uploads. */
-import { headCommit } from "../../files/ci-checkout.js";
+/** A job's writes to the portal. The journal goes to the history branch, and to the folder that the workflow uploads. */
 import { writeAtomically } from "../../files/write-atomically.js";
-import type { MergedRequest } from "../../hosting/host.js";
 import type { ApplyResult } from "../../model/apply-result.js";
-import { ACCESS_FOLDER } from "../../model/ci.js";
 import { type Diagnostic, DimsyncError, errorOf } from "../../model/diagnostic.js";
 import { label } from "../../model/named.js";
 import { counted } from "../../model/words.js";
 import { jsonPieces } from "../../render/json.js";
 import { type ApplyOptions, apply } from "../apply/apply.js";
-import { plan } from "../apply/plan.js";
-import { type Job, optional } from "./job.js";
+import { holdUnapproved, type MergeOf } from "./approvals.js";
+import { compareOptions, manifestOptions } from "./job.js";
+import { addToHistory } from "./job-history.js";
+import type { Run } from "./run.js";
 
-const KEPT = "journal";
+const JOURNAL = "journal/journal.jsonl";
 const MOST_CALLS_LISTED = 10;
 
-/** The pull request behind the checked-out commit. A host that does not answer must not keep a merge from the portal. */
-export async function mergedRequest(job: Job): Promise<MergedRequest | null> {
-  const consequence = "The apply goes on, with the revocation guard on and no pull request in the journal.";
-  return optional(job, job.host.mergedAs(await headCommit()), consequence);
+interface Settings {
+  mergeOf: MergeOf;
+  maxRevoke?: string | undefined;
+  /** Why it is not safe to do more than end expired grants. */
+  obstacle?: Diagnostic | undefined;
 }
 
-/** Plans, keeps the plan and applies it. It throws unless the portal then matches. */
-export async function applyManifests(
-  job: Job,
-  request: MergedRequest | null,
-  terms: Pick<ApplyOptions, "maxRevoke" | "skipMissing">,
-): Promise<void> {
-  const approvedBy = request && (await optional(job, job.host.approvers(request.number), "The journal lists nobody."));
-  const pullRequest = request ? { number: request.number, url: request.url, approvedBy: approvedBy ?? [] } : undefined;
-  const connection = await job.connection();
-  const made = await plan({ connection, paths: [ACCESS_FOLDER], signal: job.signal, ...terms });
-  await writeAtomically(`${KEPT}/plan.json`, jsonPieces({ ...made, savedAt: new Date().toISOString() }));
-  job.log.plan({ ...made, refusals: [] });
-  if (made.refusals.length > 0) throw new DimsyncError(made.refusals);
-  if (made.calls.length > 0) await write(job, { connection, plan: made, pullRequest }, "journal.jsonl");
-}
-
-export async function endExpiredGrants(job: Job): Promise<void> {
-  const onProgress: ApplyOptions["onProgress"] = (progress) => {
-    if (progress.phase === "planned") job.log.plan({ ...progress.plan, refusals: [] });
+/** Applies all that it safely can, and records in `run` what it left out. */
+export async function applyManifests(run: Run, { mergeOf, maxRevoke, obstacle }: Settings): Promise<void> {
+  const { job, report, history } = run;
+  let files: Record<string, string> = {};
+  const work = async (): Promise<void> => {
+    // With no state, access that was removed by hand would come back.
+    const obstacles = obstacle ? [obstacle] : !history && job.noRegrant ? [NO_STATE] : [];
+    const held = history && (await holdUnapproved(job, history, mergeOf));
+    files = held?.files ?? {};
+    report.leftOut.push(...(held?.errors ?? []));
+    if (held?.entangled) obstacles.push(ENTANGLED);
+    const options: ApplyOptions =
+      obstacles.length > 0
+        ? { ...(await manifestOptions(job)), expiredOnly: true }
+        : { ...(await compareOptions(job)), judgedByState: true, maxRevoke };
+    const result = await write(run, options, mergeOf);
+    const errors = [...obstacles, ...(result.ok ? [] : causesOf(result))];
+    if (errors.length > 0) throw new DimsyncError(errors);
   };
-  const options = { connection: await job.connection(), paths: [ACCESS_FOLDER], expiredOnly: true, onProgress };
-  // A journal of its own, so that a rollback of the apply brings back nothing that has expired.
-  await write(job, options, "expired.jsonl");
+  report.applied = await run.step("The apply", () => job.checkout.restoring(work));
+  report.leftOut.push(...(report.plan?.problems ?? []));
+  // Also after a failure or a signal, since the journal is all that tells what was sent.
+  const save = async (): Promise<void> =>
+    void (history && (await addToHistory(job, history, { journals: [JOURNAL], files })));
+  await run.step("The record of the apply", save, { always: true });
 }
 
-async function write(job: Job, options: ApplyOptions, journal: string): Promise<void> {
-  const { actor, signal } = job;
-  const result = await apply({ ...options, journal: `${KEPT}/${journal}`, commit: await headCommit(), actor, signal });
-  job.log.applied(result);
-  if (!result.ok) throw new DimsyncError(causesOf(result));
+const ONLY_EXPIRIES = "The apply only ends expired grants, because";
+const NO_STATE = errorOf(
+  "apply-failed",
+  `${ONLY_EXPIRIES} without the applied state it would give back access that was removed by hand`,
+  "Let the job read the branch dimsync-history, and run it again.",
+);
+const ENTANGLED = errorOf(
+  "self-approval",
+  `${ONLY_EXPIRIES} later changes touch the lines of a request that must be left out`,
+  "Delete that request's lines in a pull request.",
+);
+
+async function write({ job, report }: Run, options: ApplyOptions, mergeOf: MergeOf): Promise<ApplyResult> {
+  const pullRequestOf = async (commit: string): Promise<NonNullable<ApplyOptions["pullRequest"]> | null> => {
+    const merge = await mergeOf(commit);
+    if (!merge) return null;
+    const { request, approvedBy, requestedBy } = merge;
+    return { number: request.number, url: request.url, approvedBy, ...(requestedBy && { requestedBy }) };
+  };
+  const onProgress: ApplyOptions["onProgress"] = (progress) => {
+    if (progress.phase !== "planned") return;
+    report.plan = { ...progress.plan, paths: job.deployment.paths, savedAt: new Date().toISOString() };
+    job.log.plan({ ...progress.plan, refusals: [] });
+  };
+  const { actor, checkout } = job;
+  const pullRequest = (await pullRequestOf(checkout.head).catch(() => null)) ?? undefined;
+  try {
+    const forJournal = { journal: JOURNAL, commit: checkout.head, actor, pullRequest, pullRequestOf };
+    const result = await apply({ ...options, ...forJournal, onProgress });
+    if (result.calls.length > 0) job.log.applied(result);
+    if (result.warnings?.length) job.log.problems({ diagnostics: result.warnings, omitted: 0 });
+    return result;
+  } finally {
+    if (report.plan) await writeAtomically("journal/plan.json", jsonPieces(report.plan));
+  }
 }
 
 function causesOf({ calls, stopped, mismatches, errors = [] }: ApplyResult): Diagnostic[] {

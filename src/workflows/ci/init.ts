@@ -10,7 +10,7 @@ export async function init(host: CiHost): Promise<{ written: string[]; warnings:
   const files = { ...repositoryFiles(host, version), [tarballPath(version)]: tarball };
   const hints: Record<string, string> = {
     "package.json": `To pin this version in it, run: npm install --ignore-scripts ./${tarballPath(version)}`,
-    ".gitignore": "Check that it lists node_modules/, .dimsync/, .env and /journal/.",
+    ".gitignore": "Check that it lists node_modules/, .dimsync/, .env, /journal/ and !/vendor/*.tgz.",
   };
   const written: string[] = [];
   const warnings: Diagnostic[] = [];

@@ -1,23 +1,25 @@
-/** What the three CI jobs share. */
+/** What the CI jobs share. */
 
-import { Remote } from "../../files/ci-checkout.js";
-import { HISTORY_BRANCH } from "../../files/history-branch.js";
+import { rootCertificates } from "node:tls";
+import { Checkout } from "../../files/ci-checkout.js";
+import { Remote } from "../../files/git-remote.js";
 import { readText } from "../../files/read-text.js";
 import { findHost, type Variables } from "../../hosting/find-host.js";
-import type { Host, HostSetting, Post } from "../../hosting/host.js";
+import type { Host, HostSetting } from "../../hosting/host.js";
 import type { ApplyResult } from "../../model/apply-result.js";
+import type { Deployment } from "../../model/ci.js";
 import { type Diagnostic, type Diagnostics, DimsyncError, errorOf } from "../../model/diagnostic.js";
 import type { Drift } from "../../model/drift.js";
-import { DAY_MS } from "../../model/expiry-window.js";
 import type { Plan } from "../../model/plan.js";
-import { dayOf } from "../../model/words.js";
+import { isRefusal } from "../../model/run-report.js";
 import type { Connection } from "../../portal/connection.js";
 import { Secrets } from "../../portal/secrets.js";
 import { Transport } from "../../portal/transport.js";
-import { guardAdvice, ISSUE_MARKER } from "../../render/ci/issue-texts.js";
+import { guardAdvice } from "../../render/ci/issue-texts.js";
+import type { CompareOptions, ManifestOptions, PortalOptions } from "../options.js";
+import { deploymentOf } from "./deployment.js";
 
 const HOST_TIMEOUT_MS = 30_000;
-const LATE_MS = 2 * DAY_MS;
 
 /** The job's log. */
 export interface CiLog {
@@ -35,23 +37,31 @@ export interface CiOptions {
   /** Asked for late, so that a missing secret is reported in the comment or the issue. */
   connection(): Promise<Connection>;
   log: CiLog;
+  /** The manifests that this job serves. The default is `access`. */
+  paths?: readonly string[] | undefined;
+  noRegrant?: boolean | undefined;
   /** For the journal. */
   actor?: string | undefined;
   signal?: AbortSignal | undefined;
 }
 
-/** A job that fails has said why in its log. It was `refused` if nothing but a guard stood in its way. */
+/** A job that fails has said why in its log. It was `refused` if nothing but a guard or a rule stood in its way. */
 export type CiOutcome = "done" | "refused" | "failed";
 
 export interface Job extends CiOptions {
   setting: HostSetting;
   host: Host;
   remote: Remote;
+  deployment: Deployment;
+  checkout: Checkout;
 }
 
 export async function withJob(options: CiOptions, run: (job: Job) => Promise<CiOutcome>): Promise<CiOutcome> {
   const { setting, connect } = await findHost(options.env, readText);
-  const transport = new Transport(setting.apiUrl, HOST_TIMEOUT_MS, undefined);
+  const deployment = deploymentOf(options.paths);
+  const checkout = await Checkout.open(deployment.folders);
+  const ca = setting.caFile && [...rootCertificates, await readText(setting.caFile)];
+  const transport = new Transport(setting.apiUrl, HOST_TIMEOUT_MS, ca ? { ca } : undefined);
   const secrets = new Secrets();
   if (setting.token) secrets.add(setting.token);
   const host = connect({
@@ -59,10 +69,24 @@ export async function withJob(options: CiOptions, run: (job: Job) => Promise<CiO
     redact: (text) => secrets.redact(text),
   });
   try {
-    return await run({ ...options, setting, host, remote: new Remote(setting.gitUser, setting.token) });
+    return await run({ ...options, setting, host, remote: new Remote(setting), deployment, checkout });
   } finally {
     await transport.close();
   }
+}
+
+/** What every command that a job runs on the manifests takes. */
+export async function manifestOptions({
+  connection,
+  deployment,
+  signal,
+}: Job): Promise<PortalOptions & ManifestOptions> {
+  return { connection: await connection(), paths: deployment.paths, signal };
+}
+
+/** Nobody watches a job, so one problem must hold back only what depends on it. */
+export async function compareOptions(job: Job): Promise<CompareOptions> {
+  return { ...(await manifestOptions(job)), keepGoing: true, noRegrant: job.noRegrant };
 }
 
 /** Even a fault in dimsync must reach the comment or the issue, and leave the job's later steps to run. */
@@ -85,28 +109,15 @@ export async function optional<T>(job: Job, work: Promise<T>, consequence: strin
   }
 }
 
-export async function ownIssue({ host }: Job): Promise<Post | undefined> {
-  return (await host.ownOpenIssues()).find(({ body }) => body.startsWith(ISSUE_MARKER));
-}
-
-/** A schedule that has stopped cannot say so itself. */
-export async function warnIfNightlyIsLate(job: Job): Promise<Diagnostic[]> {
-  const time = await job.host.lastCommitTime(HISTORY_BRANCH).catch(() => null);
-  if (time === null || !(Date.now() - Date.parse(time) > LATE_MS)) return [];
-  const warning: Diagnostic = {
-    severity: "warning",
-    code: "nightly-late",
-    message: `The nightly job has saved no snapshot since ${dayOf(time)}`,
-    hint: "If it has stopped, expired grants stay live. Check its schedule, and that the schedule's owner is still there.",
-  };
-  job.log.problems({ diagnostics: [warning], omitted: 0 });
-  return [warning];
-}
-
 /** Logs what stopped a step, with the advice that holds in a job. */
-export function logFailure({ log }: Job, thrown: unknown): DimsyncError {
+export function logFailure({ log, deployment }: Job, thrown: unknown): DimsyncError {
   const problems = asFailure(thrown);
   log.problems(problems);
-  for (const advice of guardAdvice(problems)) log.say(advice);
+  for (const advice of guardAdvice(problems, deployment)) log.say(advice);
   return problems;
+}
+
+export function outcomeOf(errors: readonly Diagnostic[]): CiOutcome {
+  if (errors.length === 0) return "done";
+  return errors.every(isRefusal) ? "refused" : "failed";
 }

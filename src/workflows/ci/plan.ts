@@ -1,12 +1,11 @@
-import { LABEL } from "../../model/ci.js";
 import { failure } from "../../model/diagnostic.js";
+import { checkOutcome, checkPullRequest, publishCheck } from "./check-pull-request.js";
 import { type CiOptions, type CiOutcome, withJob } from "./job.js";
-import { outcomeOf, publishReview, reviewRequest } from "./review-request.js";
 
 /** Plans the pull request whose event started the job, and keeps one comment and one commit status on it. */
 export function ciPlan(options: CiOptions): Promise<CiOutcome> {
   return withJob(options, async (job) => {
-    const { host, setting, log } = job;
+    const { host, setting, log, deployment } = job;
     if (!setting.event) {
       throw failure("usage", "No pull request started this job", "Compare the job with what `dimsync init` writes.");
     }
@@ -16,16 +15,16 @@ export function ciPlan(options: CiOptions): Promise<CiOutcome> {
       return "done";
     }
     // GitLab refuses this while another run has said the same. A lasting failure shows when the result is posted.
-    await host.setCheck(request, "running", "Planning").catch(() => {});
-    const review = await reviewRequest(job, request);
+    await host.setCheck(request, { name: deployment.check, state: "running", description: "Planning" }).catch(() => {});
+    const check = await checkPullRequest(job, request);
 
     // Runs are not cancelled, so a slow one must not replace what a newer one has said.
     const now = await host.pullRequest(request.number);
-    if (now.head !== request.head || now.labels.includes(LABEL) !== review.lifted) {
+    if (now.head !== request.head || now.labels.includes(deployment.label) !== check.lifted) {
       log.say("The pull request has changed since this run began, so the comment is left to the newer run.");
       return "done";
     }
-    await publishReview(job, request, review);
-    return outcomeOf(review);
+    await publishCheck(job, request, check);
+    return checkOutcome(check);
   });
 }

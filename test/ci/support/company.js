@@ -2,6 +2,7 @@ import { expect, vi } from "vitest";
 import { ciApply } from "../../../src/workflows/ci/apply.js";
 import { ciNightly } from "../../../src/workflows/ci/nightly.js";
 import { ciPlan } from "../../../src/workflows/ci/plan.js";
+import { ciRequest } from "../../../src/workflows/ci/request.js";
 import { connectionTo, openSandbox } from "../../support/portal.js";
 import { onGithub } from "./github.js";
 import { onGitlab } from "./gitlab.js";
@@ -16,7 +17,7 @@ export const HOSTS = [
 
 export const LABEL = "allow-mass-revocation";
 
-/** A sandbox, an access repository imported from it, its host, and the three jobs as calls in this process. */
+/** A sandbox, an access repository imported from it, its host, and the jobs as calls in this process. */
 export async function openCompany(onHost = onGithub, template = EXAMPLE) {
   const portal = await openSandbox();
   const repository = await importedRepository(portal, template);
@@ -24,7 +25,7 @@ export async function openCompany(onHost = onGithub, template = EXAMPLE) {
   const host = await onHost({ portal, repository, records, shell: openShell });
   for (const [name, value] of Object.entries(GIT_ENV)) vi.stubEnv(name, value);
 
-  const run = async (job, { request, token, prepare, settings } = {}) => {
+  const run = async (job, { request, form, token, prepare, settings, ...more } = {}) => {
     const [before, folder] = [process.cwd(), repository.checkOut("main", { shallow: true })];
     const lines = [];
     const problems = ({ diagnostics }) => lines.push(...diagnostics.map(lineOf));
@@ -33,9 +34,10 @@ export async function openCompany(onHost = onGithub, template = EXAMPLE) {
     prepare?.(folder);
     process.chdir(folder);
     const options = {
-      env: host.variables(request, token),
+      env: host.variables(request, token, form),
       connection: async () => connectionTo(portal, settings),
       log,
+      ...more,
     };
     const outcome = await job(options).finally(() => process.chdir(before));
     return { ok: outcome === "done", outcome, log: lines.join("\n"), folder, artifacts: filesIn(folder, ["journal"]) };
@@ -48,6 +50,20 @@ export async function openCompany(onHost = onGithub, template = EXAMPLE) {
     plan: (request, more) => run(ciPlan, { request, ...more }),
     apply: (more) => run(ciApply, more),
     nightly: (more) => run(ciNightly, more),
+    request: (form, more) => run(ciRequest, { form, ...more }),
+    /** A form that asks for one value of Cost Center, unless `answers` says otherwise. */
+    fillIn(author, answers = {}) {
+      const id = 100 + records.formAuthors.size;
+      records.formAuthors.set(id, author);
+      const usual = {
+        who: "group: Contractors",
+        dimension: "Cost Center",
+        values: "100",
+        why: "Audit",
+        duration: "2 weeks",
+      };
+      return { id, author, answers: { ...usual, ...answers } };
+    },
   };
 }
 
@@ -64,6 +80,16 @@ export function contractorsGet(value, more = "") {
 /** A change that trips the revocation guard. */
 export const EMPTY_REGION = { "access/region.yaml": "version: 1\ndimensions: [{ name: Region, grants: [] }]\n" };
 
+/** A rule that `contractorsGet` breaks. */
+export const NO_BUDGETS = {
+  "access/rules.yaml": `version: 1
+rules:
+  - name: No budgets for contractors
+    people: { groups: [Contractors] }
+    never: { dimension: Cost Center }
+`,
+};
+
 export function holdersOfRegion(portal) {
   return portal.snapshot().mappings.filter(({ dimension }) => dimension === 53).length;
 }
@@ -78,6 +104,15 @@ export function contractorsSee(portal) {
 export function tamper(portal) {
   portal.change(({ mappings }) => {
     mappings.push({ kind: "group", holder: 64, dimension: 210, scope: "all", edit: false });
+  });
+}
+
+/** Takes every Cost Center from the Contractors, behind the repository's back. */
+export function removeContractors(portal) {
+  portal.change((data) => {
+    const isTheirs = ({ kind, holder, dimension }) => kind === "group" && holder === 64 && dimension === 210;
+    data.mappings = data.mappings.filter((one) => !isTheirs(one));
+    data.rows = data.rows.filter((one) => !isTheirs(one));
   });
 }
 

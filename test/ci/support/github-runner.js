@@ -40,12 +40,12 @@ const ACTIONS = {
 };
 
 export async function runWorkflow(name, setting) {
-  const { github, secrets, shell, env } = setting;
+  const { github, inputs, secrets, shell, env } = setting;
   const workflow = readWorkflow(setting.repository.folder, name);
   const job = workflow.jobs[name];
   if (!(github.event_name in workflow.on)) throw new Error(`${name} does not run on ${github.event_name}`);
   const steps = Object.fromEntries(job.steps.map(({ id }) => [id, { outputs: {} }]));
-  const context = { github, steps, secrets: secrets[job.environment] ?? {} };
+  const context = { github, inputs, steps, secrets: secrets[job.environment] ?? {} };
   const flags = workflow.defaults?.run.shell === "bash" ? ["-eo", "pipefail"] : ["-e"];
   const run = { ok: true, log: "", artifacts: {} };
   if (!isDue(job, true, context)) return { ...run, skipped: true };

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { parse } from "yaml";
+import { parseAllDocuments } from "yaml";
 import { folderWith } from "../../support/folder.js";
 import { variablesFor } from "../../support/portal.js";
 import { SERVICE_TOKEN, serveRoutes } from "./records.js";
@@ -42,9 +42,9 @@ function routesFor(records) {
     [`GET ${at}/repository/commits/:/merge_requests`]: (_, commit) => records.mergedAs(commit).map(wire),
     [`POST ${at}/statuses/:`]: ({ state, description, ...more }, commit) =>
       records.check(commit, { running: "running", success: "passed", failed: "failed" }[state], description, more),
-    [`GET ${at}/repository/branches/:`]: (_, name) => {
-      const committed_date = records.repository.timeOf(name);
-      return committed_date && { commit: { committed_date } };
+    [`GET ${at}/pipelines/:`]: (_, id) => {
+      const username = records.formAuthors.get(Number(id));
+      return username && { user: { username } };
     },
     [`GET ${at}/merge_requests/:/notes`]: (_, on) => notesOn(on),
     [`POST ${at}/merge_requests/:/notes`]: ({ body }, id) => records.comment(id, body),
@@ -62,14 +62,36 @@ function routesFor(records) {
   };
 }
 
+/** The configuration, with each input in its place. Like GitLab, it fails where one has neither value nor default. */
+function configuration(folder, inputs) {
+  const documents = parseAllDocuments(readFileSync(join(folder, ".gitlab-ci.yml"), "utf8")).map((one) => one.toJS());
+  const inputFor = (_, name) => (inputs[name] ?? documents[0].spec.inputs[name].default).toString();
+  const interpolate = (_, value) =>
+    typeof value === "string" ? value.replace(/\$\[\[ inputs\.(\w+) \]\]/g, inputFor) : value;
+  return JSON.parse(JSON.stringify(documents.at(-1)), interpolate);
+}
+
+/** As a job gets them: `$NAME` is expanded unless the variable says otherwise. */
+function expandedVariables(variables = {}, env) {
+  const expand = (text) => text.replace(/\$(\w+)/g, (_, name) => env[name] ?? "");
+  const textOf = (one) => (one.expand === false ? one.value : expand(one.value ?? one));
+  return Object.fromEntries(Object.entries(variables).map(([name, one]) => [name, textOf(one)]));
+}
+
 /** The jobs whose rules hold, by name. The rules are JavaScript too, but for the `$`. */
-export function jobsFor(folder, env) {
-  const file = parse(readFileSync(join(folder, ".gitlab-ci.yml"), "utf8"));
-  const holds = ({ rules }) =>
-    rules.some((rule) => new Function("env", `return ${rule.if.replaceAll("$", "env.")}`)(env));
+export function jobsFor(folder, env, inputs = {}) {
+  const file = configuration(folder, inputs);
+  const global = expandedVariables(file.variables, env);
+  const ruleFor = ({ rules }) => {
+    const rule = rules.find((one) =>
+      new Function("env", `return ${one.if.replaceAll("$", "env.")}`)({ ...global, ...env }),
+    );
+    return rule?.when === "never" ? undefined : rule;
+  };
   const whole = (job) => (job.extends ? { ...whole(file[job.extends]), ...job } : job);
-  const due = Object.entries(file).filter(([, job]) => job.script && holds(file.workflow) && holds(job));
-  return Object.fromEntries(due.map(([name, job]) => [name, whole(job)]));
+  const withVariables = (job) => ({ ...job, variables: { ...global, ...job.variables, ...ruleFor(job).variables } });
+  const due = Object.entries(file).filter(([, job]) => job.script && ruleFor(file.workflow) && ruleFor(job));
+  return Object.fromEntries(due.map(([name, job]) => [name, withVariables(whole(job))]));
 }
 
 /** A stand-in for a GitLab of one's own. */
@@ -87,23 +109,35 @@ export async function onGitlab({ portal, repository, records, shell }) {
     CI_JOB_URL: `${PROJECT}/-/jobs/7`,
     CI_PROJECT_ID: "9",
   };
-  const variables = (request, token = SERVICE_TOKEN) => ({
+  const formVariables = ({ id, answers }) => ({
+    ...expandedVariables(configuration(repository.folder, answers).variables, { GITLAB_TOKEN: SERVICE_TOKEN }),
+    CI_PIPELINE_ID: String(id),
+  });
+  const variables = (request, token = SERVICE_TOKEN, form) => ({
+    ...(form && formVariables(form)),
     ...runnerVariables,
     GITLAB_TOKEN: token,
     ...(request && webhook(request)),
   });
   return {
     variables,
+    answerTo: ({ id }) => records.issues.findLast(({ title }) => title === `Access request ${id}`)?.body,
     /** Runs one job of the repository's own pipeline, as the runner would for this source. */
-    async workflow(name, source, { request, sha = repository.tip("main"), more } = {}) {
+    async workflow(name, source, { request, form, inputs = form?.answers, sha = repository.tip("main"), more } = {}) {
       const onMain = { ...variables(request), ...variablesFor(portal), CI_COMMIT_BRANCH: "main" };
       const own = source === "merge_request_event" ? runnerVariables : onMain;
-      const env = { ...own, ...more, CI_COMMIT_SHA: sha, CI_PIPELINE_SOURCE: source };
-      const job = jobsFor(repository.folder, env)[name];
+      const env = {
+        ...own,
+        ...more,
+        CI_COMMIT_SHA: sha,
+        CI_PIPELINE_SOURCE: source,
+        CI_PIPELINE_ID: String(form?.id ?? 1),
+      };
+      const job = jobsFor(repository.folder, env, inputs)[name];
       if (!job) throw new Error(`${name} does not run on ${source}`);
       const folder = repository.checkOut(sha, { shallow: job.variables?.GIT_DEPTH !== "0" });
       const script = [job.before_script ?? [], job.script].flat().join("\n");
-      const { code, log } = await shell().run(["-eo", "pipefail", "-c", script], folder, env);
+      const { code, log } = await shell().run(["-eo", "pipefail", "-c", script], folder, { ...job.variables, ...env });
       const kept = code === 0 || job.artifacts?.when === "always" ? job.artifacts?.paths : [];
       return { ok: code === 0, log, artifacts: filesIn(folder, kept ?? []) };
     },

@@ -1,18 +1,19 @@
 import { once } from "node:events";
-import { createServer } from "node:http";
+import http from "node:http";
+import https from "node:https";
 import { text } from "node:stream/consumers";
 import { onTestFinished } from "vitest";
 
 export const SERVICE_TOKEN = "service-token";
 
 /** A loopback server that records its requests. The handler returns a status and a JSON value. */
-export async function listen(handle) {
+export async function listen(handle, tls) {
   const calls = [];
-  const server = createServer(async (request, response) => {
+  const server = (tls ? https : http).createServer({ ...tls }, async (request, response) => {
     const call = { method: request.method, url: request.url, body: await text(request) };
     calls.push(call);
-    const [status, value] = handle(call, request.headers);
-    response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(value));
+    const [status, value, headers] = handle(call, request.headers);
+    response.writeHead(status, { "content-type": "application/json", ...headers }).end(JSON.stringify(value));
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => {
@@ -27,6 +28,7 @@ export function serveRoutes(routes, records) {
   return listen(({ method, url, body }, headers) => {
     if (headers.authorization?.split(" ")[1] !== SERVICE_TOKEN) return [401, { message: "Bad credentials" }];
     const status = records.intercept(`${method} ${url}`);
+    if (Array.isArray(status)) return status;
     if (status) return [status, { message: `Refused for ${headers.authorization}` }];
     const { pathname, searchParams } = new URL(url, "http://127.0.0.1");
     const fields = body ? JSON.parse(body) : Object.fromEntries(searchParams);
@@ -49,7 +51,9 @@ export class Records {
   comments = [];
   issues = [];
   checks = [];
-  /** Sees each call first, as "GET /path". It may return a status to fail it with. */
+  /** Who filled in each form, by its id. */
+  formAuthors = new Map();
+  /** Sees each call first, as "GET /path". It may return a status to fail it with, or a whole reply. */
   intercept = () => {};
 
   constructor(repository) {

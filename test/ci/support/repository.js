@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { historyFile } from "../../../src/files/history-branch.js";
 import { importManifests } from "../../../src/workflows/edit/import-manifests.js";
 import { ROOT } from "../../support/command.js";
 import { folderWith } from "../../support/folder.js";
@@ -94,8 +95,21 @@ class Repository {
     return existsSync(this.#ref(branch));
   }
 
-  timeOf(branch) {
-    return this.has(branch) ? git(this.folder, "log", "-1", "--format=%cI", branch) : undefined;
+  /** Leaves the first line of a snapshot on the history branch, as a nightly job would have at that time. */
+  saveSnapshot(portal, time) {
+    const line = `${JSON.stringify({ record: "snapshot", version: 1, portal, time: new Date(time).toISOString() })}\n`;
+    const file = `M 644 inline ${historyFile(portal)}\ndata ${line.length}\n${line}`;
+    const input = `commit refs/heads/dimsync-history\ncommitter Test <test@example.com> 0 +0000\ndata 0\n${file}`;
+    execFileSync("git", ["fast-import", "--quiet", "--force"], {
+      cwd: this.folder,
+      input,
+      env: { PATH: process.env.PATH, ...GIT_ENV },
+    });
+  }
+
+  /** The paths on a branch. */
+  files(branch) {
+    return git(this.folder, "ls-tree", "-r", "--name-only", branch).split("\n");
   }
 
   #ref(branch) {

@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { statePath } from "../../src/files/state-file.js";
 import { ROOT } from "../support/command.js";
 import { folderWith } from "../support/folder.js";
 import { openCompany, tamper } from "./support/company.js";
@@ -12,7 +13,8 @@ const read = (name) => readFileSync(`${ROOT}examples/kubernetes/${name}`, "utf8"
 const { initContainers, containers } = parse(read("drift-cronjob.yaml")).spec.jobTemplate.spec.template.spec;
 
 test("the CronJob pushes metrics and exits as drift does, and never prints the gateway's password", async () => {
-  const { portal, repository } = await openCompany();
+  const { portal, repository, apply } = await openCompany();
+  await apply();
   const answers = [200, 200, 500];
   const signIns = [];
   const gateway = await listen((_, headers) => signIns.push(headers.authorization) && [answers.shift(), {}]);
@@ -20,6 +22,7 @@ test("the CronJob pushes metrics and exits as drift does, and never prints the g
   const run = ({ command, args }, env) => shell.run([...command.slice(1), ...args], volume, env);
   expect(await run(initContainers[0], { REPOSITORY_URL: repository.folder })).toMatchObject({ code: 0 });
   expect(existsSync(join(volume, "checkout/.git"))).toBe(false);
+  expect(existsSync(join(volume, "checkout", statePath(portal.url)))).toBe(true);
 
   const PUSHGATEWAY_URL = `${gateway.url.replace("//", "//metrics:swordfish@")}/`;
   const env = { DIMSYNC_URL: portal.url, DIMSYNC_TOKEN_FILE: join(volume, "token"), PUSHGATEWAY_URL };

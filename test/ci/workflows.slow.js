@@ -1,6 +1,14 @@
 // The files that init writes, and those of the released example, run as a runner would run them.
 import { describe, expect, test } from "vitest";
-import { contractorsGet, contractorsSee, fails, openCompany, passes, tamper } from "./support/company.js";
+import {
+  contractorsGet,
+  contractorsSee,
+  fails,
+  openCompany,
+  passes,
+  removeContractors,
+  tamper,
+} from "./support/company.js";
 import { onGithub } from "./support/github.js";
 import { onGitlab } from "./support/gitlab.js";
 import { RELEASED } from "./support/repository.js";
@@ -27,6 +35,30 @@ describe("what init writes", () => {
     expect(contractorsSee(portal)).toEqual([]);
   });
 
+  test.each([
+    ["GitHub", onGithub, ["issues", "workflow_run", "workflow_dispatch"], true],
+    ["GitLab", onGitlab, ["web", "trigger", "web"], "yes"],
+  ])(
+    "takes a request, and restores it only when asked to, on %s",
+    async (_, onHost, [filled, reviewed, manual], restore) => {
+      const { portal, records, workflow, fillIn } = await openCompany(onHost);
+      await passes(workflow("request", filled, { form: fillIn("ana") }));
+      const request = Object.assign(records.requests[0], { approvers: ["bo"] });
+      await passes(workflow("plan", reviewed, { request }));
+      expect(records.checks.at(-1).state).toBe("passed");
+      records.merge(request);
+      await passes(workflow("apply", "push"));
+      expect(contractorsSee(portal)).toEqual(["100"]);
+
+      removeContractors(portal);
+      await passes(workflow("nightly", "schedule"));
+      await passes(workflow("apply", manual));
+      expect(contractorsSee(portal)).toEqual([]);
+      await passes(workflow("apply", manual, { inputs: { restore } }));
+      expect(contractorsSee(portal)).toEqual(["100"]);
+    },
+  );
+
   test("says in the comment how to set a secret that is missing", async () => {
     const { records, secrets, workflow } = await openCompany(onGithub);
     secrets.portal.DIMSYNC_PORTAL = "";
@@ -35,10 +67,10 @@ describe("what init writes", () => {
     expect(records.comments[0].body).toContain("DIMSYNC_PORTAL");
   });
 
-  test("validates, plans, applies the newest commit and repairs on GitLab", async () => {
+  test("plans, applies the newest commit and repairs on GitLab", async () => {
     const { portal, repository, records, workflow } = await openCompany(onGitlab);
     const request = records.open("contractors", contractorsGet("100"));
-    await passes(workflow("validate", "merge_request_event", { sha: records.headOf(request) }));
+
     await passes(workflow("plan", "trigger", { request }));
     expect(records.comments[0].body).toContain("1 to grant");
 

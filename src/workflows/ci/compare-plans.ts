@@ -1,0 +1,121 @@
+/** What a pull request itself does, from two plans made with `keepGoing`: for main, and for main with the pull request. */
+
+import type { NamedAccess } from "../../model/access.js";
+import { groupBy } from "../../model/collections.js";
+import { type Diagnostic, errorOf } from "../../model/diagnostic.js";
+import { holderKey, holderLabel } from "../../model/holder.js";
+import { label, type Named } from "../../model/named.js";
+import type { Change, Plan } from "../../model/plan.js";
+import type { Withheld } from "../../model/withheld.js";
+import { counted } from "../../model/words.js";
+
+/** The errors for which the pull request must not be merged. One that main has already blocks nobody. */
+export function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
+  // These messages count people, so they change when a pull request only makes the problem smaller.
+  const isCounting = ({ code }: Diagnostic): boolean => code === "rule-broken" || code === "mass-revocation";
+  const [before, after] = [problemsOf(main), problemsOf(merged)];
+  const changed = newIn(after, before, problemKey);
+  const withheld = addedWithheld(main, merged);
+  const guarded = new Set(main.withheld?.flatMap(({ cause, dimension }) => (cause === "guard" ? dimension.id : [])));
+  const told = (code: "rule-broken" | "mass-revocation", some: Withheld[]): Diagnostic[] => {
+    const said = changed.filter(
+      (one) => one.code === code || (code === "rule-broken" && one.code === "rule-undecided"),
+    );
+    return some.length === 0 ? [] : said.length > 0 ? said : some.map((one) => withheldProblem(code, one));
+  };
+  const all = [
+    ...changed.filter((one) => !isCounting(one)),
+    ...told(
+      "rule-broken",
+      withheld.filter(({ cause }) => cause === "rule"),
+    ),
+    ...told(
+      "mass-revocation",
+      withheld.filter(({ cause, dimension }) => cause === "guard" && !guarded.has(dimension.id)),
+    ),
+  ];
+  // Past its limit a plan only counts errors, so those cannot be compared.
+  const unlisted = (merged.omittedProblems ?? 0) - (main.omittedProblems ?? 0);
+  if (unlisted > 0)
+    all.push(errorOf("limit-exceeded", `This adds ${counted(unlisted, "error")} beyond those that can be listed`));
+  // A job skips an unknown name that is on main, but a new one is most likely a typo.
+  return Array.from(new Set(all), (one) => ({ ...one, severity: "error" }));
+}
+
+/** The problems of main that the pull request leaves as they are. */
+export function remainingProblems(main: Plan, merged: Plan): Diagnostic[] {
+  return newIn(problemsOf(merged), addedProblems(main, merged), problemKey);
+}
+
+/** `merged`, with only what the pull request changes. Each change starts from the access that main's apply would leave. */
+export function ownPart(main: Plan, merged: Plan): Plan {
+  const byHolder = ({ changes }: Plan): Map<string, Change> =>
+    new Map(changes.map((change) => [`${change.dimension.id} ${holderKey(change.holder)}`, change]));
+  const [onMain, withRequest] = [byHolder(main), byHolder(merged)];
+  const changes = [...new Map([...onMain, ...withRequest])].flatMap(([key, change]) => {
+    const [theirs, ours] = [onMain.get(key), withRequest.get(key)];
+    return theirs ? changeBetween(change, theirs.after, ours ? ours.after : theirs.before) : change;
+  });
+  const count = (action: Change["action"]): number => changes.filter((change) => change.action === action).length;
+  const calls = newIn(merged.calls, main.calls, (call) => JSON.stringify([call.method, call.path, call.body]));
+  const summary = {
+    grant: count("grant"),
+    change: count("change"),
+    revoke: count("revoke"),
+    clean: count("clean"),
+    calls: calls.length,
+  };
+  return {
+    ...merged,
+    changes,
+    calls,
+    summary,
+    withheld: addedWithheld(main, merged),
+    refusals: addedProblems(main, merged),
+    problems: [],
+    warnings: newIn(merged.warnings, main.warnings, problemKey),
+  };
+}
+
+function changeBetween(change: Change, before: NamedAccess | null, after: NamedAccess | null): Change[] {
+  const only = (one: NamedAccess | null, other: NamedAccess | null): Named[] =>
+    newIn(one?.values ?? [], other?.values ?? [], ({ id }) => id);
+  const [added, removed] = [only(after, before), only(before, after)];
+  if (before?.scope === after?.scope && before?.edit === after?.edit && added.length + removed.length === 0) return [];
+  return [
+    { ...change, action: !before ? "grant" : !after ? "revoke" : "change", before, after, added, removed, dormant: [] },
+  ];
+}
+
+/** One withheld entry can cover several values, and a pull request may add one value to it. */
+function addedWithheld(main: Plan, merged: Plan): Withheld[] {
+  const keysOf = ({ dimension, holder, what, cause, name, access }: Withheld): string[] => {
+    const parts = [access?.scope, access?.edit || access?.scope, ...(access?.values.map(({ id }) => id) ?? [])];
+    return parts.map((part) => JSON.stringify([dimension.id, holder && holderKey(holder), what, cause, name, part]));
+  };
+  const known = new Set(main.withheld?.flatMap(keysOf));
+  return (merged.withheld ?? []).filter((one) => keysOf(one).some((key) => !known.has(key)));
+}
+
+function withheldProblem(
+  code: Diagnostic["code"],
+  { dimension, holder, reason, fix, file, line }: Withheld,
+): Diagnostic {
+  const message = `A change on ${label(dimension)}${holder ? ` for the ${holderLabel(holder)}` : ""} would be withheld, because ${reason}`;
+  return { ...errorOf(code, message, fix), file, line };
+}
+
+function problemsOf({ problems = [], refusals }: Plan): Diagnostic[] {
+  return [...problems, ...refusals];
+}
+
+/** It has no place in it, because an edit moves lines and may rename a file. */
+function problemKey({ code, message }: Diagnostic): string {
+  return `${code} ${message}`;
+}
+
+/** The items beyond those that `known` has. A second use of an unknown name is a second problem. */
+function newIn<T>(items: readonly T[], known: readonly T[], keyOf: (item: T) => unknown): T[] {
+  const left = groupBy(known, keyOf);
+  return items.filter((item) => left.get(keyOf(item))?.pop() === undefined);
+}
