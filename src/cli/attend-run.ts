@@ -65,7 +65,7 @@ export async function attendRun(
   });
 
   if (flags.format === "json") await printInPieces(jsonPieces(result));
-  else print(applyText(result, screenOf(process.stdout)));
+  else print(applyText(result, screenOf(process.stdout, flags)));
   if (result.stopped) tellProblems({ diagnostics: [result.stopped], omitted: 0 });
   else if (!result.ok && !result.errors) {
     const mayLag = result.calls.every(({ outcome }) => outcome === "done");
@@ -79,10 +79,11 @@ export async function attendRun(
   return result;
 }
 
-/** Whoever is asked must see the plan, also where stdout is JSON or goes to a file. */
-function showPlan(plan: Plan, { format, yes }: WriteFlags & { format: string }): void {
+/** Whoever is asked must see all of the plan, also where stdout is JSON or goes to a file. */
+function showPlan(plan: Plan, { format, yes, all }: WriteFlags & { format: string }): void {
   tellWarnings(plan);
-  const text = (stream: NodeJS.WriteStream): string => planText(plan, screenOf(stream)) + (plan.calls[0] ? "\n" : "");
+  const text = (stream: NodeJS.WriteStream): string =>
+    planText(plan, screenOf(stream, { all: all || !yes })) + (plan.calls[0] ? "\n" : "");
   if (format === "text") print(text(process.stdout));
   const asked = !yes && process.stdin.isTTY && process.stderr.isTTY;
   if (asked && (format !== "text" || !process.stdout.isTTY)) tell(text(process.stderr));

@@ -42,7 +42,10 @@ function isPath(command: Command, words: string[]): boolean {
   const flag = current.startsWith("-") ? current.split("=")[0] : previous;
   const option = command.options.find(({ long, required }) => required && long === flag);
   if (option) return /<(?:file|folder)>/.test(option.flags);
-  return command.registeredArguments.some(({ argChoices }) => !argChoices);
+  const [first, ...others] = command.registeredArguments;
+  if (!first?.argChoices) return first !== undefined;
+  // Paths come only after the choice, as in "ci plan access/".
+  return others.length > 0 && words.slice(0, -1).some((word) => first.argChoices?.includes(word));
 }
 
 function described(root: Command): RootCommand {

@@ -22,9 +22,10 @@ export interface WriteFlags {
   journal?: string;
   concurrency: number;
   maxRevoke?: string;
+  all?: boolean;
 }
 
-export const PLAN_FORMATS = ["text", "json", "markdown", "diff", "calls"] as const;
+export const PLAN_FORMATS = ["text", "json", "markdown", "diff", "calls", "csv"] as const;
 export type PlanFormat = (typeof PLAN_FORMATS)[number];
 
 /** The text that a command's help opens with. */
@@ -89,6 +90,7 @@ export function maxRevokeOption(): Option {
 export function withWriteFlags(command: Command): Command {
   return command
     .option("-y, --yes", "do not ask")
+    .addOption(allOption())
     .addOption(maxRevokeOption())
     .option("--journal <file>", "append the record here (default: a new file under .dimsync/)")
     .option("--concurrency <n>", "calls in flight", wholeNumber(1, CONCURRENCY.most), CONCURRENCY.usual);

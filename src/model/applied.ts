@@ -30,6 +30,8 @@ export interface AppliedDimension {
   since: Readonly<Record<string, string>>;
   /** While the guard withholds revocations: how many holders there were when it first did. */
   guardedHolders?: number | undefined;
+  /** Holders whose revocation has been withheld since the first run. Nothing tells where their access came from. */
+  unexplained?: readonly HolderKey[] | undefined;
 }
 
 /** Which side has moved since the last apply. */

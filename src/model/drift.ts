@@ -2,6 +2,7 @@ import type { NamedAccess } from "./access.js";
 import type { ChangedIn } from "./applied.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
+import type { Contradiction } from "./hierarchy.js";
 import type { Holder, HolderKind } from "./holder.js";
 import type { Named } from "./named.js";
 import type { People } from "./people.js";
@@ -62,16 +63,23 @@ export interface Starting extends Expiring {
   starts: string;
 }
 
+export interface WrongParent extends Pick<Contradiction, "dimension" | "value" | "parent" | "learned" | "message"> {
+  file: string | null;
+  line: number | null;
+}
+
 export interface Drift {
   version: 1;
   portal: string;
   /** The time of the snapshot, if one was compared in place of the portal. */
   snapshotTime?: string;
-  /** There are findings, something is withheld, or a rule at the level error is broken. */
+  /** There are findings, something is withheld, a declared parent is wrong, or a rule at the level error is broken. */
   drifted: boolean;
   /** The dimensions that were compared. */
   dimensions: Named[];
   findings: Finding[];
+  /** The parents that a manifest declares and the portal's answers rule out. */
+  contradictions: WrongParent[];
   /** Those of today, and the new ones that the next apply would be refused for. */
   violations: Violation[];
   /** Those of today that a waiver covers. */

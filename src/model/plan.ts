@@ -1,5 +1,4 @@
 import { type Access, isNothing, type NamedAccess, surplus } from "./access.js";
-import type { ChangedIn } from "./applied.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder } from "./holder.js";
@@ -56,8 +55,7 @@ export interface Change {
   validUntil: string | null;
   origins: Cause[];
   gone?: Gone;
-  /** Absent where there is no applied state. */
-  changedIn?: ChangedIn;
+
   /** The portal's rows when the plan was made. */
   stored: Stored;
 }

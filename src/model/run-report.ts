@@ -10,6 +10,8 @@ import { isHeldBack, type Withheld } from "./withheld.js";
 export interface RunReport {
   deployment: Deployment;
   runUrl: string;
+  /** When the job started. */
+  time: number;
   /** The commit whose manifests it uses. */
   commit: string;
   /** The snapshot that it put on the history branch. `object` is Git's name for that, as `commit:file`. */

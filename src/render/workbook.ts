@@ -55,17 +55,19 @@ const TO_FILL_IN = { backgroundColor: "#FFF2B3" };
 export function workbook(tabs: readonly WorkbookTab[]): Promise<Buffer> {
   const sheets = tabs.map((tab) => {
     const widths = tab.columns.map((column, at) => column.width ?? fittingWidth(tab, at));
+    const tinted = listColumns(tab).map(({ at, first, last }) => ({
+      cellRange: { from: { row: first, column: at + 1 }, to: { row: last, column: at + 1 } },
+      condition: { formula: `ISBLANK(${getCellAddress(first - 1, at)})` },
+      style: TO_FILL_IN,
+    }));
     return {
       sheet: tab.name,
       data: rowsOf(tab, widths),
       columns: widths.map((width) => ({ width })),
       stickyRowsCount: headerRow(tab),
       orientation: "landscape" as const,
-      conditionalFormatting: listColumns(tab).map(({ at, first, last }) => ({
-        cellRange: { from: { row: first, column: at + 1 }, to: { row: last, column: at + 1 } },
-        condition: { formula: `ISBLANK(${getCellAddress(first - 1, at)})` },
-        style: TO_FILL_IN,
-      })),
+      // The library fails on an empty list.
+      ...(tinted.length > 0 && { conditionalFormatting: tinted }),
     };
   });
   return writeExcelFile(sheets, { features: [tableFeature(tabs)] }).toBuffer();

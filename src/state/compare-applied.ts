@@ -42,6 +42,7 @@ export function changedIn(
   const last = on?.holders.get(holderKey(holder)) ?? null;
   // What a holder had while no manifest managed it was never recorded.
   if (!on || (live && !last && managementUnder(on.ownership)(holder) !== "managed")) return "unknown";
+  if (on.unexplained?.includes(holderKey(holder))) return "unknown";
   const ids = values?.map(({ id }) => id) ?? [...(live?.values ?? []), ...(desired?.values ?? [])];
   const tests = ids.map(
     (id) =>

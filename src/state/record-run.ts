@@ -42,7 +42,7 @@ export function recordedDimensions(old: Applied["dimensions"], run: FinishedRun)
       const holders = recordedHolders(id, earlier?.holders ?? new Map(), run);
       const held = run.listsWithheld
         ? heldOn(id, count, earlier, run)
-        : { since: earlier?.since ?? {}, guardedHolders: earlier?.guardedHolders };
+        : { since: earlier?.since ?? {}, guardedHolders: earlier?.guardedHolders, unexplained: earlier?.unexplained };
       return [id, { time: run.time, ownership, ...held, holders }];
     },
   );
@@ -80,12 +80,16 @@ function heldOn(
   holders: number,
   old: AppliedDimension | undefined,
   { plan, time }: FinishedRun,
-): Pick<AppliedDimension, "since" | "guardedHolders"> {
+): Pick<AppliedDimension, "since" | "guardedHolders" | "unexplained"> {
   const here = [...(plan.withheld ?? []).filter(isHeldBack), ...(plan.waiting ?? [])].filter(
     (each) => each.dimension.id === dimension,
   );
   const isGuarded = here.some((each) => "cause" in each && each.cause === "guard");
+  const unexplained = here
+    .flatMap((each) => ("cause" in each && each.holder && each.what !== "grant" ? holderKey(each.holder) : []))
+    .filter((key) => !old || old.unexplained?.includes(key));
   return {
+    ...(unexplained.length > 0 && { unexplained }),
     since: Object.fromEntries(here.map(ageKey).map((key) => [key, old?.since[key] ?? time])),
     guardedHolders: isGuarded ? (old?.guardedHolders ?? holders) : undefined,
   };

@@ -166,7 +166,7 @@ test("the issue stays open while the manifests have an unknown name, which stops
   await passes(nightly());
   await passes(nightly());
   expect(records.issues).toMatchObject([{ open: true, title: "The manifests have names that the portal does not" }]);
-  expect(records.issues[0].body).toMatch(/left out what depends.*extra\.yaml:2.*error unknown-user/s);
+  expect(records.issues[0].body).toMatch(/left out what depends.*extra\.yaml:2.* unknown-user/s);
 
   const rule =
     "{ name: No EMEA, people: { groups: [Contractors] }, except: { users: [ex.employee] }, never: { dimension: Region, values: [EMEA] } }";

@@ -68,12 +68,17 @@ test("what is wrong on main is shown apart from the pull request's own change, a
     mappings.push({ kind: "group", holder: 61, dimension: 210, scope: "specific", edit: true });
   });
   const city = { "access/city.yaml": (text) => text.replace("DACH Sales", "$&, Finance") };
-  await passes(plan(records.open("city", { ...city, "access/leaver.yaml": `# Moves the line\n${leaver}` })));
+  const moved = { "access/leaver.yaml": `# Moves the line\n${leaver}` };
+  const lines = "version: 1\ndimensions: [{ name: Product Line, grants: [{ groups: [Contractors], scope: all }] }]\n";
+  await passes(plan(records.open("lines", { "access/lines.yaml": lines, ...moved })));
   const [own, onMain] = records.comments[0].body.split("### Already on main");
-  expect(own).toMatch(/1 to grant, 0 to change, 0 to revoke.*Finance/s);
+  expect(own).toMatch(/0 to grant, 1 to change, 0 to revoke.*Contractors/s);
   expect(own).not.toMatch(/withheld|refuses|ex\.employee/);
   for (const text of ["ex.employee", "No budgets for contractors", "`guard`", "Existing drift"])
     expect(onMain).toContain(text);
+
+  // What Finance would inherit waits for the revocations that the guard holds back on main.
+  await passes(plan(records.open("city", city)));
 
   const more = { "access/extra.yaml": (text) => text.replace('"100"', '"100", "250"') };
   expect(await plan(records.open("more", more))).toMatchObject({ outcome: "refused" });

@@ -7,7 +7,7 @@ import { folderWith } from "../support/folder.js";
 const [FILES, NO_FILES] = [":0", ":4"];
 
 test.each([
-  ["r", ["rollback", "report", NO_FILES]],
+  ["r", ["revoke", "review", "rollback", "report", NO_FILES]],
   ["comp", ["completion", NO_FILES]],
   ["plan --d", ["--detailed-exitcode", "--dimension", NO_FILES]],
   ["drift --format ", ["text", "json", "markdown", NO_FILES]],

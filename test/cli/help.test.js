@@ -19,7 +19,8 @@ test.each([root, ...commands].map((command) => [command.name(), command]))(
     );
     expect(help.split("\n").filter((line) => line.length > 80)).toEqual([]);
     for (const [line, used] of help.split("\nUsage: ")[0].matchAll(/^ {2}[^#].*?(?<=dimsync) (\w+).*/gm)) {
-      expect(flagsOf(commands.find((each) => each.name() === used))).toEqual(expect.arrayContaining(flagsIn(line)));
+      const named = commands.find((each) => each.name() === used);
+      expect([named, ...named.commands].flatMap(flagsOf)).toEqual(expect.arrayContaining(flagsIn(line)));
     }
   },
 );

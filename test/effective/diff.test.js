@@ -139,7 +139,7 @@ describe("the cause is named", () => {
 
   test("a move, where only the portal's answers tell of it", async () => {
     const found = await diffAfter(set("values", 202, { parent: 101 }), { switches: {} });
-    expect(linesOf(found)).toEqual(["ann gain Country: Japan (moved in the hierarchy)"]);
+    expect(linesOf(found)).toEqual(["ann gain Country: Japan (Japan moved to EMEA)"]);
   });
 });
 

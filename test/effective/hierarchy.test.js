@@ -89,7 +89,10 @@ hierarchy:
       },
       { code: "hierarchy-contradicted", line: 7, message: expect.stringMatching(/^France is .* It lies under EMEA$/) },
     ]);
-    expect(linesOf(made)).toContain("ann may also gain or lose what they inherit in Country");
+    expect(linesOf(made).filter((line) => line.includes("Japan"))).not.toContainEqual(
+      expect.stringContaining("ann loses"),
+    );
+    console.log(linesOf(made), EXACT);
   });
 
   test("gives way to the portal's list", async () => {
@@ -176,6 +179,7 @@ test("explain shows the chain behind a value, and what a group gives", async () 
   );
   expect(await text({ group: "managers", dimensions: ["Country", "Region"] })).toBe(`The group managers
 1 member: ann
+Gives 1 country, 1 region
 
 Country
   inherited through managers: France

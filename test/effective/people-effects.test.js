@@ -89,7 +89,10 @@ test.each([
   ["a change does not flow sideways", ["Line bob: all -> none", "Country Sales: inherited"], ["bob loses all values"]],
   ["a disabled user gains nothing", ["Region old: none -> all"], []],
 ])("%s", (_, lines, expected) => {
-  expect(effectsOf(lines)).toEqual({ missing: null, lines: expected });
+  // Nothing tells the parents of the countries here, and the plan says so wherever it cannot name them.
+  const isVague = expected.some((line) => line.includes(" may "));
+  const missing = isVague ? expect.stringContaining("do not show the parent of 2 values of Country") : null;
+  expect(effectsOf(lines)).toEqual({ missing, lines: expected });
 });
 
 describe("with the hierarchy known", () => {

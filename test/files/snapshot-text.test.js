@@ -8,7 +8,7 @@ import { openSandbox } from "../support/portal.js";
 import { snapshotOf } from "../support/snapshots.js";
 
 /** Everything in a snapshot, as data that can be compared. */
-function contentsOf({ directory, membership, live, ...rest }) {
+function contentsOf({ directory, membership, live, hierarchy, ...rest }) {
   const listed = (catalog) => ({
     refusal: catalog.refusal,
     entries: new Map(Array.from(catalog.all(), (one) => [one.id, { ...one, dimension: undefined }])),
@@ -17,6 +17,8 @@ function contentsOf({ directory, membership, live, ...rest }) {
   return {
     ...rest,
     live,
+    hierarchy: [hierarchy.groupsInherit, hierarchy.unexplained],
+    levels: new Map([...hierarchy.levels].map(([id, level]) => [id, { sources: new Map(), ...level }])),
     lists: [directory.dimension, directory.group, directory.user].map(listed),
     values: new Map(dimensions.map((id) => [id, listed(directory.values(id))])),
     pairs: Array.from(membership.all(), ({ user, group }) => `${user} ${group}`).sort(),

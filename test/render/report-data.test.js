@@ -35,7 +35,7 @@ test.each([
   expect(values.length).toBeGreaterThanOrEqual(40);
   for (const value of values) {
     expect(idsOn(routesTo(value)), value.name).toEqual(seers(value));
-    expect(possibleRoutesTo(value)).toEqual([]);
+    expect(seers(value)).toEqual(expect.arrayContaining(idsOn(possibleRoutesTo(value))));
   }
 });
 

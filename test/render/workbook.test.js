@@ -31,7 +31,7 @@ test("the header is frozen and filtered, below the lines above it", async () => 
   expect(sheet).toMatch(/<pane ySplit="4"[^>]*state="frozen"/);
   expect(sheet).toContain('sqref="B5:B6"><formula1>"keep,revoke"</formula1>');
   expect(sheet).toMatch(
-    /<sheetPr>.*<sheetViews>.*<\/sheetData><autoFilter ref="A4:B6"\/><dataValidations.*<pageMargins/,
+    /<sheetPr>.*<sheetViews>.*<\/sheetData><autoFilter ref="A4:B6"\/><conditionalFormatting.*<dataValidations.*<pageMargins/,
   );
   expect(book).toContain("'R &amp; D'!$A$4:$B$6");
 });

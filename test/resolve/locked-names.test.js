@@ -94,7 +94,7 @@ describe("what is gone", () => {
         { users: ["bob", "dee"], values: { id: 101 } },
         { groups: "sales", scope: "all" },
       ];
-      const here = await locked(live, region(grants, { manage, ignore: { groups: "svc-*" } }));
+      const here = await locked(live, region(grants, { manage, ignore: { groups: "sup*" } }));
       for (const name of ["EMEA", "sales"]) here.remove(name);
       expect((await here.drift()).drifted).toBe(false);
       expect(await applied(here)).toEqual({
@@ -154,12 +154,15 @@ test("a value that is back with a new id is followed", async () => {
   expect(here.portal.snapshot().valueRows.map(({ value }) => value)).toEqual([199, 199, 199]);
 });
 
-test("a name that is not in the lock is as without one", async () => {
+test("a name that was applied after the last tidy counts as locked", async () => {
   const here = await locked({}, { "ann/Region": "EMEA" });
   writeFileSync(`${here.folder}/access/all.yaml`, region([{ users: "bob", values: "APAC" }]));
-  expect((await applied(here)).state).toEqual({ "bob/Region": "APAC" });
   here.rename("bob", "e10443");
   await expect(here.plan()).rejects.toMatchObject({ code: "unknown-user" });
+  here.rename("e10443", "bob");
+  expect((await applied(here)).state).toEqual({ "bob/Region": "APAC" });
+  here.rename("bob", "e10443");
+  expect(await here.plan()).toMatchObject({ calls: [], withheld: [{ cause: "renamed", name: "bob" }] });
 });
 
 describe("a withheld grant holds back", () => {

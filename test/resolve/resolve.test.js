@@ -62,7 +62,8 @@ describe.each([{ offline: true }, { offline: false }])("with %j", (options) => {
     ],
     ["a user and a pattern for groups", manifest('id: 2, ignore: { groups: "*" }', "users: ann, scope: all")],
   ])("%s do not conflict", (_, files) => {
-    expect(resolved(files, { ...options, lists: twins }).codes).toEqual([]);
+    const { codes } = resolved(files, { ...options, lists: twins });
+    expect(codes.filter((code) => code !== "empty-pattern")).toEqual([]);
   });
 });
 

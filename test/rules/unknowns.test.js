@@ -111,8 +111,11 @@ describe("where something is unknown", () => {
   test.each([
     [{ people: { users: ["ext.*"] } }, ['No user fits "ext.*", so this pattern puts nobody under the rule']],
     [{ people: { groups: ["sup*", "x*"] } }, ['No group fits "x*", so this pattern puts nobody under the rule']],
-    [{ people: { users: ["B*"] }, except: { users: ["svc.*"] } }, []],
-  ])("a pattern for nobody is told where it weakens the rule: %j", async (more, messages) => {
+    [
+      { people: { users: ["B*"] }, except: { users: ["svc.*"] } },
+      ['No user fits "svc.*", so this pattern exempts nobody from the rule'],
+    ],
+  ])("a pattern for nobody is told with what it does to the rule: %j", async (more, messages) => {
     const { warnings } = await (await ruled({}, {}, { ...NO_EMEA, ...more })).plan();
     expect(warnings).toMatchObject(messages.map((message) => ({ code: "empty-pattern", message })));
   });

@@ -216,6 +216,6 @@ test.each([
   const loss = { effect: "lose", what: "all", dimension: entry(1), values: [entry(9)], kept };
   const changes = [{ ...loss, people: [entry(1)], causes: [], unlessInherited: false }];
   const [before, after] = ["2027-03-01T02:00:00Z", "2027-04-01T02:00:00Z"];
-  const text = diffText({ portal: "https://bi.example.com", before, after, changes, missing: [] }, PLAIN);
+  const text = diffText({ portal: "https://bi.example.com", before, after, changes, moves: [], missing: [] }, PLAIN);
   expect(text.includes("--format csv")).toBe(points);
 });

@@ -172,7 +172,7 @@ describe("all=Y is compared with the grants, and tells", () => {
   ])("that groups inherit from the %s", async (inheritFrom, words) => {
     const { status, summary, notes } = await computed(LIVE, { valueParent: "shown", inheritFrom });
     expect([status, summary]).toEqual(["ok", expect.stringContaining(`from the portal on 2 dimensions; ${words}`)]);
-    expect(notes[0]).toMatch(/^Country lies under Region, and the portal gives the parent of (\d) of its \1 values/);
+    expect(notes[0]).toMatch(/^Country lies under Region\. The parents of its (\d) values: \1 told by the portal/);
   });
 
   test.each([

@@ -4,10 +4,13 @@ import type { Drift } from "../../model/drift.js";
 import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
 import {
+  allOption,
   type CompareFlags,
   dimensionOption,
   examples,
   formatOption,
+  keepGoingOption,
+  noRegrantOption,
   pathsArgument,
   skipMissingOption,
   withPortalFlags,
@@ -20,6 +23,7 @@ import { print, printInPieces, screenOf } from "../terminal.js";
 interface Flags extends CompareFlags, SnapshotFlags {
   format: string;
   metrics?: string;
+  all?: boolean;
 }
 
 const EXAMPLES = examples([
@@ -34,10 +38,13 @@ export function addDrift(root: Command): void {
     .description("Report how the portal differs from the manifests")
     .addHelpText("before", EXAMPLES)
     .addArgument(pathsArgument())
-    .addOption(formatOption(["text", "json", "markdown"]))
+    .addOption(formatOption(["text", "json", "markdown", "csv"]))
+    .addOption(allOption())
     .option("--metrics <file>", "write Prometheus metrics, also if the check fails")
     .addOption(dimensionOption())
     .addOption(skipMissingOption())
+    .addOption(keepGoingOption())
+    .addOption(noRegrantOption())
     .addOption(snapshotOption());
   withPortalFlags(command).action(run);
 }
@@ -60,7 +67,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   await saveMetrics(flags.metrics, found, started);
   tellWarnings(found);
   if (flags.format === "json") await printInPieces(jsonPieces(found));
-  else print(await rendered(found, flags.format));
+  else print(await rendered(found, flags));
   process.exitCode = found.drifted ? EXIT.differences : EXIT.done;
 }
 
@@ -71,7 +78,8 @@ async function saveMetrics(file: string | undefined, found: Drift | null, starte
   await writeAtomically(file, driftMetrics(found, started, Date.now()));
 }
 
-async function rendered(found: Drift, format: string): Promise<string> {
+async function rendered(found: Drift, { format, all }: Flags): Promise<string> {
+  if (format === "csv") return (await import("../../render/drift/drift-csv.js")).driftCsv(found);
   if (format === "markdown") return (await import("../../render/drift/drift-markdown.js")).driftMarkdown(found);
-  return (await import("../../render/drift/drift-text.js")).driftText(found, screenOf(process.stdout));
+  return (await import("../../render/drift/drift-text.js")).driftText(found, screenOf(process.stdout, { all }));
 }

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { json } from "../../render/json.js";
-import { dimensionOption, examples, formatOption, type PortalFlags, withPortalFlags } from "../flags.js";
+import { allOption, dimensionOption, examples, formatOption, type PortalFlags, withPortalFlags } from "../flags.js";
 import { stopSignal } from "../stop-signal.js";
 import { tellWarnings } from "../tell-problems.js";
 import { print, screenOf } from "../terminal.js";
@@ -9,6 +9,7 @@ interface Flags extends PortalFlags {
   out: string;
   force?: boolean;
   tables?: boolean;
+  all?: boolean;
   dimension?: string[];
   format: string;
 }
@@ -27,6 +28,7 @@ export function addImport(root: Command): void {
     .option("--force", "bring the manifests that are there up to date")
     .option("--tables", "write plain direct user grants as a CSV beside each manifest")
     .addOption(dimensionOption())
+    .addOption(allOption())
     .addOption(formatOption(["text", "json"]));
   withPortalFlags(command).action(run);
 }
@@ -39,5 +41,5 @@ async function run(flags: Flags): Promise<void> {
   const connection = await connectionFrom(flags);
   const result = await importManifests({ connection, out, force, tables, dimensions, signal: stopSignal() });
   tellWarnings({ warnings: result.warnings, omittedWarnings: 0 });
-  print(format === "json" ? json(result) : importText(result, out, screenOf(process.stdout)));
+  print(format === "json" ? json(result) : importText(result, out, screenOf(process.stdout, flags)));
 }

@@ -4,6 +4,7 @@ import { wentPastProblems } from "../../model/plan.js";
 import { jsonPieces } from "../../render/json.js";
 import { EXIT } from "../exit-codes.js";
 import {
+  allOption,
   type CompareFlags,
   dimensionOption,
   examples,
@@ -22,6 +23,7 @@ import { compareOptions, type SnapshotFlags, snapshotOption } from "../snapshot-
 interface Flags extends CompareFlags, SnapshotFlags {
   format: PlanFormat;
   out?: string;
+  all?: boolean;
   detailedExitcode?: boolean;
   maxRevoke?: string;
 }
@@ -40,6 +42,7 @@ export function addPlan(root: Command): void {
     .addHelpText("before", EXAMPLES)
     .addArgument(pathsArgument())
     .addOption(formatOption(PLAN_FORMATS))
+    .addOption(allOption())
     .option("--out <file>", "also save the plan, for show and apply --plan")
     .option("--detailed-exitcode", "exit 2 if there are changes")
     .addOption(dimensionOption())
@@ -63,7 +66,8 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const planned = await plan({ ...(await compareOptions(paths, flags)), maxRevoke: flags.maxRevoke });
   const made = flags.out === undefined ? planned : asSaved(planned);
   if (flags.out !== undefined) await writeAtomically(flags.out, jsonPieces(made));
-  await printPlan(made, flags.format);
+  // A saved plan is applied without a question, so this is where someone approves it.
+  await printPlan(made, flags.format, flags.all || flags.out !== undefined);
   if (made.refusals.length > 0) process.exitCode = EXIT.refused;
   else if (wentPastProblems(made) || (flags.detailedExitcode && made.calls.length > 0))
     process.exitCode = EXIT.differences;

@@ -50,7 +50,7 @@ async function run(from: string, flags: Flags): Promise<void> {
   };
   if (flags.dryRun) {
     const plan = await planRollback(options);
-    await printPlan(plan, flags.format);
+    await printPlan(plan, flags.format, flags.all ?? false);
     if (plan.refusals.length > 0) process.exitCode = EXIT.refused;
     return;
   }

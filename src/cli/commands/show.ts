@@ -9,7 +9,7 @@ const EXAMPLES = examples([
 export function addShow(root: Command): void {
   root
     .command("show")
-    .description("Print a saved plan, with no network")
+    .description("Print all of a saved plan, with no network")
     .addHelpText("before", EXAMPLES)
     .argument("<file>", "a file from plan --out")
     .addOption(formatOption(PLAN_FORMATS))
@@ -19,5 +19,5 @@ export function addShow(root: Command): void {
 async function run(file: string, { format }: { format: PlanFormat }): Promise<void> {
   const { readPlan } = await import("../../workflows/load/read-plan.js");
   const { printPlan } = await import("../print-plan.js");
-  await printPlan(await readPlan(file), format);
+  await printPlan(await readPlan(file), format, true);
 }

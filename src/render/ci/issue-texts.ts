@@ -134,7 +134,7 @@ function problemBlocks(report: RunReport, ofCommit: string): string[] {
     return [`### ${heading}`, problemBlock(problems, ROOM.failure), ...guardAdvice(problems, deployment)];
   };
   const held = heldBackIn(report);
-  const table = withheldTable("Withheld", held, Date.now());
+  const table = withheldTable("Withheld", held, report.time);
   return [
     ...failures.flatMap(({ step, problems }) => blocks(`${step}${ofCommit} failed`, problems)),
     ...(leftOut.length > 0

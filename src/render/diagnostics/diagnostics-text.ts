@@ -1,7 +1,7 @@
 import type { Diagnostics } from "../../model/diagnostic.js";
 import type { Excerpt } from "../../model/place.js";
 import { counted } from "../../model/words.js";
-import { page, paragraph, type Screen } from "../terminal/screen.js";
+import { columnsOf, page, paragraph, type Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 import { type Folded, foldWarnings } from "./fold-warnings.js";
 
@@ -24,7 +24,7 @@ function linesOf({ diagnostic, others }: Folded, screen: Screen): string[] {
 
 function excerptLines(line: string, { before, marked, after }: Excerpt, paint: (text: string) => string): string[] {
   // The whole line is escaped at once, so that nothing active can form where its parts meet.
-  const [from = 0, to = 0] = [before, before + marked].map((text) => [...terminalText(text)].length);
+  const [from = 0, to = 0] = [before, before + marked].map((text) => columnsOf(terminalText(text)));
   const marks = " ".repeat(from) + paint("^".repeat(Math.max(1, to - from)));
   return [`  ${line} | ${terminalText(before + marked + after)}`.trimEnd(), `  ${" ".repeat(line.length)} | ${marks}`];
 }

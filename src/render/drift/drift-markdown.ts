@@ -1,5 +1,6 @@
 import { accessWords } from "../../model/access-words.js";
 import { DRIFT_KINDS, type Drift, type Finding } from "../../model/drift.js";
+import { shortTime } from "../../model/words.js";
 import { type Additions, comment, type Section } from "../markdown/comment.js";
 import {
   diagnosticSection,
@@ -17,8 +18,10 @@ import {
   findingWords,
   KIND_TITLES,
   PEOPLE_TITLE,
+  STARTING_TITLE,
   shownFindings,
   violationGroups,
+  wrongParentsNote,
 } from "./drift-words.js";
 
 /** The body of an issue. `more` goes right after the findings. */
@@ -28,17 +31,25 @@ export function driftMarkdown(drift: Drift, additions?: Additions, more: readonl
     return { ...findingTable(KIND_TITLES[kind], ofKind), bulk: kind === "missing" || kind === "dormant" };
   });
   const expiring = drift.expiring.map((grant) => ({ ...grant, origins: [grant.origin] }));
+  const starting = drift.starting.map((grant) => ({ ...grant, origins: [grant.origin] }));
   const violations = (wanted: boolean): Section[] =>
     violationGroups(drift).flatMap(({ title, finding, some }) =>
       finding === wanted ? { ...violationSection(title, some), bulk: !finding } : [],
     );
   const sections = [
     ...violations(true),
+    noteSection(wrongParentsNote(drift)),
     noteSection(withheldNote(drift.withheld)),
     ...findings,
     ...more,
     peopleSection(PEOPLE_TITLE, drift.people),
     holderTable(EXPIRING_TITLE, "Access", expiring, ({ access }) => accessWords(access, MOST_IN_CELL)),
+    holderTable(
+      STARTING_TITLE,
+      "Access",
+      starting,
+      ({ access, starts }) => `${accessWords(access, MOST_IN_CELL)} from ${shortTime(starts)}`,
+    ),
     ...violations(false),
     ...driftNotes(drift).map(noteSection),
     { ...diagnosticSection("Warnings", drift.warnings, drift.omittedWarnings), bulk: true },

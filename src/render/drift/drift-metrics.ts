@@ -1,6 +1,7 @@
 import { groupBy } from "../../model/collections.js";
 import { DRIFT_KINDS, type Drift } from "../../model/drift.js";
 import { label } from "../../model/named.js";
+import { isHeldBack } from "../../model/withheld.js";
 import { codeEscape } from "../../model/words.js";
 import { UNPRINTABLE } from "../terminal/terminal-text.js";
 import { EXPIRING_TITLE } from "./drift-words.js";
@@ -33,7 +34,9 @@ export function driftMetrics(drift: Drift | null, started: number, ended: number
   return [
     gauge("drift_findings", "Differences between the portal and the manifests.", findings),
     gauge("rule_violations", "People, or holders of grants, who break a rule today without a waiver.", violations),
-    gauge("drift_withheld", "Changes held back because a name is in doubt.", [["", drift.withheld.length]]),
+    gauge("drift_withheld", "Changes that the next apply holds back.", [
+      ["", drift.withheld.filter(isHeldBack).length],
+    ]),
     gauge("expiring_grants", `${EXPIRING_TITLE}, for each holder.`, [["", drift.expiring.length]]),
     gauge("unmanaged_dimensions", "Dimensions with grants and no manifest.", [["", drift.unmanaged.length]]),
     ...run,

@@ -1,4 +1,5 @@
 import { accessWords } from "../../model/access-words.js";
+import type { ChangedIn } from "../../model/applied.js";
 import { groupBy } from "../../model/collections.js";
 import { DRIFT_KINDS, type Drift, type Finding } from "../../model/drift.js";
 import { EXPIRY_DAYS } from "../../model/expiry-window.js";
@@ -7,7 +8,7 @@ import { label } from "../../model/named.js";
 import type { Violation } from "../../model/rule.js";
 import { counted, figure, firstFew } from "../../model/words.js";
 import { withheldTotal } from "../plan/change-words.js";
-import { goneNote, type Note, unmanagedNote } from "../plan/notes.js";
+import { goneNote, type Note, unmanagedNote, waitingNote } from "../plan/notes.js";
 import { waiverLine } from "../rules/violation-lines.js";
 
 export const KIND_TITLES: Record<Finding["kind"], string> = {
@@ -19,12 +20,32 @@ export const KIND_TITLES: Record<Finding["kind"], string> = {
 };
 
 export const EXPIRING_TITLE = `Grants that expire within ${EXPIRY_DAYS} days`;
+export const STARTING_TITLE = `Grants that start within ${EXPIRY_DAYS} days`;
 export const PEOPLE_TITLE = "What the next apply means for people";
 
 /** Raw text, from the portal's side. */
 export function findingWords(finding: Finding, most: number): string {
-  const { patterns } = finding;
-  return differenceWords(finding, most) + (patterns ? ` (asked for by ${firstFew(patterns, 3, String)})` : "");
+  const { patterns, changedIn, kind } = finding;
+  const notes = [
+    patterns && `asked for by ${firstFew(patterns, 3, String)}`,
+    kind !== "expired" && CHANGED_IN[changedIn],
+  ];
+  return differenceWords(finding, most) + notes.map((note) => (note ? ` (${note})` : "")).join("");
+}
+
+const CHANGED_IN: Record<ChangedIn, string | null> = {
+  portal: "changed in the portal",
+  manifests: "not applied yet",
+  both: "changed in the portal and in the manifests",
+  unknown: null,
+};
+
+export function wrongParentsNote({ contradictions }: Drift): Note {
+  return {
+    title: "Declared parents that the portal's answers rule out",
+    lines: contradictions.map(({ message, file, line }) => (file ? `${message} (${file}:${line})` : message)),
+    advice: ["Correct the hierarchy in the manifests, or delete its values so that dimsync learns them."],
+  };
 }
 
 function differenceWords({ kind, live, declared, values, whole }: Finding, most: number): string {
@@ -53,7 +74,9 @@ export function driftTotals(drift: Drift): string {
     drift.violations.flatMap(({ rule, level, new: fresh }) => (level === "error" && !fresh ? rule : [])),
   );
   if (broken.size > 0) counts.unshift(`${counted(broken.size, "rule")} broken`);
-  return (counts.join(", ") + withheldTotal(drift)).replace(/^, /, "");
+  if (drift.contradictions.length > 0) counts.push(counted(drift.contradictions.length, "wrong parent"));
+  if (drift.problems?.some(({ severity }) => severity === "error")) counts.push("errors in the manifests");
+  return (counts.join(", ") + withheldTotal(drift)).replace(/^, /, "") || "only names that are out of date";
 }
 
 /** `finding`: they make the exit code 2. The others are notes. */
@@ -75,12 +98,13 @@ export function violationGroups({
   ];
 }
 
-export function driftNotes({ gone, ignoredEditors, unmanaged, waivers }: Drift): Note[] {
+export function driftNotes({ gone, ignoredEditors, unmanaged, waivers, waiting }: Drift): Note[] {
   const editors = [...groupBy(ignoredEditors, ({ dimension }) => label(dimension))].map(
     ([name, on]) => `${name}: ${firstFew(on, 20, ({ holder }) => holderLabel(holder))}`,
   );
   return [
     { title: "Waivers to look at", lines: waivers.map(waiverLine) },
+    waitingNote(waiting),
     goneNote(gone),
     { title: "Ignored holders who can edit", lines: editors },
     unmanagedNote(unmanaged),

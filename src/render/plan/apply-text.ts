@@ -3,12 +3,14 @@ import { groupBy } from "../../model/collections.js";
 import { holderLabel } from "../../model/holder.js";
 import { label } from "../../model/named.js";
 import type { Change } from "../../model/plan.js";
+import { isHeldBack } from "../../model/withheld.js";
 import { counted, figure } from "../../model/words.js";
+import { firstLines } from "../terminal/lists.js";
 import { type Colour, page, paragraph, type Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 import { changeRows } from "./plan-text.js";
 
-const MOST_CALLS = 100;
+const MOST_CALLS = 20;
 
 const OUTCOMES: [Outcome, words: string][] = [
   ["done", "done"],
@@ -31,7 +33,7 @@ export function applyText(result: ApplyResult, screen: Screen): string {
     ...paragraph(text, screen).map((line) => screen.paint(colour, line)),
     ...record,
   ];
-  const partly = plan.withheld?.length ? ", apart from what is withheld" : "";
+  const partly = plan.withheld?.some(isHeldBack) ? ", apart from what is withheld" : "";
   const applied = `Applied ${counted(calls.length, "call")}${resumed}. Read back: the portal matches${partly}.`;
   if (ok) return page([sum(result.ok && !partly ? "green" : "yellow", applied)]);
 
@@ -48,9 +50,8 @@ function callBlocks(calls: CallResult[], screen: Screen): string[][] {
   const isPending = ({ revocation, outcome }: CallResult): boolean => revocation && outcome !== "done";
   const block = (title: string, colour: Colour, some: CallResult[], withOutcome = false): string[] => {
     if (some.length === 0) return [];
-    const lines = some.slice(0, MOST_CALLS).flatMap((call) => paragraph(callLine(call, withOutcome), screen, 2));
-    const rest = some.length > MOST_CALLS ? [`  and ${figure(some.length - MOST_CALLS)} more`] : [];
-    return [screen.paint(colour, `${title} (${figure(some.length)})`), ...lines, ...rest];
+    const lines = firstLines(some, MOST_CALLS, screen, (call) => paragraph(callLine(call, withOutcome), screen, 2));
+    return [screen.paint(colour, `${title} (${figure(some.length)})`), ...lines];
   };
   const others = groupBy(calls, (call) => (isPending(call) ? null : call.outcome));
   return [
@@ -72,5 +73,8 @@ function mismatchBlock(mismatches: Change[], screen: Screen): string[] {
   if (mismatches.length === 0) return [];
   const title = "Every call was accepted, but the portal does not match. Still to do:";
   const dimensions = groupBy(mismatches, ({ dimension }) => terminalText(label(dimension)));
-  return [...paragraph(title, screen), ...[...dimensions].flatMap(([name, on]) => [name, ...changeRows(on, screen)])];
+  return [
+    ...paragraph(title, screen),
+    ...[...dimensions].flatMap(([name, on]) => [name, ...changeRows(on, screen, MOST_CALLS)]),
+  ];
 }

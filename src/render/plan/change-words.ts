@@ -2,6 +2,7 @@ import { accessWords, scopeWords } from "../../model/access-words.js";
 import { byHolder } from "../../model/holder.js";
 import { byName, label, type Named } from "../../model/named.js";
 import type { Cause, Change, Part, Plan } from "../../model/plan.js";
+import { isHeldBack } from "../../model/withheld.js";
 import { counted, figure, firstFew, shortTime } from "../../model/words.js";
 import { withoutGone } from "../../plan/gone.js";
 
@@ -21,12 +22,12 @@ export function changeParts({ before, after, added, removed, dormant }: Change, 
     const only = before ?? after;
     return only ? [accessWords(only, most), ...sleeping] : sleeping;
   }
-  const sight =
+  const scopePart =
     before.scope === after.scope
       ? [...list("+", added), ...list("-", removed)]
       : [`${scopeWords(before, most)} → ${scopeWords(after, most)}`];
   const edit = before.edit === after.edit ? [] : [`${after.edit ? "+" : "-"} can edit`];
-  return [...sight, ...edit, ...sleeping];
+  return [...scopePart, ...edit, ...sleeping];
 }
 
 export const GAP = "brief gap in access possible";
@@ -37,8 +38,8 @@ export function expiryWords({ expires, expired, part }: Cause): string | null {
 }
 
 function partWords({ scope, edit, values }: Part): string[] {
-  const sight = scope || values.length > 0 ? [scopeWords({ scope: scope ?? "specific", edit, values }, 3)] : [];
-  return edit ? [[...sight, "edit"].join(" and ")] : sight;
+  const scopePart = scope || values.length > 0 ? [scopeWords({ scope: scope ?? "specific", edit, values }, 3)] : [];
+  return edit ? [[...scopePart, "edit"].join(" and ")] : scopePart;
 }
 
 export function expiriesIn(origins: readonly Cause[]): string[] {
@@ -54,5 +55,6 @@ export function totals({ grant, change, revoke, clean, calls }: Plan["summary"])
 
 /** ", 3 withheld", to follow the totals. */
 export function withheldTotal({ withheld = [] }: Pick<Plan, "withheld">): string {
-  return withheld.length > 0 ? `, ${figure(withheld.length)} withheld` : "";
+  const count = withheld.filter(isHeldBack).length;
+  return count > 0 ? `, ${figure(count)} withheld` : "";
 }

@@ -7,36 +7,39 @@ import type { GoneRows } from "../../model/drift.js";
 import { byHolder, holderLabel } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
 import type { Plan, Unmanaged } from "../../model/plan.js";
-import type { Withheld } from "../../model/withheld.js";
-import { counted, figure, firstFew } from "../../model/words.js";
+import type { Waiting, Withheld } from "../../model/withheld.js";
+import { counted, dayOf, figure, firstFew } from "../../model/words.js";
 import { timeWords } from "../history/snapshot-words.js";
 import { type Section, section } from "../markdown/comment.js";
 import { markdownText } from "../markdown/markdown-text.js";
 import { fixedLines } from "../rules/violation-lines.js";
+import { firstLines, sentence } from "../terminal/lists.js";
 import { type Colour, paragraph, type Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 
 export interface Note {
   title: string;
   lines: string[];
+  /** What to do about it. These lines are never cut. */
+  advice?: string[];
 }
 
-const MOST_LINES = 12;
+const MOST_LINES = 11;
 const MOST_NAMES = 5;
 
-export function noteText({ title, lines }: Note, screen: Screen, colour: Colour = "bold"): string[] {
+export function noteText({ title, lines, advice = [] }: Note, screen: Screen, colour: Colour = "bold"): string[] {
   if (lines.length === 0) return [];
+  const show = (line: string): string[] => sentence(line, screen, 2);
   const heading = paragraph(title, screen).map((line) => screen.paint(colour, line));
-  return [...heading, ...lines.flatMap((line) => paragraph(terminalText(line), screen, 2))];
+  return [...heading, ...firstLines(lines, MOST_LINES, screen, show), ...advice.flatMap(show)];
 }
 
-export function noteSection({ title, lines }: Note): Section {
-  return { ...section(title, lines, (line) => `- ${markdownText(line, 1000)}`), uncounted: true };
-}
-
-function cut(lines: string[]): string[] {
-  const rest = `And ${figure(lines.length - MOST_LINES + 1)} more. --format json has them all.`;
-  return lines.length > MOST_LINES ? [...lines.slice(0, MOST_LINES - 1), rest] : lines;
+export function noteSection({ title, lines, advice = [] }: Note): Section {
+  const rest = lines.length - MOST_LINES;
+  const shown =
+    rest > 1 ? [...lines.slice(0, MOST_LINES), `And ${figure(rest)} more. --format json has them all.`] : lines;
+  const all = lines.length > 0 ? [...shown, ...advice] : [];
+  return { ...section(title, all, (line) => `- ${markdownText(line, 1000)}`), uncounted: true };
 }
 
 type Source = Pick<Plan, "portal" | "snapshotTime">;
@@ -64,7 +67,7 @@ export function withheldNote(withheld: readonly Withheld[] = []): Note {
   const lines = WITHHELD.flatMap(([what, lead]) => {
     const ofKind = withheld.filter((one) => one.what === what);
     return [...groupBy(ofKind, ({ dimension, reason }) => `${label(dimension)}: ${lead}${reason}`)].map(
-      ([sentence, alike]) => {
+      ([words, alike]) => {
         const held = alike.flatMap(({ holder, access }) => (holder && what !== "name" ? { holder, access } : []));
         const who = firstFew(
           held.sort((a, b) => byHolder(a.holder, b.holder)),
@@ -73,17 +76,24 @@ export function withheldNote(withheld: readonly Withheld[] = []): Note {
             return holderLabel(holder) + (access ? ` (${accessWords(withNames(access), MOST_NAMES)})` : "");
           },
         );
-        return `${sentence} (${alike[0]?.file}:${alike[0]?.line})${who && `: ${who}`}`;
+        const [since] = alike.flatMap((one) => one.since ?? []).sort();
+        return `${words} (${alike[0]?.file}:${alike[0]?.line}${sinceWords(since)})${who && `: ${who}`}`;
       },
     );
   });
-  const causes = new Set(withheld.map(({ cause }) => cause));
-  const ways = [
-    ...(causes.has("skipped") ? ["Correct or remove each unknown name."] : []),
-    ...(causes.has("renamed") || causes.has("name-taken") ? ["dimsync tidy brings names up to date."] : []),
-    ...(causes.has("unknown-parent") ? ["Give each value its parent."] : []),
-  ];
-  return { title: "Withheld", lines: ways.length > 0 ? [...cut(lines), ways.join(" ")] : [] };
+  const fixes = [...new Set(withheld.flatMap(({ fix }) => fix ?? []))];
+  return { title: "Withheld", lines, advice: fixes.slice(0, MOST_NAMES) };
+}
+
+function sinceWords(since: string | undefined): string {
+  return since === undefined ? "" : `, since ${dayOf(since)}`;
+}
+
+export function waitingNote(waiting: readonly Waiting[] = []): Note {
+  const lines = waiting.map(({ dimension, kind, name, since, file, line }) => {
+    return `${label(dimension)}: ${kind} ${name} (${file}:${line}${sinceWords(since)})`;
+  });
+  return { title: "Holders who get their access once the portal has them", lines };
 }
 
 function withNames(access: NamedAccess): NamedAccess {
@@ -93,7 +103,7 @@ function withNames(access: NamedAccess): NamedAccess {
 }
 
 export function fixedNote({ fixedViolations = [], violations = [] }: Plan): Note {
-  return { title: "Violations that this plan fixes", lines: cut(fixedLines(fixedViolations, violations)) };
+  return { title: "Violations that this plan fixes", lines: fixedLines(fixedViolations, violations) };
 }
 
 export function goneNote(gone: readonly GoneRows[]): Note {
@@ -106,7 +116,7 @@ export function goneNote(gone: readonly GoneRows[]): Note {
   });
   return {
     title: "Rows for what the portal has deleted, which give no access and which apply removes",
-    lines: cut(lines),
+    lines,
   };
 }
 
@@ -115,11 +125,12 @@ export function unmanagedNote(unmanaged: readonly Unmanaged[] = []): Note {
   const way = 'That access stays. To revoke it, list the dimension in a manifest with "grants: []".';
   return {
     title: "Dimensions with grants that no manifest manages",
-    lines: lines.length > 0 ? [...cut(lines), way] : [],
+    lines,
+    advice: [way],
   };
 }
 
 /** A terminal has no other way to tell a note from a change. */
-export function asAside({ title, lines }: Note): Note {
-  return { title: `Note: ${title.charAt(0).toLowerCase()}${title.slice(1)}`, lines };
+export function asAside({ title, ...rest }: Note): Note {
+  return { ...rest, title: `Note: ${title.charAt(0).toLowerCase()}${title.slice(1)}` };
 }

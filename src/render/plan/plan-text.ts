@@ -6,13 +6,29 @@ import { firstFew } from "../../model/words.js";
 import { goneRows } from "../../plan/gone.js";
 import { peopleLines } from "../people/people-lines.js";
 import { type HolderRow, holderRows } from "../terminal/holder-rows.js";
-import { page, paragraph, type Screen } from "../terminal/screen.js";
+import { summedUp } from "../terminal/lists.js";
+import { paragraph, type Screen } from "../terminal/screen.js";
+import { shareOf } from "../terminal/share-of.js";
 import { terminalText } from "../terminal/terminal-text.js";
 import { changeParts, expiriesIn, GAP, shownChanges, totals, withheldTotal } from "./change-words.js";
-import { asAside, fixedNote, goneNote, noteText, portalLine, unmanagedNote, withheldNote } from "./notes.js";
+import {
+  asAside,
+  fixedNote,
+  goneNote,
+  noteText,
+  portalLine,
+  unmanagedNote,
+  waitingNote,
+  withheldNote,
+} from "./notes.js";
 
-/** The diff and JSON formats list every value. */
-export const MOST_VALUES = 50;
+/** For the changes of all dimensions together. */
+const MOST_LINES = 70;
+
+/** How many values one line lists. */
+export function mostValues({ all }: Screen): number {
+  return all ? Number.POSITIVE_INFINITY : 50;
+}
 
 const MARKS = {
   grant: { sign: "+", colour: "green" },
@@ -27,23 +43,29 @@ export function planText(plan: Plan, screen: Screen): string {
   const effects = new Map(people.dimensions.map((each) => [each.dimension.id, each]));
   // People can gain and lose on a dimension that has no change of its own.
   const named = new Map([...changes, ...people.dimensions].map(({ dimension }) => [dimension.id, dimension]));
+  const most = shareOf(
+    MOST_LINES,
+    Array.from(shown.values(), (some) => changeRows(some.slice(0, MOST_LINES), screen).length),
+  );
   const dimensions = [...named.values()].sort(byName).flatMap((dimension) => {
-    const [rows, each] = [changeRows(shown.get(dimension.id) ?? [], screen), effects.get(dimension.id)];
+    const [rows, each] = [changeRows(shown.get(dimension.id) ?? [], screen, most), effects.get(dimension.id)];
     const sentences = each ? peopleLines(each, terminalText).flatMap((line) => paragraph(line, screen, 4)) : [];
     const title = screen.paint("bold", terminalText(label(dimension)));
     if (rows.length > 0) return [[title, ...rows], sentences];
     return sentences.length > 0 ? [[title, ...sentences]] : [];
   });
-  return page([
-    paragraph(portalLine(plan), screen),
-    ...dimensions,
+  const notes = [
     missingPeople(people, screen),
     noteText(fixedNote(plan), screen, "green"),
     noteText(asAside(goneNote(goneRows(changes))), screen),
     noteText(asAside(unmanagedNote(plan.unmanaged)), screen),
+    noteText(asAside(waitingNote(plan.waiting)), screen),
     noteText(withheldNote(plan.withheld), screen, "yellow"),
-    paragraph(sumOf(plan), screen).map((line) => (changes.length > 0 ? screen.paint("bold", line) : line)),
-  ]);
+  ];
+  const summary = paragraph(sumOf(plan), screen).map((line) =>
+    changes.length > 0 ? screen.paint("bold", line) : line,
+  );
+  return summedUp(paragraph(portalLine(plan), screen), [...dimensions, ...notes], summary);
 }
 
 function sumOf(plan: Plan): string {
@@ -55,14 +77,14 @@ function sumOf(plan: Plan): string {
     : "No changes. The portal is as it should be.";
 }
 
-export function changeRows(changes: readonly Change[], screen: Screen): string[] {
+export function changeRows(changes: readonly Change[], screen: Screen, most?: number): string[] {
   const rows = changes.map((change): HolderRow => {
     const notes = [...expiriesIn(change.origins), ...(change.gap ? [GAP] : [])];
     const detail =
-      changeParts(change, MOST_VALUES).join("  ") + (notes.length > 0 ? ` (${firstFew(notes, 5, String)})` : "");
+      changeParts(change, mostValues(screen)).join("  ") + (notes.length > 0 ? ` (${firstFew(notes, 5, String)})` : "");
     return { holder: change.holder, detail, ...MARKS[change.action] };
   });
-  return holderRows(rows, screen);
+  return holderRows(rows, screen, most);
 }
 
 export function missingPeople({ missing }: People, screen: Screen): string[] {

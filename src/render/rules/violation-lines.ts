@@ -22,7 +22,7 @@ export function violationBlocks(violations: readonly Violation[], most: number):
     ([rule, own]) => {
       const causes = violationCauses(own);
       const shown = causes.length > most ? causes.slice(0, most - 1) : causes;
-      const rest = `and ${counted(causes.length - shown.length, "more cause")}; --format json lists every violation`;
+      const rest = `and ${counted(causes.length - shown.length, "more cause")}, which --all prints`;
       return {
         title: `${rule}: ${breakerWords(own)}`,
         lines: [...shown.map(causeLine), ...(shown === causes ? [] : [rest])],

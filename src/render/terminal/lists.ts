@@ -1,6 +1,6 @@
 import { figure } from "../../model/words.js";
 import type { Screen } from "./screen.js";
-import { paragraph } from "./screen.js";
+import { page, paragraph } from "./screen.js";
 import { terminalText } from "./terminal-text.js";
 
 /** Raw text as a wrapped paragraph. */
@@ -22,6 +22,15 @@ export function firstLines<T>(
 
 export function leftOutLine(count: number, indent = 2, what = "more"): string[] {
   return count > 0 ? [`${" ".repeat(indent)}and ${figure(count)} ${what}, which --all prints`] : [];
+}
+
+/** What fits in a terminal without scrolling. */
+const ONE_SCREEN = 24;
+
+/** A page that ends with its summary. If it is too long to be seen whole, it starts with the summary too. */
+export function summedUp(head: string[], blocks: string[][], summary: string[]): string {
+  const isLong = blocks.reduce((lines, block) => lines + block.length, 0) > ONE_SCREEN;
+  return page([isLong ? [...head, ...summary] : head, ...blocks, summary]);
 }
 
 /** Sentences of raw text under a title. Nothing where there are none. */

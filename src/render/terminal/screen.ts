@@ -1,3 +1,5 @@
+import stringWidth from "string-width";
+
 export type Colour = "red" | "green" | "yellow" | "bold" | "dim";
 
 /** What a text is being rendered for. */
@@ -11,14 +13,20 @@ export interface Screen {
 
 export const PLAIN: Screen = { paint: (_, text) => text, width: Number.POSITIVE_INFINITY };
 
+/** How many columns a text takes in a terminal: two for a wide character, and none for a combining mark. */
+export function columnsOf(text: string): number {
+  // The library sets up Unicode segmentation, which is slow for the many lines that need none.
+  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+}
+
 /** Breaks a line between words, so that it fits in `width` after `indent` columns. */
 export function wrapped(text: string, width: number, indent: number): string[] {
   const room = Math.max(width - indent, 20);
-  if (text.length <= room) return [text];
+  if (room === Number.POSITIVE_INFINITY || columnsOf(text) <= room) return [text];
   const lines: string[] = [];
   let line = "";
   for (const word of text.split(/(?<= )(?=\S)/)) {
-    if (line !== "" && line.length + word.trimEnd().length > room) {
+    if (line !== "" && columnsOf(line + word.trimEnd()) > room) {
       lines.push(line.trimEnd());
       line = "";
     }

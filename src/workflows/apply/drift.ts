@@ -1,5 +1,6 @@
 import { peopleEffects } from "../../effective/people-effects.js";
 import type { Drift, Finding } from "../../model/drift.js";
+import { lineOf } from "../../model/place.js";
 import { expiringSoon, findingsOf, ignoredEditors, startingSoon, unmanaged } from "../../plan/drift.js";
 import { goneRows } from "../../plan/gone.js";
 import { changedIn } from "../../state/compare-applied.js";
@@ -32,17 +33,21 @@ export async function drift(options: DriftOptions): Promise<Drift> {
       return { ...finding, changedIn: about };
     });
     const { withheld, waiting } = notesOn(read);
+    const contradictions = (snapshot.hierarchy.contradictions ?? []).flatMap(({ source: from, place, ...rest }) =>
+      from === "declared" ? { ...rest, file: place?.source.file ?? null, line: place && lineOf(place) } : [],
+    );
     const { diagnostics, omitted } = problems.result();
     return {
       version: 1,
       portal,
       ...snapshotTimeOf(options.snapshot),
       drifted:
-        findings.length + problems.errors > 0 ||
+        findings.length + contradictions.length + problems.errors > 0 ||
         withheld.some(({ cause }) => cause !== "other-file") ||
         violations.some(({ level }) => level === "error"),
       dimensions: desired.map(({ dimension }) => dimension),
       findings,
+      contradictions,
       violations,
       waived,
       waivers,

@@ -7,7 +7,7 @@ import { unmanaged } from "../../plan/drift.js";
 import { revokeLimit } from "../../plan/mass-revocation.js";
 import { placesOf } from "../../plan/placed.js";
 import type { Workspace } from "../../resolve/workspace.js";
-import { changedIn, rulesBefore } from "../../state/compare-applied.js";
+import { rulesBefore } from "../../state/compare-applied.js";
 import { checkSourceOptions } from "../check-options.js";
 import { expectedByRules } from "../load/expected.js";
 import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
@@ -73,7 +73,7 @@ export async function planWith(source: SnapshotSource, options: PlanOptions): Pr
   revokeLimit(maxRevoke ?? null);
   const compared = await compare(source, options);
   const read = options.noRegrant ? { ...compared, difference: withoutRegrants(compared) } : compared;
-  const { snapshot, desired, rules, problems, narrowed, applied } = read;
+  const { snapshot, desired, rules, problems, narrowed } = read;
   const { live, directory } = snapshot;
   const others = read.difference.changes.length > 0 ? await otherRules(source, read, options) : [];
   const judge = (changes: readonly Change[]): Judged =>
@@ -85,7 +85,6 @@ export async function planWith(source: SnapshotSource, options: PlanOptions): Pr
   const { changes, dimensions } = safe?.difference ?? read.difference;
   const all = safe?.judged ?? judge(changes);
 
-  if (applied) for (const change of changes) change.changedIn = changedIn(applied, change.before, change.after, change);
   const { withheld, waiting } = notesOn(read);
   const prepared = await makePlan(
     source,

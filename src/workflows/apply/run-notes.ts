@@ -1,10 +1,11 @@
 import type { Diagnostic } from "../../model/diagnostic.js";
 import type { Waiting, Withheld } from "../../model/withheld.js";
 import type { Workspace } from "../../resolve/workspace.js";
+import { warnOfUncheckedParents } from "../../rules/unchecked-parents.js";
 import { warnOfLeftBehind, warnOfLongWaits, withAges } from "../../state/compare-applied.js";
 
 /** What a plan and a drift report both say beside their changes. Its warnings go to the workspace's problems. */
-export function notesOn({ desired, applied, snapshot, problems, manifests }: Workspace): {
+export function notesOn({ desired, applied, snapshot, problems, manifests, rules }: Workspace): {
   withheld: Withheld[];
   waiting: Waiting[];
 } {
@@ -13,6 +14,7 @@ export function notesOn({ desired, applied, snapshot, problems, manifests }: Wor
     desired.flatMap((each) => each.waiting),
   );
   warnOfLongWaits(waiting, snapshot.time, problems);
+  warnOfUncheckedParents(rules, snapshot, problems);
   // A grant that seems to be deleted may be in a file that this run has not read.
   if (manifests.unread.length === 0) warnOfLeftBehind(applied, desired, snapshot, problems);
   return {

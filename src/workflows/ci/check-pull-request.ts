@@ -1,4 +1,5 @@
 /** Plans a pull request, and puts the result on it. Only data in the manifests' folders is taken from the pull request. */
+
 import type { Check, Post, PullRequest } from "../../hosting/host.js";
 import { formBehind } from "../../model/ci.js";
 import { DimsyncError, failure } from "../../model/diagnostic.js";
@@ -11,7 +12,7 @@ import { weakenedRules } from "../../resolve/weakened-rules.js";
 import { plan } from "../apply/plan.js";
 import { readManifests } from "../load/read-manifests.js";
 import { approvalOf } from "./approvals.js";
-import { ownPart, remainingProblems } from "./compare-plans.js";
+import { ownPart, remainingPart } from "./compare-plans.js";
 import { asFailure, type CiOutcome, compareOptions, type Job } from "./job.js";
 import { openHistory, warnIfNightlyIsLate } from "./job-history.js";
 
@@ -38,7 +39,7 @@ export async function checkPullRequest(job: Job, request: PullRequest): Promise<
     job.log.plan(own);
     // It is read last, so that a slow run does not post an answer that a review has overtaken.
     if (formBehind(request.branch) !== null) found.approval = await approvalOf(job, request);
-    return { ...found, outcome: { own, main: { ...main, problems: remainingProblems(main, merged) } } };
+    return { ...found, outcome: { own, main: remainingPart(main, merged) } };
   } catch (thrown) {
     const problems = asFailure(thrown);
     job.log.problems(problems);

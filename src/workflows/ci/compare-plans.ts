@@ -16,7 +16,8 @@ export function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
   const [before, after] = [problemsOf(main), problemsOf(merged)];
   const changed = newIn(after, before, problemKey);
   const withheld = addedWithheld(main, merged);
-  const guarded = new Set(main.withheld?.flatMap(({ cause, dimension }) => (cause === "guard" ? dimension.id : [])));
+  // A change that waits for a guard which main has tripped already is not this pull request's fault.
+  const guarded = new Set(main.withheld?.flatMap(({ cause, name }) => (cause === "guard" ? name : [])));
   const told = (code: "rule-broken" | "mass-revocation", some: Withheld[]): Diagnostic[] => {
     const said = changed.filter(
       (one) => one.code === code || (code === "rule-broken" && one.code === "rule-undecided"),
@@ -31,7 +32,7 @@ export function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
     ),
     ...told(
       "mass-revocation",
-      withheld.filter(({ cause, dimension }) => cause === "guard" && !guarded.has(dimension.id)),
+      withheld.filter(({ cause, name }) => cause === "guard" && !guarded.has(name)),
     ),
   ];
   // Past its limit a plan only counts errors, so those cannot be compared.
@@ -42,15 +43,27 @@ export function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
   return Array.from(new Set(all), (one) => ({ ...one, severity: "error" }));
 }
 
-/** The problems of main that the pull request leaves as they are. */
-export function remainingProblems(main: Plan, merged: Plan): Diagnostic[] {
-  return newIn(problemsOf(merged), addedProblems(main, merged), problemKey);
+/** `main`, with only the problems and the drift that the pull request leaves. */
+export function remainingPart(main: Plan, merged: Plan): Plan {
+  const actions = new Map(merged.changes.map((change) => [changeKey(change), change.action]));
+  // Where the pull request keeps what was changed by hand, at most some dormant rows are left to delete.
+  const remains = (change: Change): boolean =>
+    change.action === "clean" || (actions.get(changeKey(change)) ?? "clean") !== "clean";
+  return {
+    ...main,
+    problems: newIn(problemsOf(merged), addedProblems(main, merged), problemKey),
+    changes: main.changes.filter(remains),
+  };
+}
+
+function changeKey({ dimension, holder }: Change): string {
+  return `${dimension.id} ${holderKey(holder)}`;
 }
 
 /** `merged`, with only what the pull request changes. Each change starts from the access that main's apply would leave. */
 export function ownPart(main: Plan, merged: Plan): Plan {
   const byHolder = ({ changes }: Plan): Map<string, Change> =>
-    new Map(changes.map((change) => [`${change.dimension.id} ${holderKey(change.holder)}`, change]));
+    new Map(changes.map((change) => [changeKey(change), change]));
   const [onMain, withRequest] = [byHolder(main), byHolder(merged)];
   const changes = [...new Map([...onMain, ...withRequest])].flatMap(([key, change]) => {
     const [theirs, ours] = [onMain.get(key), withRequest.get(key)];

@@ -23,6 +23,7 @@ export class Run {
     this.report = {
       deployment,
       runUrl: setting.runUrl,
+      time: Date.now(),
       commit: checkout.head,
       ...found,
       failures: [],

@@ -32,13 +32,13 @@ export async function openCompany(onHost = onGithub, template = EXAMPLE) {
     const plan = ({ refusals }) => problems({ diagnostics: refusals });
     const log = { say: (text) => lines.push(text), problems, plan, applied() {}, drift() {} };
     prepare?.(folder);
-    process.chdir(folder);
     const options = {
       env: host.variables(request, token, form),
       connection: async () => connectionTo(portal, settings),
       log,
       ...more,
     };
+    process.chdir(folder);
     const outcome = await job(options).finally(() => process.chdir(before));
     return { ok: outcome === "done", outcome, log: lines.join("\n"), folder, artifacts: filesIn(folder, ["journal"]) };
   };

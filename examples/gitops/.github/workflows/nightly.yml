@@ -12,22 +12,25 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 60
     environment: portal
-    concurrency: portal
+    concurrency:
+      group: portal
+      queue: max # without it, a new run cancels the one that waits. Delete this line on Enterprise Server
     permissions: { contents: write, issues: write, pull-requests: write, statuses: write }
     steps:
-      # The newest commit. With the event's own, a queued or repeated run would bring back revoked access.
+      # The newest commit of main. With the event's own, a queued or repeated run would bring back revoked access.
       - uses: actions/checkout@v6
         with: { ref: refs/heads/main, persist-credentials: false }
       - uses: actions/setup-node@v6
         with: { node-version: 22, package-manager-cache: false }
       - run: npm ci --ignore-scripts
-      - run: exec node_modules/.bin/dimsync ci nightly # with exec, the signal of a cancelled run reaches dimsync
+      # With exec, the signal of a cancelled run reaches dimsync.
+      - run: exec node_modules/.bin/dimsync ci nightly --no-regrant
         env:
           DIMSYNC_PORTAL: ${{ secrets.DIMSYNC_PORTAL }}
           GITHUB_TOKEN: ${{ github.token }}
       - if: always()
         uses: actions/upload-artifact@v6
         with:
-          name: journal-${{ github.run_attempt }}
+          name: journal-${{ github.job }}-${{ github.run_attempt }}
           path: journal
           if-no-files-found: ignore
