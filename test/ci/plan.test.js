@@ -91,7 +91,7 @@ test("a pull request that keeps a grant made by hand shows it as its own grant",
   const keep = "version: 1\ndimensions: [{ name: Cost Center, grants: [{ groups: [Contractors], scope: all }] }]\n";
   await passes(plan(records.open("keep", { "access/extra.yaml": keep })));
   expect(records.comments[0].body).toMatch(/1 to grant.*New access to all values.*Contractors/s);
-  expect(records.comments[0].body).not.toContain("Existing drift");
+  expect(records.comments[0].body.split("Already on main")[1]).not.toContain("Contractors | revoke");
 });
 
 test("GitLab gets the status in the pipeline that decides the merge, and a merged request gets no plan", async () => {

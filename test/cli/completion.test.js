@@ -10,7 +10,7 @@ test.each([
   ["r", ["revoke", "review", "rollback", "report", NO_FILES]],
   ["comp", ["completion", NO_FILES]],
   ["plan --d", ["--detailed-exitcode", "--dimension", NO_FILES]],
-  ["drift --format ", ["text", "json", "markdown", NO_FILES]],
+  ["drift --format ", ["text", "json", "markdown", "csv", NO_FILES]],
   ["plan --format=m", ["markdown", NO_FILES]],
   ["completion z", ["zsh", NO_FILES]],
   ["plan --url ", [NO_FILES]],

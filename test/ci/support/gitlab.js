@@ -54,7 +54,7 @@ function routesFor(records) {
       records.issues
         .filter(({ open, author }) => (open || state !== "opened") && (author === "bot" || scope !== "created_by_me"))
         .map(({ id, body }) => ({ iid: id, description: body })),
-    [`POST ${at}/issues`]: ({ title, description }) => records.issue(title, description),
+    [`POST ${at}/issues`]: ({ title, description }) => ({ iid: records.issue(title, description).id }),
     [`PUT ${at}/issues/:`]: ({ title, description, state_event }, id) =>
       records.editIssue(id, title, description, state_event === "close"),
     [`GET ${at}/issues/:/notes`]: (_, on) => notesOn(on),
