@@ -8,6 +8,7 @@ export default defineConfig(({ mode }) => ({
     maxWorkers: 2,
     // Each worker loads src/ once. So a test must put back whatever it changes in the process.
     isolate: false,
+    setupFiles: ["test/support/setup.js"],
     unstubEnvs: true,
     unstubGlobals: true,
     restoreMocks: true,

@@ -1,7 +1,7 @@
 // A portal, a folder of manifests, and the commands that edit them.
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
-import { adopt, tidy } from "../../src/index.js";
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { adopt, grant, revoke, tidy } from "../../src/index.js";
 import { scene } from "../support/scene.js";
 
 /** One dimension's grants, written without their indent. */
@@ -14,11 +14,19 @@ export async function editing(live, text, more) {
   const here = await scene(live, text, more);
   const { connection, paths } = here.options;
   const access = join(here.folder, "access");
+  // The applied state is kept in the working directory, where the command line looks for it too.
+  process.chdir(here.folder);
   const everything = (data) => [data.users, data.groups, data.dimensions, data.values];
   const isNamed = (name) => (entry) => (entry.username ?? entry.name) === name;
   return {
     ...here,
     access,
+    grant: (options) => grant({ connection, paths, ...options }),
+    revoke: (options) => revoke({ connection, paths, ...options }),
+    write(name, content) {
+      mkdirSync(dirname(join(access, name)), { recursive: true });
+      writeFileSync(join(access, name), content);
+    },
     tidy: (options) => tidy({ connection, paths, ...options }),
     adopt: (options) => adopt({ connection, paths, ...options }),
     text: (file = "all.yaml") => readFileSync(join(access, file), "utf8"),

@@ -9,7 +9,7 @@ import { writesTo } from "../support/portal.js";
 import { shuffleCalls, watchPromises } from "../support/promises.js";
 import { randomWorlds } from "../support/random-world.js";
 import { scene } from "../support/scene.js";
-import { DIMENSIONS, grantsOn, notation, parsed } from "../support/world.js";
+import { DIMENSIONS, GROUPS, grantsOn, notation, parsed, USERS, VALUES } from "../support/world.js";
 
 const runs = (numRuns) => ({ seed: Number(process.env.SEED ?? 1), numRuns: numRuns * Number(process.env.TIMES ?? 1) });
 
@@ -201,3 +201,75 @@ test("the order of files and grants does not change the plan", async () => {
   );
   await fc.assert(ordering, runs(15));
 });
+
+const randomRules = fc.array(
+  fc
+    .tuple(
+      fc.constantFrom("never", "never", "always"),
+      fc.constantFrom(...Object.keys(GROUPS)),
+      fc.constantFrom(...Object.keys(DIMENSIONS)),
+      fc.nat(2),
+    )
+    .map(([kind, group, dimension, at]) => ({
+      people: { groups: [group] },
+      [kind]: { dimension, values: [Object.keys(VALUES[dimension])[at]] },
+    })),
+  { minLength: 1, maxLength: 3 },
+);
+
+test("a run that keeps going keeps both promises, breaks no rule, and leaves nothing for a second run", async () => {
+  let withholding = 0;
+  const keeping = fc.asyncProperty(
+    randomWorlds,
+    randomRules,
+    fc.constantFrom("100%", "1"),
+    async (world, rules, maxRevoke) => {
+      const { live, desired, parents, members, switches, dice } = world;
+      const stage = await scene(live, desired, { parents, members, switches });
+      const named = rules.map((rule, at) => ({ name: `Rule ${at}`, ...rule }));
+      writeFileSync(join(stage.folder, "access/rules.yaml"), JSON.stringify({ version: 1, rules: named }));
+      const options = { keepGoing: true, maxRevoke };
+      const plan = await stage.plan(options);
+      const planned = { ...live };
+      for (const { holder, dimension, after } of plan.changes) {
+        const values = after?.values.map(({ name }) => name);
+        planned[`${holder.name}/${dimension.name}`] = after ? notation(after.scope, values, after.edit) : "none";
+      }
+      const breaches = watchPromises(stage.portal, { ...world, desired: planned }, plan);
+      const before = brokenRules(stage.portal, world, rules);
+      const shuffling = shuffleCalls(dice);
+      try {
+        expect((await stage.apply(options)).ok).toBe(true);
+        expect(breaches).toEqual([]);
+        expect(before).toEqual(expect.arrayContaining(brokenRules(stage.portal, world, rules)));
+        expect((await stage.plan(options)).calls).toEqual([]);
+        if (plan.withheld.length > 0) withholding++;
+      } finally {
+        shuffling.mockRestore();
+        await stage.portal.close();
+      }
+    },
+  );
+  await fc.assert(keeping, runs(60));
+  expect(withholding).toBeGreaterThan(10);
+});
+
+/** By the sandbox's own idea of who sees what. A rule on a value also forbids what lies under it, in the dimensions that the portal says are below. */
+function brokenRules(portal, { members, parents }, rules) {
+  const below = (name) => [
+    name,
+    ...Object.keys(parents).flatMap((child) => (parents[child] === name ? below(child) : [])),
+  ];
+  return rules.flatMap(({ people, never, always }, at) => {
+    const { dimension, values } = never ?? always;
+    const nth = Object.keys(VALUES[dimension]).indexOf(values[0]);
+    const ids = (never && portal.switches.dimensionParent === "shown" ? below(dimension) : [dimension]).map(
+      (name) => Object.values(VALUES[name])[nth],
+    );
+    return members[people.groups[0]].flatMap((user) =>
+      ids
+        .filter((id) => portal.sees("user", USERS[user]).has(id) === Boolean(never))
+        .map((id) => `${at} ${user} ${id}`),
+    );
+  });
+}

@@ -1,0 +1,95 @@
+import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { codes, NO_EMEA, rulesOf } from "../rules/ruled.js";
+import { manifestFor } from "../support/world.js";
+import { editing, manifest } from "../workflows/editing.js";
+
+const held = ({ withheld }) => withheld.map(({ cause, what, holder }) => `${cause} ${what} ${holder?.name}`);
+const night = async (here, more) => (await here.apply({ keepGoing: true, ...more })).plan;
+const table = (keys = "") =>
+  manifest("Region", `- { table: hr.csv, columns: { user: Login, value: Region }, ${keys} }`);
+
+test("a row that breaks a rule is withheld, the rest goes out, and the run exits 2", async () => {
+  const here = await editing({ "dee/Region": "LATAM" }, table(), { members: { support: ["bob"] } });
+  here.write("hr.csv", "Login,Region\nbob,EMEA\nbob,APAC\ncy,EMEA\n");
+  here.write("rules.yaml", rulesOf(NO_EMEA));
+  expect((await here.run(["apply", "--yes"])).code).toBe(3);
+  const { code, stdout } = await here.run(["apply", "--yes", "--keep-going"]);
+  expect([code, stdout]).toEqual([2, expect.stringMatching(/Withheld\n.*No EMEA.*bob \(EMEA\).*waiver.*1 withheld/s)]);
+  expect(here.state()).toEqual({ "bob/Region": "APAC", "cy/Region": "EMEA" });
+});
+
+test("the guard holds back one dimension's revocations, night after night", async () => {
+  const region = Object.fromEntries(["ann", "bob", "cy", "dee"].map((name) => [`${name}/Region`, "EMEA"]));
+  const here = await editing({ ...region, "ann/Product": "Ink" }, manifestFor({ "bob/Product": "Pens" }));
+  for (let count = 0; count < 2; count++) {
+    expect(held(await night(here, { maxRevoke: undefined }))).toEqual(
+      ["ann", "bob", "cy", "dee"].map((name) => `guard revocation ${name}`),
+    );
+    expect(here.state()).toEqual({ ...region, "bob/Product": "Pens" });
+  }
+  // Nothing tells where that access came from.
+  expect(new Set((await here.drift()).findings.map(({ changedIn }) => changedIn))).toEqual(new Set(["unknown"]));
+});
+
+test.each([
+  ["an unknown group", manifest("Region", "- { groups: [slaes], values: [EMEA] }"), true],
+  ["a file that cannot be read, and may hold a rule", "version: 1\nrules: [", false],
+])("%s holds back what it may concern", async (_, text, grants) => {
+  const here = await editing({ "sales/Region": "EMEA" }, manifest("Product", "- { users: [bob], values: [Pens] }"));
+  here.write("region.yaml", manifest("Region", ""));
+  here.write("faulty.yaml", text);
+  expect(held(await night(here))).toContain("error revocation sales");
+  expect(here.state()).toEqual({ "sales/Region": "EMEA", ...(grants && { "bob/Product": "Pens" }) });
+});
+
+test("a replaced manager loses the store tonight, and the new hire gets it with the account", async () => {
+  const here = await editing({}, table("unknown: wait"));
+  here.write("hr.csv", "Login,Region\nbob,EMEA\n");
+  await night(here);
+  here.write("hr.csv", "Login,Region\nnew.hire,EMEA\n");
+  expect(await night(here)).toMatchObject({ waiting: [{ name: "new.hire" }], warnings: [], problems: [] });
+  expect(here.state()).toEqual({});
+
+  vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + 15 * 86_400_000 });
+  onTestFinished(() => vi.useRealTimers());
+  expect(codes((await night(here)).warnings)).toEqual(["waiting-holder"]);
+  here.portal.change(({ users }) => users.push({ id: 30, username: "new.hire", type: "regular" }));
+  await night(here);
+  expect([...here.portal.sees("user", 30)]).toEqual([101]);
+});
+
+test("a skipped name does not protect someone whom the state knows", async () => {
+  const here = await editing({}, table());
+  here.write("hr.csv", "Login,Region\nbob,EMEA\n");
+  await night(here);
+  here.write("hr.csv", "Login,Region\nnew.hire,EMEA\n");
+  await night(here);
+  expect(here.state()).toEqual({});
+});
+
+describe("in HR's export", () => {
+  test("leavers and ignored holders are left out", async () => {
+    const grant = "- { table: hr.csv, columns: { user: Login, value: Region }, where: { Status: [Active] } }";
+    const here = await editing({}, manifest("Region", grant, "ignore: { users: [dee] }"));
+    here.write("hr.csv", "Login,Region,Status\nbob,EMEA, active \ngone,Nowhere,Left\ndee,APAC,Active\n");
+    expect(codes((await here.apply()).plan.warnings)).toEqual(["skipped-row"]);
+    expect(here.state()).toEqual({ "bob/Region": "EMEA" });
+  });
+
+  test("a row that conflicts with inherited holds back that holder alone", async () => {
+    const grants =
+      "- { users: [bob], scope: inherited }\n- { table: hr.csv, columns: { user: Login, value: Country } }";
+    const here = await editing({ "bob/Country": "inherited", "dee/Country": "Japan" }, manifest("Country", grants));
+    here.write("hr.csv", "Login,Country\nbob,France\ncy,France\n");
+    expect(codes((await night(here)).problems)).toEqual(["scope-conflict"]);
+    expect(here.state()).toEqual({ "bob/Country": "inherited", "cy/Country": "France" });
+  });
+});
+
+test("a harmless rename does not count as withheld", async () => {
+  const here = await editing({}, manifestFor({ "bob/Region": "EMEA" }));
+  await night(here);
+  here.rename({ bob: "robert" });
+  const { code, stdout } = await here.run(["plan", "--keep-going"]);
+  expect([code, stdout]).toEqual([0, expect.stringMatching(/\nNo changes\.\n$/)]);
+});
