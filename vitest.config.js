@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 
 // The page's tests need Chromium, and the slow ones would double the wait, so each kind has a script of its own.
-const ENDINGS = { page: "browser", slow: "slow" };
+const ENDINGS = { page: "browser", slow: "slow", years: "slow" };
 
 export default defineConfig(({ mode }) => ({
   test: {

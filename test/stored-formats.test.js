@@ -1,9 +1,10 @@
-import { readdirSync, readFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { diffSnapshots } from "../src/effective/diff.js";
 import { parseSnapshot } from "../src/files/parse-snapshot.js";
-import { plan } from "../src/index.js";
+import { statePath } from "../src/files/state-file.js";
+import { plan, reviewStatus } from "../src/index.js";
 import { dimsync, ROOT } from "./support/command.js";
 import { folderWith } from "./support/folder.js";
 import { connectionTo, openSandbox, variablesFor } from "./support/portal.js";
@@ -12,7 +13,7 @@ import { snapshotOf } from "./support/snapshots.js";
 // Each folder holds what one version of the formats wrote for one run. Add a folder for a new version; edit none.
 const STORED = join(ROOT, "test/stored");
 
-describe.each(readdirSync(STORED))("files of %s", (version) => {
+describe.each(readdirSync(STORED).filter((name) => /^v\d+$/.test(name)))("files of %s", (version) => {
   async function restored() {
     const text = (name) => readFileSync(join(STORED, version, name), "utf8");
     const portal = await openSandbox({
@@ -68,4 +69,31 @@ describe.each(readdirSync(STORED))("files of %s", (version) => {
     expect((await run("rollback", "journal.jsonl", "--yes", "--max-revoke", "100%")).code).toBe(0);
     expect(sight()).toEqual(before);
   });
+});
+
+test.each(readdirSync(join(STORED, "examples")))(
+  "the example of release %s applies to the sandbox",
+  async (release) => {
+    const cwd = folderWith();
+    cpSync(join(STORED, "examples", release), join(cwd, "access"), { recursive: true });
+    const run = await dimsync(["apply", "--yes"], { cwd, env: variablesFor(await openSandbox()) });
+    expect(run).toMatchObject({ code: 0, stdout: expect.stringContaining("the portal matches") });
+  },
+);
+
+test("a state of version 1 still remembers what was applied", async () => {
+  const portal = await openSandbox();
+  process.chdir(folderWith({ ".dimsync/.keep": "" }));
+  cpSync(join(STORED, "state-v1/access"), "access", { recursive: true });
+  const text = readFileSync(join(STORED, "state-v1/state.json"), "utf8");
+  writeFileSync(statePath(portal.url), text.replaceAll("127.0.0.1:8400", new URL(portal.url).host));
+  const { withheld } = await plan({ connection: connectionTo(portal), noRegrant: true });
+  expect(withheld).toMatchObject([{ cause: "removed-in-portal", holder: { name: "Contractors" } }]);
+});
+
+test("a review of version 1 still opens, with its answers", async () => {
+  const folder = folderWith();
+  cpSync(join(STORED, "review-v1"), folder, { recursive: true });
+  const { lines, kept, revoked, undecided } = await reviewStatus({ folder });
+  expect({ kept, revoked, undecided }).toEqual({ kept: 1, revoked: 1, undecided: lines - 2 });
 });

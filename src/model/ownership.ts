@@ -1,4 +1,5 @@
-import type { Holder, HolderKind } from "./holder.js";
+import type { Holder, HolderId, HolderKind } from "./holder.js";
+import { perKind } from "./holder.js";
 import { wildcard } from "./wildcard.js";
 
 /** Whose rows on one dimension are ours to change. */
@@ -8,7 +9,7 @@ export interface Ownership {
   listed: Record<HolderKind, number[]>;
   /** Ids, and patterns in which `*` is any run of characters. */
   ignore: Record<HolderKind, (number | string)[]>;
-  /** The ids that a grant names and the lock knows to be gone. No pattern is tried on them: they have no name. */
+  /** The ids on which no pattern is tried. The lock knows that they are gone, or that they had another name. */
   gone?: Record<HolderKind, number[]>;
 }
 
@@ -30,6 +31,12 @@ export function managementUnder({ manage, listed, ignore, gone }: Ownership): (h
 export function ignoredUnder(ownership: Ownership): (holder: Holder) => boolean {
   const management = managementUnder({ ...ownership, manage: "all" });
   return (holder) => management(holder) === "ignored";
+}
+
+export function managingToo(ownership: Ownership, holders: readonly HolderId[]): Ownership {
+  if (holders.length === 0) return ownership;
+  const idsOf = (kind: HolderKind): number[] => holders.flatMap((holder) => (holder.kind === kind ? holder.id : []));
+  return { ...ownership, gone: perKind((kind) => [...(ownership.gone?.[kind] ?? []), ...idsOf(kind)]) };
 }
 
 function ignoreRule(entries: readonly (number | string)[]): (holder: Holder) => Management {

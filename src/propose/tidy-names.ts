@@ -9,10 +9,12 @@ import { isNothing, type Surplus, surplus } from "../model/access.js";
 import type { Catalog } from "../model/catalog.js";
 import { entryOf, groupBy } from "../model/collections.js";
 import { desiredAccess, type Grant } from "../model/desired-state.js";
+import { holderOf } from "../model/directory.js";
 import { noteAt, type TidyResult } from "../model/edit-result.js";
 import { foldName } from "../model/fold-name.js";
 import { type HolderId, holderKey } from "../model/holder.js";
 import { accessOf, storedFor } from "../model/live-state.js";
+import { ignoredUnder } from "../model/ownership.js";
 import { isInTable, type Place } from "../model/place.js";
 import { plainAccess } from "../model/plan.js";
 import { quoted } from "../model/words.js";
@@ -21,7 +23,7 @@ import { match } from "../resolve/match.js";
 import { meantId, type NameStates } from "../resolve/name-states.js";
 import type { NameUse } from "../resolve/name-uses.js";
 import type { Workspace } from "../resolve/workspace.js";
-import { statesOf } from "./proposal.js";
+import { entriesOn, statesOf } from "./proposal.js";
 
 export interface TidiedNames extends Pick<TidyResult, "edits" | "left"> {
   changes: NameEdit[];
@@ -221,6 +223,17 @@ function holdsGrantBack({ desired }: Workspace, states: NameStates): (use: NameU
     isDisputed(state) && reasons.has(doubtOf(subject, reference, state, states.catalog(subject, dimension))?.reason);
 }
 
+function isRenamedIntoIgnore({ owner, role, subject, state }: NameUse, workspace: Workspace): boolean {
+  const id = meantId(state);
+  if (role !== "grants" || !("entry" in owner) || id === null || (subject !== "user" && subject !== "group"))
+    return false;
+  const holder = holderOf(workspace.snapshot.directory, { kind: subject, id });
+  return workspace.desired.some(
+    ({ dimension, ownership: { gone: _, ...written } }) =>
+      entriesOn(workspace, dimension.id).includes(owner.entry) && ignoredUnder(written)(holder),
+  );
+}
+
 function protects({ role }: NameUse): boolean {
   return role === "restricts" || role === "ignores";
 }
@@ -330,6 +343,12 @@ function carryOut(
   ) {
     const shared = `The ${what} now shares the name ${quoted(spoken(spelling))} with another`;
     return leave("kept", `${shared}. A parent needs a name of its own: rename it in the portal.`);
+  }
+  if (isRenamedIntoIgnore(use, read)) {
+    return leave(
+      "kept",
+      `${renaming(use, spelling)}, which "ignore" covers. Take it out of this grant, or out of "ignore".`,
+    );
   }
   const keepsBoth = protects(use) && subject !== "dimension" && reference.id === undefined;
   const newcomers = keepsBoth && "newcomers" in state ? state.newcomers : [];

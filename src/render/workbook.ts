@@ -48,7 +48,9 @@ const CONVERTIBLE = /^\s*[=+\-@＝＋－＠0]/;
 const BOLD: CellObject = { fontFamily: "Calibri", fontSize: 12, fontWeight: "bold" };
 const TITLE: CellObject = { ...BOLD, fontSize: 14 };
 const HEADER: CellObject = { ...BOLD, textColor: "#FFFFFF", backgroundColor: "#1F3A5F" };
-const WRAPPED: CellObject = { wrap: true };
+/** In points. */
+const LINE_HEIGHT = 16;
+const MOST_LINES = 8;
 const TO_FILL_IN = { backgroundColor: "#FFF2B3" };
 
 /** The bytes of an .xlsx file. */
@@ -90,12 +92,17 @@ function rowsOf(tab: WorkbookTab, widths: readonly number[]): Row[] {
     const message = `The sheet ${name} would have ${figure(rows.length)} rows, which is more than Excel can open`;
     throw failure("limit-exceeded", message, "Narrow it with --dimension, or use CSV.");
   }
-  const wraps = (value: string | number, at: number) => columns[at]?.wrap && String(value).length > (widths[at] ?? 0);
+  // LibreOffice does not make a row higher for text that wraps. Breaking between words costs some of the width.
+  const wrapping = (value: string | number, at: number): CellObject | null => {
+    const [length, width] = [String(value).length, widths[at] ?? WIDEST];
+    if (!columns[at]?.wrap || length <= width) return null;
+    return { wrap: true, height: LINE_HEIGHT * Math.min(Math.ceil(length / (width * 0.9)), MOST_LINES) };
+  };
   return [
     ...above.map((line, at) => [cellOf(line, at === 0 ? TITLE : null)]),
     ...(above.length > 0 ? [[]] : []),
     columns.map(({ header }) => cellOf(header, HEADER)),
-    ...rows.map((row) => row.map((value, at) => cellOf(value, wraps(value, at) ? WRAPPED : null))),
+    ...rows.map((row) => row.map((value, at) => cellOf(value, wrapping(value, at)))),
   ];
 }
 

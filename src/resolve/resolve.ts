@@ -11,7 +11,7 @@ import {
 } from "../model/holder.js";
 import { LIMITS } from "../model/limits.js";
 import { byPlainName, type Named } from "../model/named.js";
-import { managementUnder } from "../model/ownership.js";
+import { ignoredUnder, managementUnder, managingToo } from "../model/ownership.js";
 import { lineOf } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
 import { figure } from "../model/words.js";
@@ -154,16 +154,20 @@ function resolveDimension(dimension: Named, parts: Parts, context: Context): Res
   const { holders, ignored, doubtful } = resolved;
   // Under `manage: listed`, naming a holder here is what lets a run take its access away.
   for (const [key, holder] of revoked.holders) entryOf(holders, key, () => ({ grants: [], namedAt: [], ...holder }));
-  const ownership = resolveOwnership(dimension, parts, { holders, gone, ignored }, names, problems);
+  const written = resolveOwnership(dimension, parts, { holders, gone, ignored }, names, problems);
   for (const { doubt } of ignored) resolved.doubts.add(doubt);
-  // A rename can bring a holder under a pattern of `ignore`, and that must not stop a run.
-  const management = managementUnder(ownership);
+  // A rename can bring a holder under a pattern of `ignore`. That must not stop a run, or keep an expired grant alive.
+  const isIgnored = ignoredUnder(written);
+  const expiring: HolderId[] = [];
   for (const [key, { holder, grants }] of doubtful) {
     const renamed = new Set(grants.flatMap(({ grant, doubt }) => (doubt ? grant : [])));
-    if (management(holder) === "ignored" && holders.get(key)?.grants.every((grant) => renamed.has(grant))) {
-      holders.delete(key);
-    }
+    const own = holders.get(key)?.grants;
+    if (!isIgnored(holder) || !own?.every((grant) => renamed.has(grant))) continue;
+    if (own.some(({ expired }) => expired)) expiring.push(holder);
+    else holders.delete(key);
   }
+  const ownership = managingToo(written, expiring);
+  const management = managementUnder(ownership);
   for (const [key, holder] of holders) {
     if (management(holder) !== "ignored") continue;
     reportIgnored(holder, dimension, problems);

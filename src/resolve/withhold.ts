@@ -8,6 +8,7 @@ import { entryOf, groupBy, memoize } from "../model/collections.js";
 import { desiredAccess } from "../model/desired-state.js";
 import { type Holder, type HolderKind, holderKey } from "../model/holder.js";
 import { label, type Named } from "../model/named.js";
+import { ignoredUnder } from "../model/ownership.js";
 import { firstFew, quoted } from "../model/words.js";
 import { TEXT_FIELDS } from "./match.js";
 import type { Doubt } from "./names.js";
@@ -60,6 +61,9 @@ function keepDisputed(targets: Targets, holder: Holder, doubtful: DoubtfulGrant[
     return [...some, { access: someValues([]), doubt: undefined }];
   });
   const first = doubtful[0]?.doubt;
+  // A holder who was renamed into `ignore` is managed only so that what has expired can end.
+  const { gone: _, ...written } = targets.desired.ownership;
+  if (first && ignoredUnder(written)(holder)) targets.keepEverything(holder, first, true);
   if (first && targets.management(holder) === "unlisted") targets.leavesAlone(holder, first);
   for (const { access, doubt } of parts) targets.keep(holder, access, doubt);
   for (const { access, doubt } of parts)

@@ -1,0 +1,186 @@
+// Runs what the jobs run, day after day, and holds the portal against the company's own record.
+// `npm run test:slow` does six weeks, and `npm run simulate` five years. SEED picks another company.
+
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { apply, grant, plan, tidy } from "../../src/index.js";
+import { ownPart } from "../../src/workflows/ci/compare-plans.js";
+import { folderWith } from "../support/folder.js";
+import { connectionTo, openSandbox } from "../support/portal.js";
+import { Company, DAY_MS, dateOf, FIRST_DAY, MANIFEST, STORE } from "./company.js";
+import { EVENTS } from "./events.js";
+
+const DAYS = Number(process.env.DAYS ?? (import.meta.env.MODE === "years" ? 5 * 365 : 42));
+const FILES = ["access/access.yaml", "access/dimsync.lock"];
+/** After this many nights without their access, someone asks the admin. */
+const PATIENCE = 5;
+
+function seeded(seed) {
+  let state = seed;
+  return () => {
+    state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
+    return state / 2 ** 32;
+  };
+}
+
+class Simulation {
+  found = {
+    wrongGrants: [],
+    wrongRevocations: [],
+    missedRevocations: [],
+    stuckNights: [],
+    blockedMerges: [],
+    neverGranted: [],
+  };
+  counts = { calls: 0, pullRequests: 0, tidyMerges: 0, repairsByHand: 0 };
+  faults = [];
+  #waiting = new Map();
+  #tidyRequest = null;
+
+  constructor(company, portal) {
+    Object.assign(this, { company, portal, connection: connectionTo(portal) });
+    this.asJob = { connection: this.connection, keepGoing: true, noRegrant: true };
+  }
+
+  report(kind, text) {
+    this.found[kind].push(`${dateOf(this.company.day)} ${text}`);
+  }
+
+  async day() {
+    const { company, portal } = this;
+    company.nextDay();
+    vi.setSystemTime(FIRST_DAY + company.day * DAY_MS);
+    writeFileSync("access/managers.csv", company.sheetText());
+    for (let count = 0; count < 2; count++) {
+      portal.change((data) => company.updatePortal(data));
+      for (const person of company.accounts) person.hadAccount = true;
+      await company.pick(EVENTS)[1](company, this);
+    }
+    portal.change((data) => company.updatePortal(data));
+    this.mergeTidyRequest();
+    await this.night();
+    if (company.random() < 0.1) await this.openTidyRequest();
+  }
+
+  /** An admin's pull request, which has nothing to do with whatever is wrong on main. */
+  lend = async (person, store, days) => {
+    const { company, connection } = this;
+    const isDisputed = company.people.some((other) => other !== person && other.login === person.login);
+    if (company.isForbidden(person, store) || isDisputed) return;
+    this.counts.pullRequests++;
+    const main = await plan(this.asJob);
+    const lastDay = company.day + days;
+    try {
+      await grant({
+        connection,
+        users: [person.login],
+        values: [store.name],
+        expires: dateOf(lastDay + 1),
+        reason: "Cover",
+      });
+      company.loans.push({ person, store, lastDay });
+      for (const { message } of ownPart(main, await plan(this.asJob)).refusals) this.report("blockedMerges", message);
+    } catch (error) {
+      this.report("blockedMerges", error.message);
+    }
+  };
+
+  async openTidyRequest() {
+    const base = FILES.map((file) => readFileSync(file, "utf8"));
+    await tidy({ connection: this.connection }).catch((error) => this.report("stuckNights", `tidy: ${error.message}`));
+    this.#tidyRequest = {
+      base,
+      tidied: FILES.map((file) => readFileSync(file, "utf8")),
+      due: this.company.day + 1 + this.company.upTo(6),
+    };
+    for (const [at, file] of FILES.entries()) writeFileSync(file, base[at]);
+  }
+
+  /** It is merged days after it was made, unless it conflicts by then. */
+  mergeTidyRequest() {
+    if (this.#tidyRequest?.due !== this.company.day) return;
+    const { base, tidied } = this.#tidyRequest;
+    if (FILES.some((file, at) => readFileSync(file, "utf8") !== base[at])) return;
+    for (const [at, file] of FILES.entries()) writeFileSync(file, tidied[at]);
+    this.counts.tidyMerges++;
+  }
+
+  held() {
+    const rows = this.portal
+      .snapshot()
+      .valueRows.filter(({ kind, dimension }) => kind === "user" && dimension === STORE);
+    return new Set(rows.map(({ holder, value }) => `${holder} ${value}`));
+  }
+
+  async night() {
+    const before = this.held();
+    for (const fault of this.faults.splice(0)) this.portal.inject(fault);
+    const result = await apply({ ...this.asJob, journal: "journal.jsonl" }).catch((error) => ({ ok: false, error }));
+    this.portal.clearFaults();
+    rmSync("journal.jsonl", { force: true });
+    if (!result.ok) this.report("stuckNights", result.error?.message ?? JSON.stringify(result.counts));
+    this.counts.calls += result.calls?.length ?? 0;
+    await this.judge(before, this.held(), result.plan?.withheld ?? []);
+  }
+
+  async judge(before, after, withheld) {
+    const { company } = this;
+    const stores = new Map(company.openStores.map((store) => [store.id, store]));
+    const waiting = new Map();
+    for (const person of company.accounts) {
+      const due = company.entitlement(person);
+      const why = () =>
+        withheld
+          .filter(({ holder }) => holder?.id === person.id)
+          .map(({ reason }) => reason)
+          .join("; ");
+      for (const store of stores.values()) {
+        const key = `${person.id} ${store.id}`;
+        const [had, has, isDue] = [before.has(key), after.has(key), due.includes(store)];
+        if (!had && !has && !isDue) continue;
+        const mayHave = isDue && !company.isForbidden(person, store) && !company.removedByHand.has(key);
+        const words = `${person.login} (${person.id}), ${store.name} ${why()}`;
+        if (has && !had && !mayHave) this.report("wrongGrants", words);
+        if (had && !has && isDue) this.report("wrongRevocations", words);
+        if (had && has && !isDue) this.report("missedRevocations", words);
+        if (has || !mayHave) continue;
+        const nights = (this.#waiting.get(key) ?? 0) + 1;
+        waiting.set(key, nights);
+        if (nights === PATIENCE) await this.repair(person);
+        if (nights === PATIENCE + 2) this.report("neverGranted", words);
+      }
+    }
+    this.#waiting = waiting;
+  }
+
+  /** The one repair that the admin knows: to confirm that a name now means someone else. */
+  async repair({ login }) {
+    this.counts.repairsByHand++;
+    await tidy({ connection: this.connection, accept: [login] }).catch(() => {});
+  }
+}
+
+test(`${DAYS} days bring no wrong grant, wrong revocation, stuck night or blocked merge`, {
+  timeout: 60_000 + DAYS * 1000,
+}, async () => {
+  vi.useFakeTimers({ toFake: ["Date"], now: FIRST_DAY, shouldAdvanceTime: true });
+  onTestFinished(() => vi.useRealTimers());
+  const company = new Company(seeded(Number(process.env.SEED ?? 1)));
+  const portal = await openSandbox({ data: company.updatePortal({ version: 1 }), record: false });
+  process.chdir(folderWith({ "access/access.yaml": MANIFEST, "access/managers.csv": company.sheetText() }));
+  const simulation = new Simulation(company, portal);
+  // The parents can be learned only once the teams have their access.
+  writeFileSync(FILES[0], MANIFEST.replace(/^.*area\.manager.*\n/m, ""));
+  await apply({ connection: simulation.connection });
+  writeFileSync(FILES[0], MANIFEST);
+  await tidy({ connection: simulation.connection });
+
+  while (company.day < DAYS) await simulation.day();
+
+  const { found, counts } = simulation;
+  console.table({ ...Object.fromEntries(Object.entries(found).map(([kind, list]) => [kind, list.length])), ...counts });
+  expect(Object.entries(found).flatMap(([kind, list]) => list.slice(0, 8).map((text) => `${kind}: ${text}`))).toEqual(
+    [],
+  );
+  expect(counts.calls).toBeGreaterThan(DAYS);
+});
