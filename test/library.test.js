@@ -11,12 +11,15 @@ import { scene } from "./support/scene.js";
 
 const { apply, DimsyncError, drift, importManifests, plan, startSandbox, validate } = library;
 const { adopt, diff, snapshot, tidy } = library;
-const VALUES = "DimsyncError adopt apply diff drift importManifests plan snapshot startSandbox tidy validate".split(
-  " ",
-);
+const VALUES = `DimsyncError adopt apply diff drift grant importManifests log plan reviewClose reviewCollect reviewStart
+  reviewStatus revoke snapshot startSandbox tidy validate`.split(/\s+/);
 const TYPES = `ApplyOptions ApplyResult Connection Diagnostic Drift DriftOptions ImportOptions ImportResult Plan
   PlanOptions Progress Sandbox SandboxOptions ValidateOptions Validation
-  AdoptOptions AdoptResult Diff DiffOptions SnapshotOptions SnapshotResult TidyOptions TidyResult`.split(/\s+/);
+  AdoptOptions AdoptResult Diff DiffOptions SnapshotOptions SnapshotResult TidyOptions TidyResult
+  GrantOptions GrantResult RevokeOptions RevokeResult Log LogEvent LogOptions ReviewStartOptions ReviewStartResult
+  ReviewStatusOptions ReviewStatusResult ReviewCollectOptions ReviewCollectResult ReviewCloseOptions ReviewCloseResult`.split(
+  /\s+/,
+);
 
 async function setUp(sandboxOptions) {
   const portal = await openSandbox(sandboxOptions);

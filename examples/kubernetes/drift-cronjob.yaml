@@ -1,4 +1,5 @@
 # Needs a Secret called dimsync with the keys portal-url, portal-token and repository-url.
+# The repository's URL should hold a token that can only read it.
 # To push the metrics, add pushgateway-url, such as http://pushgateway.monitoring:9091.
 # It only reads. A CronJob that applies must keep .dimsync/ from run to run, so mount a PersistentVolumeClaim there.
 apiVersion: batch/v1

@@ -104,7 +104,6 @@ export const CODES = [
   "newer-grants",
   "bad-state",
   "state-not-saved",
-  "history-gap",
   // Edits and reviews
   "cannot-adopt",
   "cannot-grant",

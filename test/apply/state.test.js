@@ -118,3 +118,13 @@ test("no state gives access, whether it is stale, edited or from another portal"
   );
   await fc.assert(neverGives, { seed: 1, numRuns: 30 * Number(process.env.TIMES ?? 1) });
 });
+
+test("a holder keeps access when the manifests catch up with one rename just after the next", async () => {
+  const named = (name) => manifest("Region", `- { users: [${name}], values: [APAC] }`);
+  const here = await appliedOnce(named("bob"));
+  here.rename({ bob: "robert" });
+  await here.apply();
+  here.rename({ robert: "rob" });
+  here.declare(named("robert"));
+  expect(await here.plan({ keepGoing: true })).toMatchObject({ calls: [], withheld: [{ cause: "renamed" }] });
+});

@@ -43,7 +43,10 @@ test("--version prints the package's", async () => {
 
 describe("docs/commands.md", () => {
   test("names the flags that there are, and no others", () => {
-    const all = new Set(["--help", ...[root, ...commands].flatMap(flagsOf)]);
+    const all = new Set([
+      "--help",
+      ...[root, ...commands, ...commands.flatMap((each) => each.commands)].flatMap(flagsOf),
+    ]);
     expect(flagsIn(manual)).toEqual([...all].sort());
   });
 
@@ -56,6 +59,8 @@ describe("docs/commands.md", () => {
   test("has every variable of dimsync's own", () => {
     const files = readdirSync(`${ROOT}src`, { recursive: true }).filter((file) => file.endsWith(".ts"));
     const names = files.flatMap((file) => readFileSync(`${ROOT}src/${file}`, "utf8").match(/DIMSYNC_[A-Z_]+/g) ?? []);
-    expect(names.filter((name) => !manual.includes(`\`${name}\``))).toEqual([]);
+    const pages = manual + readFileSync(`${ROOT}docs/connection.md`, "utf8");
+    // The jobs pass a form's answers among themselves, in variables that nobody sets.
+    expect(names.filter((name) => !name.startsWith("DIMSYNC_FORM_") && !pages.includes(`\`${name}\``))).toEqual([]);
   });
 });

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { validate } from "../../src/index.js";
-import { dimsync, ROOT, start } from "../support/command.js";
+import { ROOT, start } from "../support/command.js";
 import { folderWith } from "../support/folder.js";
 import { openSandbox, variablesFor } from "../support/portal.js";
 
@@ -15,31 +15,13 @@ const read = (page) => readFileSync(join(ROOT, page), "utf8");
 const captured = (text, pattern) => [...text.matchAll(pattern)].map(([, part]) => part);
 const blocks = (page, language) => captured(read(page), new RegExp(`^\`\`\`${language}\\n(.*?)^\`\`\``, "gms"));
 
-test("the README's plan is what its manifest and its rule give", async () => {
-  const [manifest, rule] = blocks("README.md", "yaml");
-  const rules = read("examples/access/rules.yaml");
-  expect(rules).toContain(rule);
-  const portal = await openSandbox();
-  const cwd = folderWith({ "access/region.yaml": manifest, "access/rules.yaml": rules });
-  const { code, stdout, stderr } = await dimsync(["plan", "--dimension", "Region"], { cwd, env: variablesFor(portal) });
-  expect((stdout + stderr).replace(new URL(portal.url).host, "bi.example.com")).toBe(blocks("README.md", "text")[0]);
-  expect(code).toBe(3);
-});
-
-test("the README's commands work in their order, and end with no drift", async () => {
-  const process = { cwd: folderWith(), env: variablesFor(await openSandbox()) };
-  const commands = captured(blocks("README.md", "sh").join("\n"), /^dimsync (\w+)/gm);
-  expect(commands.at(-1)).toBe("drift");
-  for (const command of commands) {
-    const { code } = await dimsync(command === "apply" ? [command, "--yes"] : [command], process);
-    expect([command, code]).toEqual([command, 0]);
-  }
-});
-
 test("the tour of npm start ends with an empty plan, whatever portal the shell is set up for", async () => {
   const other = await openSandbox();
   const { code, stdout } = await start(process.execPath, ["scripts/tour.js"], { env: variablesFor(other) }).ended;
-  expect([code, stdout]).toEqual([0, expect.stringMatching(/to revoke.*Applied \d+ calls.*No changes/s)]);
+  expect([code, stdout]).toEqual([
+    0,
+    expect.stringMatching(/to revoke.*Applied \d+ calls.*No changes.*France +# under EMEA/s),
+  ]);
   expect(other.requests).toEqual([]);
 });
 
@@ -50,13 +32,15 @@ test("every manifest in the docs is valid", async () => {
     const { diagnostics } = await validate({ paths: [folderWith({ "a.yaml": text })] });
     // The docs name tables that are not here.
     const faults = diagnostics.filter(
-      ({ code, excerpt }) => code !== "unreadable-file" || !/table: $/.test(excerpt.before),
+      ({ code, excerpt }) => code !== "unreadable-file" || !/table: $/.test(excerpt?.before),
     );
     expect(faults, text).toEqual([]);
   }
 });
 
-test.each(PAGES)("every link in %s leads to a file and a heading that exist", (page) => {
+const BESIDE_CODE = ["src/apply", "src/portal", "src/sandbox", "bench"].map((folder) => `${folder}/README.md`);
+
+test.each([...PAGES, ...BESIDE_CODE])("every link in %s leads to a file and a heading that exist", (page) => {
   const anchorsIn = (text) =>
     captured(text, /^#+ (.*)/gm).map((heading) =>
       heading

@@ -28,8 +28,10 @@ export const EVENTS = [
     "reused name",
     (company) => {
       const taken = new Set(company.people.filter(({ left }) => !left).map(({ login }) => login));
-      // The name of someone who never had an account is known to no lock, so nothing could tell the two apart.
-      const leavers = company.people.filter(({ left, login, hadAccount }) => left && hadAccount && !taken.has(login));
+      // If the sheet never named the leaver while the account existed, nothing could tell the two apart.
+      const leavers = company.people.filter(
+        ({ left, login, knownAs }) => left && knownAs === login && !taken.has(login),
+      );
       const login = company.pick(leavers.slice(-10))?.login;
       company.replaceManager(company.pick(company.openStores), company.hire({ login }));
     },

@@ -53,12 +53,14 @@ class Simulation {
     writeFileSync("access/managers.csv", company.sheetText());
     for (let count = 0; count < 2; count++) {
       portal.change((data) => company.updatePortal(data));
-      for (const person of company.accounts) person.hadAccount = true;
+
       await company.pick(EVENTS)[1](company, this);
     }
     portal.change((data) => company.updatePortal(data));
     this.mergeTidyRequest();
     await this.night();
+    for (const { person, login } of company.sheet)
+      if (company.accounts.includes(person) && login === person.login) person.knownAs = login;
     if (company.random() < 0.1) await this.openTidyRequest();
   }
 

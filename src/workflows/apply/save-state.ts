@@ -111,7 +111,13 @@ function namesIn(
   const kept = old.filter(
     (line) => !left || (line.subject !== "pattern" && holders.has(`${line.subject}:${line.id}` as HolderKey)),
   );
-  return [...new Map([...kept, ...used].map((line) => [keyOf(line), line])).values()];
+  // A table that lags behind may come to use a holder's present name only after the next rename.
+  const present = used.flatMap((line): LockLine[] => {
+    if (line.subject !== "user" && line.subject !== "group") return [];
+    const name = listed.directory[line.subject].get(line.id)?.name;
+    return name && line.spelling.name !== undefined ? [{ ...line, spelling: { name } }] : [];
+  });
+  return [...new Map([...present, ...kept, ...used].map((line) => [keyOf(line), line])).values()];
 }
 
 /** The rules that judge the next merge too. A run with an error may have missed some, so the last sound ones stay. */
