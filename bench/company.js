@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { copyFileSync, mkdtempSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { DIMENSION_IDS, largeCompany } from "../test/support/large-company.js";
 import { runOnce } from "./measure.js";
 import { dimsync, here, prints, report, unchangedPlan } from "./subjects.js";
 
@@ -54,28 +55,53 @@ export function snapshot(portal, file = join(mkdtempSync(join(portal.scratch, "s
   return { portal, command: dimsync("snapshot", "--out", file), stderr, check, file };
 }
 
-export async function diff(portal) {
-  const [before, after] = [snapshot(portal), snapshot(portal)];
-  await runOnce(portal.scratch, before);
-  await portal.ask("change", "handChanges");
-  await runOnce(portal.scratch, after);
-  const check = ({ output, seen }) => {
-    assert.match(output, /^[67]\d\d people gained access, and [12]\d\d people lost some/m);
-    assert.equal(seen.requests, 0);
-  };
-  return { portal, command: dimsync("diff", before.file, after.file, "--detailed-exitcode"), exit: 2, check };
-}
-
-export const tidy = (portal) => editor(portal, "tidy", "renamesAndLeavers");
-export const adopt = (portal) => editor(portal, "adopt", "handChanges");
-
-/** Each run edits a new copy of the manifests from before the event. A plan of the result must have nothing to say. */
-async function editor(portal, name, event) {
+/** Each run of an editing command gets a new copy of the manifests. A plan of the result must have nothing to say. */
+export async function tidy(portal) {
   const access = await imported(portal);
-  await portal.ask("change", event);
+  await portal.ask("change", "renamesAndLeavers");
   const check = async ({ output, cwd }) => {
     assert.match(output, /^Wrote .*store\.yaml/m);
     await runOnce(portal.scratch, planOf(portal, join(cwd, "access")));
   };
-  return { portal, access, command: dimsync(name), stderr: warnsOnlyOf(), check };
+  return { portal, access, command: dimsync("tidy"), stderr: warnsOnlyOf(), check };
+}
+
+/** Someone with one store of their own and no other way to it, and that store. */
+function storeManager({ scale }) {
+  const { users, members, values, valueRows } = largeCompany({ scale });
+  const inGroups = new Set(members.map(({ user }) => user));
+  const plain = new Map(
+    users
+      .filter(({ id, type, enabled }) => type === "regular" && enabled !== false && !inGroups.has(id))
+      .map((user) => [user.id, user]),
+  );
+  const row = valueRows.find(
+    ({ kind, holder, dimension }) => kind === "user" && dimension === DIMENSION_IDS.Store && plain.has(holder),
+  );
+  const other = values.find(({ id, dimension }) => dimension === row.dimension && id !== row.value);
+  return { user: plain.get(row.holder).username, store: `id:${row.value}`, other: other.name };
+}
+
+export async function grant(portal) {
+  const { user, other } = storeManager(portal);
+  const command = dimsync("grant", "--user", user, "--value", other, "--expires", "2 weeks", "--reason", "Cover");
+  return {
+    portal,
+    access: await imported(portal),
+    command,
+    stderr: warnsOnlyOf(),
+    check: prints(/ gains .*^Wrote .*store\.yaml/ms),
+  };
+}
+
+export async function revoke(portal) {
+  const { user, store } = storeManager(portal);
+  const command = dimsync("revoke", "--user", user, "--dimension", "Store", "--value", store);
+  return {
+    portal,
+    access: await imported(portal),
+    command,
+    stderr: warnsOnlyOf(),
+    check: prints(/ loses .*^Wrote .*store\.yaml/ms),
+  };
 }

@@ -26,45 +26,17 @@ export function unchangedPlan(portal, folder, cli = CLI) {
   return { portal, command: node(cli, "plan", folder, "--detailed-exitcode"), check: reading(LISTS, NO_CHANGES) };
 }
 
-export function floor(portal, folder) {
-  const counts = new RegExp(`^${portal.rows} desired, ${portal.rows} live`);
-  return { portal, command: node(here("baselines/floor.js"), folder), check: reading(LISTS, counts) };
-}
-
 export function listsAlone(portal, paths = LISTS) {
   const check = reading(paths, new RegExp(`^${paths.length} lists`));
   return { portal, command: node(here("baselines/lists.js"), ...paths), check };
 }
 
-export function narrowedPlan(portal, folder) {
-  const whole = ["/api/dimension", "/api/user", "/api/user_group"];
-  const paths = LISTS.map((path) => (whole.includes(path) ? path : `${path}?dimension=5`));
-  const command = dimsync("plan", folder, "--detailed-exitcode", "--dimension", "Dimension 5");
-  return { result: { portal, command, check: reading(paths, NO_CHANGES) }, lists: listsAlone(portal, paths) };
-}
-
 /** Every value row goes and another comes, and each of the 200 mappings that have no values is updated. */
-export async function changingPlan(portal, format = "text") {
+export async function changingPlan(portal) {
   const folder = await portal.manifests({ everything: true });
   const calls = portal.rows * 2 + 200;
-  const check = prints(new RegExp(format === "json" ? `"calls":${calls}\\b[^]*\\}\n$` : `in ${figure(calls)} calls`));
-  return { portal, command: dimsync("plan", folder, "--max-revoke", "100%", "--format", format), check };
-}
-
-export async function drift(portal) {
-  const folder = await portal.manifests({ everything: true });
-  const holders = figure(mappingsIn(portal) - 200);
-  const check = prints(new RegExp(`Drift: ${holders} undeclared, 200 changed, ${holders} missing`));
-  return { portal, command: dimsync("drift", folder), exit: 2, check };
-}
-
-export function importing(portal) {
-  const check = ({ outputFile }) => {
-    const { files } = JSON.parse(readFileSync(outputFile, "utf8"));
-    const holders = files.reduce((count, file) => count + file.holders, 0);
-    assert.equal(holders, mappingsIn(portal));
-  };
-  return { portal, command: dimsync("import", "--format", "json"), check };
+  const check = prints(new RegExp(`in ${figure(calls)} calls`));
+  return { portal, command: dimsync("plan", folder, "--max-revoke", "100%"), check };
 }
 
 /** A review that lacks anything says so on stderr. */
@@ -76,23 +48,16 @@ export function report(portal, folder) {
   return { portal, command: dimsync("report", folder), check };
 }
 
-/** With the hierarchy unknown it asks the portal what people inherit, and may reach its limit. */
-export async function askingReport(portal) {
-  const stderr = /^(?:The report is incomplete:\n {2}The inherited values of .*\n)?$/;
-  return { ...report(portal, await portal.manifests()), stderr };
-}
-
-/** An apply and its two baselines. Each must send the very same writes, and leave the portal as the manifests say. */
+/** An apply and its baseline. Each must send the very same writes, and leave the portal as the manifests say. */
 export async function writers(portal, change, count) {
   const { scratch } = portal;
   const folder = await portal.manifests(change);
   const flags = [folder, "--max-revoke", "100%"];
-  const [json, lines] = ["calls.json", "calls.txt"].map((name) => join(mkdtempSync(join(scratch, "calls-")), name));
+  const json = join(mkdtempSync(join(scratch, "calls-")), "calls.json");
   const saveCalls = ({ outputFile }) => {
     const { calls } = JSON.parse(readFileSync(outputFile, "utf8"));
-    const line = ({ method, path, body }) => `${method} ${path} ${body ? JSON.stringify(body) : ""}\n`;
+
     writeFileSync(json, JSON.stringify(calls));
-    writeFileSync(lines, calls.map(line).join(""));
   };
   await runOnce(scratch, { portal, command: dimsync("plan", ...flags, "--format", "json"), check: saveCalls });
 
@@ -107,11 +72,5 @@ export async function writers(portal, change, count) {
   return {
     apply: writer(dimsync("apply", ...flags, "--yes")),
     replay: writer(node(here("baselines/replay.js"), json)),
-    curl: writer(["sh", here("baselines/curl-loop.sh"), lines]),
   };
-}
-
-/** One for each user, and eleven for each group. */
-function mappingsIn(portal) {
-  return portal.rows / 5 + 200 * 11;
 }

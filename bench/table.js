@@ -7,7 +7,7 @@ const COLUMNS = [
   "Growth",
   "Peak memory",
   "Requests",
-  "Sandbox busy",
+
   "Target",
   "Met",
 ];
@@ -29,12 +29,12 @@ export function table(rows) {
 
 /** Told as each case ends. The range and the CPU time show how quiet the machine was. */
 export function spread({ work, result, baseline, tenth, lists }) {
-  const words = ({ range, cpuMs, bytes, requests }) =>
+  const words = ({ range, cpuMs, busyMs, bytes, requests }) =>
     [
       range.map(time).join(" to "),
       cpuMs && `${time(cpuMs)} of CPU`,
       bytes && megabytes(bytes),
-      requests && `${figure(requests)} requests`,
+      requests && `${figure(requests)} requests, on which the sandbox spent ${time(busyMs)}`,
     ]
       .filter(Boolean)
       .join(", ");
@@ -51,23 +51,20 @@ function cellsOf(row) {
     work,
     time(result.ms),
     baseline && `${against}: ${time(baseline.ms)}`,
-    baseline && (against === "curl" ? `${(1 / ratio).toFixed(2)} × faster` : `${ratio.toFixed(2)} ×`),
+    baseline && `${ratio.toFixed(2)} ×`,
     lists && `${time(lists.ms)}: ${(result.ms / lists.ms).toFixed(1)} ×`,
     growth?.map((factor) => `${factor.toFixed(1)} ×`).join(", "),
     megabytes(result.bytes),
     result.requests && figure(result.requests),
-    result.requests && time(result.busyMs),
+
     targets.map(([words]) => words).join(", "),
     targets.length > 0 && (targets.every(([, met]) => met) ? "yes" : "**no**"),
   ].map((cell) => cell || "");
 }
 
-function targetsOf({ result, baseline, mostRatio, leastSpeedUp, allowedMs = 0, mostBytes, mostRequests }, growth) {
-  const ratio = (result.ms - allowedMs) / baseline?.ms;
-  const allowance = allowedMs ? ` but for ${allowedMs} ms` : "";
+function targetsOf({ result, baseline, mostRatio, mostBytes, mostRequests }, growth) {
   return [
-    mostRatio && [`≤ ${mostRatio} ×${allowance}`, ratio <= mostRatio],
-    leastSpeedUp && [`≥ ${leastSpeedUp} × faster${allowance}`, 1 / ratio >= leastSpeedUp],
+    baseline && mostRatio && [`≤ ${mostRatio} ×`, result.ms / baseline.ms <= mostRatio],
     growth && [`growth ≤ ${MOST_GROWTH} ×`, Math.max(...growth) <= MOST_GROWTH],
     mostBytes && [`< ${megabytes(mostBytes)}`, result.bytes < mostBytes],
     mostRequests && [`≤ ${mostRequests} requests`, result.requests <= mostRequests],
