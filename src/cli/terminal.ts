@@ -1,4 +1,5 @@
 import { once } from "node:events";
+import { createRequire } from "node:module";
 import { styleText } from "node:util";
 import type { Screen } from "../render/terminal/screen.js";
 
@@ -10,7 +11,14 @@ export function screenOf(stream: NodeJS.WriteStream, { all }: { all?: boolean | 
     paint: (colour, text) => (coloured ? styleText(colour, text, { validateStream: false }) : text),
     width: (stream.isTTY && stream.columns) || Number.POSITIVE_INFINITY,
     all,
+    measure,
   };
+}
+
+/** The library takes longer to load than a small run does, so it is loaded for the first text that is not ASCII. */
+function measure(text: string): number {
+  const library: typeof import("string-width") = createRequire(import.meta.url)("string-width");
+  return library.default(text);
 }
 
 /** Results. */

@@ -12,7 +12,7 @@ export interface Gap {
 
 /** An entry takes the comment on its last line with it. */
 export function removeLines(layout: Layout, entry: Run): Splice {
-return { start: firstLine(layout, entry), end: layout.nextLine(entry.end), text: "" };
+  return { start: firstLine(layout, entry), end: layout.nextLine(entry.end), text: "" };
 }
 
 /**
@@ -20,15 +20,15 @@ return { start: firstLine(layout, entry), end: layout.nextLine(entry.end), text:
  * a single name or a key may be about its neighbours too. One that is indented further belongs to the entry before.
  */
 function firstLine(layout: Layout, { start, value }: Run): number {
-let line = layout.lineStart(start);
-const isItem = "-{*".includes(layout.text.charAt(start)) && (value?.kind === "keys" || value?.kind === "alias");
-while (isItem && line > 0) {
-const above = layout.lineStart(line - 1);
-const text = layout.spacesAfter(above);
-if (layout.text[text] !== "#" || text - above > layout.column(start).length) break;
-line = above;
-}
-return line;
+  let line = layout.lineStart(start);
+  const isItem = "-{*".includes(layout.text.charAt(start)) && (value?.kind === "keys" || value?.kind === "alias");
+  while (isItem && line > 0) {
+    const above = layout.lineStart(line - 1);
+    const text = layout.spacesAfter(above);
+    if (layout.text[text] !== "#" || text - above > layout.column(start).length) break;
+    line = above;
+  }
+  return line;
 }
 
 function insert(at: number, text: string): Splice {
@@ -107,7 +107,7 @@ function runsOf(layout: Layout, removed: readonly Entry[]): Run[] {
 }
 
 function removeRun(layout: Layout, run: Run): Splice {
-const { start, end } = run;
+  const { start, end } = run;
   const [first, last] = [layout.startsLine(start), layout.endsLine(end)];
   if (first && last) return removeLines(layout, run);
   const closes = "]}".includes(layout.text.charAt(layout.spacesAfter(end)));

@@ -112,13 +112,13 @@ export function compareOn(
 ): AccessChange {
   const [user] = users;
   const known = after.snapshot.hierarchy.groupsInherit ?? before.snapshot.hierarchy.groupsInherit;
-  const sights = (side: WhoSeesWhat): VisibleValues[] =>
+  const visibleOn = (side: WhoSeesWhat): VisibleValues[] =>
     (known ? [known] : READINGS).map((reading) =>
       side.isActive(user)
         ? side.sees(user, dimension, side.snapshot.hierarchy.groupsInherit ?? reading)
         : NOTHING_VISIBLE,
     );
-  const [from, to] = [sights(before), sights(after)];
+  const [from, to] = [visibleOn(before), visibleOn(after)];
   const [edited, edits] = [before, after].map((side) => side.isActive(user) && side.edits(user, dimension));
   return {
     dimension,
@@ -133,8 +133,8 @@ export function compareOn(
 
 /** The same, for people whom nothing changes. */
 export function unchanged(access: WhoSeesWhat, users: AccessChange["users"], dimension: number): AccessChange {
-  const sight = access.sees(users[0], dimension);
-  return { dimension, users, before: sight, after: sight, gained: STILL, lost: STILL, edit: null };
+  const visible = access.sees(users[0], dimension);
+  return { dimension, users, before: visible, after: visible, gained: STILL, lost: STILL, edit: null };
 }
 
 const STILL: Movement = { sure: NONE, unlessInherited: NONE, perhaps: NONE };
@@ -150,8 +150,8 @@ function arriving(from: readonly VisibleValues[], to: readonly VisibleValues[]):
   return possible === NONE ? STILL : { sure, unlessInherited: possible & there & ~sure, perhaps: possible & ~there };
 }
 
-function hasMoreInputs(sight: VisibleValues, other: VisibleValues): boolean {
-  for (const [key, set] of sight.doubt) {
+function hasMoreInputs(visible: VisibleValues, other: VisibleValues): boolean {
+  for (const [key, set] of visible.doubt) {
     const had = other.doubt.get(key);
     if (had === undefined || (set & ~had) !== NONE) return true;
   }

@@ -220,5 +220,7 @@ function viewerIn(side: WhoSeesWhat, { user, group }: Search): Viewer {
 
 function sightIn(side: WhoSeesWhat, search: Search, dimension: number): VisibleValues {
   const { user, group, reading } = search;
-  return group === undefined ? side.sees(user, dimension, reading) : side.sight(side.group(group), dimension, reading);
+  return group === undefined
+    ? side.sees(user, dimension, reading)
+    : side.visibleTo(side.group(group), dimension, reading);
 }

@@ -65,7 +65,7 @@ export function explainGroup(routes: Routes, id: number, dimensions: readonly Na
   const { directory, membership } = access.snapshot;
   const group: HolderId = { kind: "group", id };
   const reaches = dimensions.flatMap((dimension) => {
-    const values = access.index(dimension.id).valuesIn(access.sight(access.group(id), dimension.id, "own").sure);
+    const values = access.index(dimension.id).valuesIn(access.visibleTo(access.group(id), dimension.id, "own").sure);
     return reachOf(routes, group, { dimension, values, routes: routes.ofGroup(id, dimension.id) });
   });
   const exists = (user: number): boolean => !isHolderGone(directory, { kind: "user", id: user });

@@ -36,7 +36,7 @@ export function inheritedFrom(
   for (const { holder, scope } of grantedOn(viewer, dimension)) {
     if (scope !== "inherited") continue;
     const alone = holder.kind === "group" && groupsInherit !== "member";
-    const own = alone ? access.sight(access.group(holder.id), parent, "own") : above;
+    const own = alone ? access.visibleTo(access.group(holder.id), parent, "own") : above;
     least |= own.sure & above.sure;
     most |= groupsInherit === "own" ? (own.possible | NO_PARENT) & above.possible : above.possible;
   }

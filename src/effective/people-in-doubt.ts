@@ -17,7 +17,7 @@ export function peopleInDoubt(access: WhoSeesWhat, dimensions: readonly number[]
   const doubtsOf = memoize((viewer: Viewer): { doubted: number[]; likeness: string } => {
     const doubted = dimensions.filter((id) => {
       if (!isGrantedOn(viewer, id) && !hierarchy.unexplained.has(id)) return false;
-      const { sure, possible } = access.either((reading) => access.sight(viewer, id, reading));
+      const { sure, possible } = access.either((reading) => access.visibleTo(viewer, id, reading));
       return sure !== possible && (possible & ~sure & wanted(id)) !== NONE;
     });
     if (doubted.length === 0) return { doubted, likeness: "" };

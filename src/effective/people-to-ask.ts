@@ -116,7 +116,7 @@ function heirsOn(access: WhoSeesWhat, dimension: number, viewers: Viewer[], aske
   const heirs = viewers
     .filter((viewer) => inherits(viewer, dimension))
     .map((viewer) => {
-      const above = access.either((reading) => access.sight(viewer, parent, reading));
+      const above = access.either((reading) => access.visibleTo(viewer, parent, reading));
       const { least, most } = inheritedFrom(access, viewer, dimension, parent, above);
       const granted = grantedValues(viewer, dimension);
       const doubt = least === most ? [] : Array.from(above.doubt, ([key, set]) => `${key}=${setKey(set)}`);
@@ -160,7 +160,8 @@ function showingHowGroupsInherit(access: WhoSeesWhat, dimension: number, viewers
   const { groupsInherit, levels } = access.snapshot.hierarchy;
   if (groupsInherit || !levels.get(dimension)?.source) return found;
   for (const viewer of viewers.filter((each) => inherits(each, dimension))) {
-    const more = access.sight(viewer, dimension, "member").sure & ~access.sight(viewer, dimension, "own").possible;
+    const more =
+      access.visibleTo(viewer, dimension, "member").sure & ~access.visibleTo(viewer, dimension, "own").possible;
     if (more !== NONE && found.push(viewer) === MOST_FOR_READING) break;
   }
   return found;

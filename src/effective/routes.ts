@@ -75,16 +75,16 @@ export class Routes {
       grantedOn(viewer, dimension).map((one) => [holderKey(one.holder), this.#brings(one, viewer)] as const),
     );
     const [sure, possible] = (["sure", "possible"] as const).map((item) =>
-      [...brought.values()].reduce((set, sight) => set | sight[item], NONE),
+      [...brought.values()].reduce((set, visible) => set | visible[item], NONE),
     ) as [ValueSet, ValueSet];
     const seesAll = viewer.exempt || [...brought.values()].some(({ all }) => all);
 
     const routes = this.exemptions(user);
     for (const held of this.holdersFor(user, dimension)) {
-      const sight = brought.get(holderKey(held.holder)) ?? NOTHING_VISIBLE;
+      const visible = brought.get(holderKey(held.holder)) ?? NOTHING_VISIBLE;
       // The portal does not say which route brings what, so all that is in doubt goes to each route that may bring it.
-      const told = answer === undefined || seesAll ? null : answer & (sight.sure | (sight.possible & ~sure));
-      const inherited = { values: told ?? sight.sure, complete: told !== null || sight.sure === sight.possible };
+      const told = answer === undefined || seesAll ? null : answer & (visible.sure | (visible.possible & ~sure));
+      const inherited = { values: told ?? visible.sure, complete: told !== null || visible.sure === visible.possible };
       routes.push(...this.#through(held, dimension, inherited).filter(({ what }) => what !== "edit" || mayEdit));
     }
     const rest = answer === undefined || seesAll ? NONE : answer & ~possible;

@@ -5,9 +5,9 @@
  * parent dimension. Going through people times values would be far too slow. But people with the same holders see the
  * same, so the work is done once for each such set of holders, a *viewer*, on sets of values that are bits.
  *
- * Not all is known: a value's parent may be, or whether a group inherits from its own grants or from its members'. So a
- * *sight* has the values that are `sure` and those that are `possible`. What lies between is a fixed, if unknown,
- * function of what the viewer has further up. A sight records those inputs as its `doubt`, and that is how a comparison
+ * Not all is known: a value's parent may be, or whether a group inherits from its own grants or from its members'. So
+ * `VisibleValues` has the values that are `sure` and those that are `possible`. What lies between is a fixed, if unknown,
+ * function of what the viewer has further up. It records those inputs as its `doubt`, and that is how a comparison
  * can tell that nothing was gained, even where it cannot tell what is seen.
  */
 import { entryOf, groupBy, memoize } from "../model/collections.js";
@@ -86,8 +86,8 @@ export class WhoSeesWhat {
     const viewer = this.person(user);
     if (answer !== undefined) return exactly(answer, viewer.exempt || hasScope(viewer, dimension, "all"));
     return reading
-      ? this.sight(viewer, dimension, reading)
-      : this.either((each) => this.sight(viewer, dimension, each));
+      ? this.visibleTo(viewer, dimension, reading)
+      : this.either((each) => this.visibleTo(viewer, dimension, each));
   }
 
   answer(user: number, dimension: number): ValueSet | undefined {
@@ -108,22 +108,23 @@ export class WhoSeesWhat {
   }
 
   /** What the grants and the hierarchy show a viewer, under one reading of how groups inherit. */
-  sight(viewer: Viewer, dimension: number, reading: GroupInheritance): VisibleValues {
+  visibleTo(viewer: Viewer, dimension: number, reading: GroupInheritance): VisibleValues {
     const every = this.every(dimension);
     if (viewer.exempt || hasScope(viewer, dimension, "all")) return this.#everything(dimension);
     if (!hasRowsOf(this.snapshot, dimension))
       return { ...NOTHING_VISIBLE, possible: every, doubt: new Map([["unread", 1n]]) };
-    let sight = NOTHING_VISIBLE;
-    for (const granted of grantedOn(viewer, dimension)) sight = together(sight, this.gives(granted, viewer, reading));
+    let visible = NOTHING_VISIBLE;
+    for (const granted of grantedOn(viewer, dimension))
+      visible = together(visible, this.gives(granted, viewer, reading));
 
     const unexplained = this.snapshot.hierarchy.unexplained.get(dimension);
-    if (unexplained === undefined) return sight;
+    if (unexplained === undefined) return visible;
     if (unexplained === "other") {
       const others = this.dimensions.filter((other) => other !== dimension);
-      return together(sight, { ...NOTHING_VISIBLE, possible: every, doubt: inputs("any", viewer, others, reading) });
+      return together(visible, { ...NOTHING_VISIBLE, possible: every, doubt: inputs("any", viewer, others, reading) });
     }
     const { possible, sure, doubt } = this.#inherited(viewer, dimension, "member");
-    return together(sight, {
+    return together(visible, {
       ...NOTHING_VISIBLE,
       possible,
       doubt: new Map([...doubt, [`cascade ${dimension}`, sure]]),
@@ -137,7 +138,7 @@ export class WhoSeesWhat {
     return this.#inherited(alone ? this.group(holder.id) : viewer, dimension, reading);
   }
 
-  /** What is inherited on a dimension by whoever has this sight of its parent. */
+  /** What is inherited on a dimension by whoever sees this of its parent. */
   passedDown(dimension: number, above: VisibleValues): VisibleValues {
     if (above.possible === NONE) return NOTHING_VISIBLE;
     const doubt = Array.from(above.doubt, ([key, set]) => `${key}=${setKey(set)}`);
@@ -201,7 +202,7 @@ export class WhoSeesWhat {
     return entryOf(this.#inheritedBy(source), `${dimension} ${reading}`, () => {
       const parent = this.parentOf(dimension);
       if (parent === null) return NOTHING_VISIBLE;
-      if (parent !== undefined) return this.passedDown(dimension, this.sight(source, parent, reading));
+      if (parent !== undefined) return this.passedDown(dimension, this.visibleTo(source, parent, reading));
       const above = this.dimensions.filter((other) => mayBeAbove(this.snapshot.hierarchy, other, dimension));
       const doubt = inputs(String(dimension), source, above, reading);
       const blind =

@@ -13,7 +13,7 @@ export interface Reference extends Place {
   part?: { cell: SplitCell; index: number };
 }
 
-export interface SplitCell {
+interface SplitCell {
   start: number;
   /** As they stand in the cell, with their spaces. */
   parts: readonly string[];

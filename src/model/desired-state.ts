@@ -17,7 +17,7 @@ export interface Grant extends Access {
 }
 
 /** A grant to one holder whose start is still to come. */
-export interface UpcomingGrant {
+interface UpcomingGrant {
   holder: Holder;
   grant: Grant;
   /** Milliseconds since the epoch. */

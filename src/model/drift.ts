@@ -63,7 +63,7 @@ export interface Starting extends Expiring {
   starts: string;
 }
 
-export interface WrongParent extends Pick<Contradiction, "dimension" | "value" | "parent" | "learned" | "message"> {
+interface WrongParent extends Pick<Contradiction, "dimension" | "value" | "parent" | "learned" | "message"> {
   file: string | null;
   line: number | null;
 }

@@ -12,8 +12,8 @@ export type ValuesAffected = "every" | readonly number[];
 
 const NOTHING: ValuesAffected = [];
 
-export function isSomething(sight: ValuesAffected): boolean {
-  return sight === "every" || sight.length > 0;
+export function isSomething(values: ValuesAffected): boolean {
+  return values === "every" || values.length > 0;
 }
 
 /** What the holder can see after the step and could not before the run. */

@@ -40,7 +40,7 @@ const PASS_GATEWAY =
 const NO_CACHE = "Nothing is planned from an old reply. Have whoever runs the gateway leave /api/ out of its cache.";
 const NOT_THE_PORTAL = "from something other than the portal's API";
 
-export function verdictOf({ method }: Request, reply: Reply, secrets: Secrets): ReplyCheck {
+export function checkReply({ method }: Request, reply: Reply, secrets: Secrets): ReplyCheck {
   const { status, headers, text } = reply;
   const data = parsed(text);
   const said = messageIn(data);
@@ -96,7 +96,7 @@ function ageOf({ headers, tookMs }: Reply): string | null {
   return marks.some((word) => /^(?:(?:tcp_)?(?:mem_)?hit|stale|updating)$/i.test(word)) ? "marked as a hit" : null;
 }
 
-/** The verdict on an exchange that ended without a reply. */
+/** The check of an exchange that ended without a reply. */
 export function networkSetback(error: unknown, secrets: Secrets): FailedRequest {
   if (error instanceof DimsyncError) return setbackOf(error);
   const { code = "", message = "" } = error as Partial<NodeJS.ErrnoException>;

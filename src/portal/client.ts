@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { isRecord } from "../model/collections.js";
 import { interrupted } from "../model/diagnostic.js";
-import { type FailedRequest, networkSetback, type ReplyCheck, verdictOf } from "./check-reply.js";
+import { checkReply, type FailedRequest, networkSetback, type ReplyCheck } from "./check-reply.js";
 import { PortalClock } from "./clock.js";
 import { type Connection, type Credentials, credentialsOf, headerSafe } from "./connection.js";
 import { CookieJar, cookieHeader } from "./gateway.js";
@@ -60,13 +60,13 @@ export class Client {
       const used = this.#signIn;
       const signIn = await used;
       if (signIn.kind !== "signed-in") return signIn;
-      const verdict = await this.#exchange(request, signIn.headers);
-      if (verdict.kind === "success" || verdict.code !== "sign-in-failed" || "token" in this.#credentials) {
-        return verdict;
+      const check = await this.#exchange(request, signIn.headers);
+      if (check.kind === "success" || check.code !== "sign-in-failed" || "token" in this.#credentials) {
+        return check;
       }
       // A bare 401 may mean an expired token or a missing right, and one new token tells which.
-      const expired = verdict.status === 412 || /expired/i.test(verdict.detail);
-      if (renewals >= (expired ? MOST_RENEWALS : 1)) return verdict;
+      const expired = check.status === 412 || /expired/i.test(check.detail);
+      if (renewals >= (expired ? MOST_RENEWALS : 1)) return check;
       // Whoever comes second finds the token already replaced.
       if (this.#signIn === used) this.#signIn = null;
     }
@@ -84,8 +84,8 @@ export class Client {
 
   async #persist(send: () => Promise<ReplyCheck>): Promise<ReplyCheck> {
     for (let attempt = 1; ; attempt++) {
-      const verdict = await send();
-      if (verdict.kind !== "transient" || attempt === ATTEMPTS || !(await this.backOff(attempt))) return verdict;
+      const check = await send();
+      if (check.kind !== "transient" || attempt === ATTEMPTS || !(await this.backOff(attempt))) return check;
     }
   }
 
@@ -93,8 +93,8 @@ export class Client {
     const credentials = this.#credentials;
     if ("token" in credentials) return { kind: "signed-in", headers: { authorization: `Bearer ${credentials.token}` } };
     const body = { application_id: credentials.appId, application_key: credentials.appKey, user: credentials.user };
-    const verdict = await this.#persist(() => this.#exchange({ method: "POST", path: "/api/get_token", body }, {}));
-    const token = verdict.kind === "success" && isRecord(verdict.data) ? verdict.data.token : undefined;
+    const check = await this.#persist(() => this.#exchange({ method: "POST", path: "/api/get_token", body }, {}));
+    const token = check.kind === "success" && isRecord(check.data) ? check.data.token : undefined;
     if (typeof token === "string" && token !== "") {
       this.#secrets.add(token);
       this.#connection.logger?.info({}, "signed in");
@@ -102,10 +102,10 @@ export class Client {
     }
     const hint = "Check DIMSYNC_APP_ID, DIMSYNC_APP_KEY and DIMSYNC_USER.";
     const failed = { kind: "broken", status: null, code: "sign-in-failed", hint } as const;
-    if (verdict.kind === "success") return { ...failed, detail: "the reply to the sign-in holds no token" };
-    const detail = `the sign-in did not succeed (${verdict.detail})`;
-    const byPortal = verdict.kind === "refused" && verdict.code !== "gateway-refused";
-    return byPortal ? { ...failed, detail } : { ...verdict, kind: "broken", status: null, detail };
+    if (check.kind === "success") return { ...failed, detail: "the reply to the sign-in holds no token" };
+    const detail = `the sign-in did not succeed (${check.detail})`;
+    const byPortal = check.kind === "refused" && check.code !== "gateway-refused";
+    return byPortal ? { ...failed, detail } : { ...check, kind: "broken", status: null, detail };
   }
 
   async #exchange(request: Request, signIn: Record<string, string>): Promise<ReplyCheck> {
@@ -115,18 +115,18 @@ export class Client {
       await this.#throttle.wait(signal);
       if (signal.aborted && this.#throttle.paused) return last;
       const first = await this.#send(request, signIn);
-      const { verdict, retryAfter } = first.lackedCookie ? await this.#send(request, signIn) : first;
-      const limited = verdict.kind === "transient" && verdict.status === 429;
-      if (verdict.kind !== "transient") this.#throttle.accepted();
-      if (verdict.kind !== "transient" || (!limited && retryAfter === null)) return verdict;
+      const { check, retryAfter } = first.lackedCookie ? await this.#send(request, signIn) : first;
+      const limited = check.kind === "transient" && check.status === 429;
+      if (check.kind !== "transient") this.#throttle.accepted();
+      if (check.kind !== "transient" || (!limited && retryAfter === null)) return check;
 
       const ms = retryAfter || this.#delayMs(this.#throttle.pauses + 1);
       if (pauses >= MOST_PAUSES_EACH || !this.#throttle.pause(ms)) {
         const hint = `The portal asks for a pause of ${Math.ceil(ms / 1000)} s. Run again later, with less --concurrency.`;
-        return { ...verdict, kind: "broken", hint };
+        return { ...check, kind: "broken", hint };
       }
-      if (!limited || signal.aborted) return verdict;
-      last = verdict;
+      if (!limited || signal.aborted) return check;
+      last = check;
     }
   }
 
@@ -136,25 +136,25 @@ export class Client {
     const secrets = this.#secrets.with([...Object.values(this.#gatewayHeaders), ...cookies.values()]);
     const headers = { ...this.#gatewayHeaders, ...cookieHeader(cookies), ...signIn };
     const reply = await this.#transport.send(request, headers).catch((error) => networkSetback(error, secrets));
-    const verdict = "kind" in reply ? reply : verdictOf(request, reply, secrets);
+    const check = "kind" in reply ? reply : checkReply(request, reply, secrets);
     const { method, path } = request;
     const fields = { method, path, status: reply.status, ms: Math.round(performance.now() - started) };
     const { logger } = this.#connection;
-    if (verdict.kind === "success") logger?.debug(fields, "request");
-    else if (!this.halted) logger?.warn({ ...fields, detail: verdict.detail }, "request failed");
-    if ("kind" in reply) return { verdict, retryAfter: null, lackedCookie: false };
+    if (check.kind === "success") logger?.debug(fields, "request");
+    else if (!this.halted) logger?.warn({ ...fields, detail: check.detail }, "request failed");
+    if ("kind" in reply) return { check, retryAfter: null, lackedCookie: false };
 
-    if (verdict.kind === "success" || verdict.code !== "stale-reply") this.clock.observe(reply.headers.date, fields.ms);
+    if (check.kind === "success" || check.code !== "stale-reply") this.clock.observe(reply.headers.date, fields.ms);
     const now = this.clock.now();
     this.#jar.keep(reply.headers["set-cookie"], now);
     const turnedAway = reply.status === 401 || reply.status === 403;
     const lackedCookie = turnedAway && [...this.#jar.cookies()].some(([name, value]) => cookies.get(name) !== value);
-    return { verdict, retryAfter: retryAfterMs(reply.headers["retry-after"], now), lackedCookie };
+    return { check, retryAfter: retryAfterMs(reply.headers["retry-after"], now), lackedCookie };
   }
 }
 
 interface Exchanged {
-  verdict: ReplyCheck;
+  check: ReplyCheck;
   retryAfter: number | null;
   /** It was turned away, and there is now a cookie that it did not carry. */
   lackedCookie: boolean;

@@ -53,10 +53,10 @@ export class PortalReader {
   async read(path: string): Promise<Success | Refusal> {
     const reply = this.#limit(this.#get, path);
     this.#firstReply ??= reply.catch(() => {});
-    const verdict = await reply;
-    if (verdict.kind === "success") return verdict;
-    const error = errorFor({ method: "GET", path }, verdict);
-    if (verdict.kind === "refused") return new Refusal(error, verdict.status);
+    const check = await reply;
+    if (check.kind === "success") return check;
+    const error = errorFor({ method: "GET", path }, check);
+    if (check.kind === "refused") return new Refusal(error, check.status);
     throw error;
   }
 

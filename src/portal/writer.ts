@@ -26,9 +26,9 @@ export class PortalWriter {
 
   /** Null where the portal confirms the write. Any setback may still have landed. */
   async send(call: Call): Promise<FailedRequest | null> {
-    const verdict = await this.#client.once(call);
-    if (verdict.kind !== "success") return verdict;
-    return confirms(verdict.data, call) ? null : ODD_REPLY;
+    const check = await this.#client.once(call);
+    if (check.kind !== "success") return check;
+    return confirms(check.data, call) ? null : ODD_REPLY;
   }
 
   /** The portal's answer to a write, as it came. */
@@ -40,10 +40,10 @@ export class PortalWriter {
   async stored(target: Pick<Change, "dimension" | "holder">): Promise<Stored | FailedRequest> {
     const builder = new LiveBuilder();
     for (const { list, path } of holderReads(target.holder, target.dimension.id)) {
-      const verdict = await this.#client.once({ method: "GET", path });
-      if (verdict.kind !== "success") return verdict;
+      const check = await this.#client.once({ method: "GET", path });
+      if (check.kind !== "success") return check;
       try {
-        builder.add(list, verdict, path);
+        builder.add(list, check, path);
       } catch (error) {
         if (error instanceof DimsyncError) return setbackOf(error);
         throw error;

@@ -22,7 +22,7 @@ export function pastTime(text: string, now: number, what: string): number {
 }
 
 /** Any date, or a span. A span ends at the start of a day in UTC, as a bare date does. */
-export function timeOf(text: string, now: number, what: string, direction: 1 | -1 = 1): number {
+function timeOf(text: string, now: number, what: string, direction: 1 | -1 = 1): number {
   const [, count, unit] = SPAN.exec(text.normalize("NFKC").trim().toLowerCase()) ?? [];
   if (count && unit) return shifted(now, direction * (/\d/.test(count) ? Number(count) : 1), unit);
 

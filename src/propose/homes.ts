@@ -1,6 +1,5 @@
-import type { DimensionEntry } from "../manifest/manifest.js";
 import type { EditedDimension } from "../edit/rewrite-grants.js";
-import type { GrantEntry } from "../manifest/manifest.js";
+import type { DimensionEntry, GrantEntry } from "../manifest/manifest.js";
 import type { HolderId } from "../model/holder.js";
 import { isInTable } from "../model/place.js";
 import type { Workspace } from "../resolve/workspace.js";

@@ -40,7 +40,7 @@ export interface NewManifest {
   table: TableFile | null;
 }
 
-export interface TableFile extends WrittenTable {
+interface TableFile extends WrittenTable {
   file: string;
 }
 

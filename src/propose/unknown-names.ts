@@ -42,6 +42,8 @@ export function unknownNames(uses: readonly NameUse[], read: Workspace, drop: bo
   for (const use of uses) {
     const { subject, dimension, reference, state, owner, role } = use;
     if (state.state !== "unresolved") continue;
+    // A holder under `unknown: wait` is expected to have no account yet.
+    if (grantOf(owner)?.waits && subject !== "value") continue;
     const listed = "entry" in owner ? meantId(states.of("dimension", owner.entry.reference)) : null;
     const { id, name, key, email } = reference;
     const catalog = states.catalog(subject, dimension);

@@ -137,7 +137,7 @@ function withoutReviewer(
       return errorOf("no-reviewer", `The only reviewer for ${count} is the person concerned: ${examples}`, hint);
     }
     const name = label(snapshot.directory.dimension.named(cause));
-    const hint = `Add a row with ${name} under Dimension and no Value to the reviewers' table, or give --fallback EMAIL.`;
+    const hint = `Add a row with ${name} under Dimension and no Value to the reviewers' table, or give --fallback EMAIL. To review only some dimensions, give --dimension.`;
     return errorOf("no-reviewer", `No reviewer fits ${count} of ${name}: ${examples}`, hint);
   });
 }

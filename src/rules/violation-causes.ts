@@ -89,9 +89,9 @@ function topsOf({ routes, values, kind }: Violation): Top[] {
 /**
  * "12 people would see France in Country and 25 stores, through Country Team France: ann, bob and 10 more". Raw text.
  */
-export function causeWords(cause: ViolationCause): string {
+export function causeWords(cause: ViolationCause, mostNames = 3): string {
   const { kind, people, items, lacks } = cause;
-  const names = firstFew(people, 3, label);
+  const names = firstFew(people, mostNames, label);
   if (kind === "require") return `the grant on ${label(items[0]?.dimension as Named)} to ${names} lacks ${lacks}`;
   const predicate = causePredicate(cause);
   return people.length === 1

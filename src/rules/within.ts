@@ -16,7 +16,7 @@ import { coversOf } from "./rule-scope.js";
 /** `within`: the limit on what some grants may give, so that a team can be trusted with a file of its own. */
 
 /** What a grant lacks to be within a limit, in words, and the part of it that lies outside. */
-export interface Excess {
+interface Excess {
   lacks: string;
   part: Surplus;
 }

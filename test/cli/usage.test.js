@@ -7,7 +7,7 @@ test.each([
   ["plna", "Unknown command plna", 'Did you mean "plan"?'],
   ["plan --formt=json", "Unknown flag --formt", 'Did you mean "--format"?'],
   ["plan -format json", "Unknown flag -f", 'Did you mean "--format"?'],
-  ["plan --format jsno", "--format takes one of text, json, markdown, diff, calls", 'Did you mean "json"?'],
+  ["plan --format jsno", "--format takes one of text, json, markdown, diff, calls, csv", 'Did you mean "json"?'],
   ["--allow-http plan", "Unknown flag --allow-http", "Put it after the command."],
   ["apply --dry-run", "Unknown flag --dry-run", "The dry run is dimsync plan."],
   ["apply --yes=no", "--yes takes no value", "See dimsync apply --help."],

@@ -12,7 +12,7 @@ import { folderWith, manifestOf } from "../support/folder.js";
 import { largeCompany } from "../support/large-company.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
 import { scene } from "../support/scene.js";
-import { worldWith } from "../support/world.js";
+import { manifestFor, worldWith } from "../support/world.js";
 import { reportText } from "../workflows/review-portal.js";
 
 const INHERITS = { "managers/Region": "EMEA", "managers/Country": "inherited", "managers/City": "inherited" };
@@ -89,10 +89,8 @@ hierarchy:
       },
       { code: "hierarchy-contradicted", line: 7, message: expect.stringMatching(/^France is .* It lies under EMEA$/) },
     ]);
-    expect(linesOf(made).filter((line) => line.includes("Japan"))).not.toContainEqual(
-      expect.stringContaining("ann loses"),
-    );
-    console.log(linesOf(made), EXACT);
+    // What the answers show takes its place.
+    expect(linesOf(made)).toContainEqual(expect.stringMatching(/^ann loses .*(?:France|1 country)/));
   });
 
   test("gives way to the portal's list", async () => {
@@ -219,4 +217,23 @@ test("on a large company, each command is exact within 50 requests, and a plan w
     50,
   );
   expect((await counted(() => reportText({ connection })))[1]).toBeLessThanOrEqual(50);
+});
+
+test("a declared parent that the answers rule out is drift, and one that they cannot check warns a rule", async () => {
+  const live = { "ann/Region": "EMEA", "ann/Country": "inherited" };
+  const hierarchy = [{ dimension: "Country", parent: "Region", values: { APAC: ["France"] } }];
+  const here = await scene(live, JSON.stringify({ ...JSON.parse(manifestFor(live)), hierarchy }));
+  expect(await here.drift()).toMatchObject({
+    drifted: true,
+    findings: [],
+    contradictions: [{ value: { name: "France" }, learned: { name: "EMEA" } }],
+  });
+  expect(await here.run(["drift"])).toMatchObject({ code: 2, stdout: expect.stringContaining("1 wrong parent") });
+
+  hierarchy[0].values = { APAC: ["Japan"], LATAM: ["Brazil"] };
+  const rules = [{ name: "No APAC", people: { users: ["bob"] }, never: { dimension: "Region", values: ["APAC"] } }];
+  here.declare(JSON.stringify({ ...JSON.parse(manifestFor(live)), hierarchy, rules }));
+  expect((await here.plan()).warnings).toContainEqual(
+    expect.objectContaining({ code: "hierarchy-unchecked", message: expect.stringContaining("Japan, Brazil") }),
+  );
 });

@@ -122,11 +122,13 @@ test.each(SEEDS)(
     const { left } = await here.adopt(terms);
 
     const refused = ({ holder, dimension }) =>
-left.some(({ kind, message }) => kind === "cannot-adopt" && message.includes(` ${holder.name} on ${dimension.name} `));
-const all = (await here.drift()).findings;
-const findings = all.filter((finding) => !refused(finding));
-for (const { declared, live } of all.filter(refused)) expect([declared.scope, live.scope]).toContain("inherited");
-const lapsed = ({ holder, dimension }) =>
+      left.some(
+        ({ kind, message }) => kind === "cannot-adopt" && message.includes(` ${holder.name} on ${dimension.name} `),
+      );
+    const all = (await here.drift()).findings;
+    const findings = all.filter((finding) => !refused(finding));
+    for (const { declared, live } of all.filter(refused)) expect([declared.scope, live.scope]).toContain("inherited");
+    const lapsed = ({ holder, dimension }) =>
       here.dimensions
         .find(({ name }) => name === dimension.name)
         .grants.some((grant) => grant.expires === PAST && holdersOf(grant).includes(holder.name));

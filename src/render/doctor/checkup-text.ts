@@ -20,14 +20,14 @@ export function checkupText({ ok, checks, journal }: Checkup, about: string, scr
   const trouble = checks.every(({ status, summary }) => status !== "failed" || summary === "interrupted")
     ? "The run was interrupted, and nothing had failed until then. Run it again to try the rest."
     : `${counted(count("failed"), "check")} failed. Fix that before you apply anything.`;
-  const verdict = ok ? `dimsync can work with this portal${caveat}. ${next}` : trouble;
+  const conclusion = ok ? `dimsync can work with this portal${caveat}. ${next}` : trouble;
   const summaries = checks.map(({ name, status, summary }) => `  ${name}: ${status}; ${terminalText(summary)}`);
   return page([
     results,
     [screen.paint("bold", "Summary for a bug report, without names, addresses or secrets"), `  ${about}`, ...summaries],
     [
       ...(journal === null ? [] : [`The calls are recorded in ${terminalText(journal)}`]),
-      ...paragraph(verdict, screen),
+      ...paragraph(conclusion, screen),
     ],
   ]);
 }

@@ -1,5 +1,6 @@
 import type { Drift, Finding } from "../../model/drift.js";
 import { label } from "../../model/named.js";
+import { routeWords } from "../../model/route.js";
 import { isHeldBack } from "../../model/withheld.js";
 import { BOM, csv } from "../csv.js";
 import { atLeastOne, holderCells, originCells, piecesBeyond, valuePieces } from "../plan/plan-csv.js";
@@ -38,13 +39,20 @@ export function driftCsv({ findings, withheld, violations, contradictions }: Dri
     "",
     place,
   ];
-  const broken = violations.map(({ rule, level, user, group }) => {
+  const broken = violations.flatMap(({ rule, level, user, group, dimension, what, values, routes }) => {
     const holder = user ?? group;
-    return other(
-      ["", user ? "user" : "group", holder ? label(holder) : ""],
+    const who = [label(dimension), user ? "user" : "group", holder ? label(holder) : ""];
+    const reason = [rule, ...new Set(routes.map(routeWords))].join(": ");
+    const pieces = what === "values" ? atLeastOne(valuePieces(values)) : [[what, ""]];
+    return pieces.map((piece) => [
+      ...who,
       level === "error" ? "rule broken" : "rule warning",
-      rule,
-    );
+      ...piece,
+      "",
+      reason,
+      "",
+      "",
+    ]);
   });
   const held = withheld
     .filter(isHeldBack)

@@ -1,18 +1,18 @@
 import type { ImportResult } from "../../model/import-result.js";
 import { label } from "../../model/named.js";
 import { counted, firstFew } from "../../model/words.js";
-import { page, paragraph, type Screen } from "../terminal/screen.js";
+import { columnsOf, padded, page, paragraph, type Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 import { noteLines, patchLines } from "./edit-text.js";
 
 export function importText(result: ImportResult, folder: string, screen: Screen): string {
   const { files, dormantRows, otherFiles, refusedLists, manyUsers, userMaps, deleted, leftOut, edited, left } = result;
-  const column = files.reduce((widest, { file }) => Math.max(widest, file.length), 0);
+  const column = files.reduce((widest, { file }) => Math.max(widest, columnsOf(file, screen)), 0);
   const written = files.map(({ file, dimension, grants, holders, table, unchanged }) => {
     const on = files.filter((other) => other.file === file).length > 1 ? ` on ${label(dimension)}` : "";
     const more = `${table ? `, with ${table}` : ""}${unchanged ? ", unchanged" : ""}`;
     return terminalText(
-      `${file.padEnd(column)}   ${counted(holders, "holder")} in ${counted(grants, "grant")}${on}${more}`,
+      `${padded(file, column, screen)}   ${counted(holders, "holder")} in ${counted(grants, "grant")}${on}${more}`,
     );
   });
   const changed = new Set([...files.filter(({ unchanged }) => !unchanged), ...edited].map(({ file }) => file)).size;

@@ -6,7 +6,7 @@ import { BOM, csv } from "../csv.js";
 import { snapshotWords } from "../history/snapshot-words.js";
 import { safeJson } from "../json.js";
 import { ACCOUNT_TYPES } from "../people/route-words.js";
-import { page, type Screen } from "../terminal/screen.js";
+import { columnsOf, padded, page, type Screen } from "../terminal/screen.js";
 import { shareOf } from "../terminal/share-of.js";
 import { terminalText } from "../terminal/terminal-text.js";
 
@@ -41,7 +41,8 @@ const COLUMNS: Record<ListKind, Record<string, Cell>> = {
 };
 
 /** A name a line, as a manifest wants it. All else is a YAML comment, so a line can be pasted whole. */
-export function listText({ portal, snapshotTime, entries }: NameList, { paint }: Screen, all = false): string {
+export function listText({ portal, snapshotTime, entries }: NameList, screen: Screen, all = false): string {
+  const { paint } = screen;
   const comment = (text: string): string => paint("dim", `# ${terminalText(text)}`);
   const groups = [...groupBy(entries, (entry) => entry.dimension)];
   const room = shareOf(
@@ -50,10 +51,13 @@ export function listText({ portal, snapshotTime, entries }: NameList, { paint }:
   );
   const blocks = groups.map(([dimension, whole]) => {
     const some = whole.slice(0, room);
-    const column = some.reduce((most, { reference }) => Math.max(most, Math.min(reference.length, WIDEST_NAME)), 0);
+    const column = some.reduce(
+      (most, { reference }) => Math.max(most, Math.min(columnsOf(reference, screen), WIDEST_NAME)),
+      0,
+    );
     const lines = some.map((entry) => {
       const [written, notes] = [safeJson(entry.reference), notesOn(entry).join(", ")];
-      return notes === "" ? written : `${written.padEnd(column)}  ${comment(notes)}`;
+      return notes === "" ? written : `${padded(written, column, screen)}  ${comment(notes)}`;
     });
     const rest = whole.length - some.length;
     if (rest > 0)

@@ -1,8 +1,10 @@
+import type { Account } from "../../effective/account.js";
 import type { Explanation } from "../../effective/explain.js";
 import { label, type Named } from "../../model/named.js";
 import { type Route, routeWords } from "../../model/route.js";
 import { BOM, csv } from "../csv.js";
 import { APPROVAL_COLUMNS, approvalCells } from "../history/log-formats.js";
+import { originCells } from "../plan/plan-csv.js";
 import { declarationWords } from "./route-words.js";
 
 const COLUMNS = [
@@ -15,6 +17,10 @@ const COLUMNS = [
   "Source",
   ...APPROVAL_COLUMNS,
   "Joined",
+  "Name",
+  "Status",
+  "Reason",
+  "Expires",
 ];
 
 /** One row for each route and value. It comes a person at a time, since the whole can be very long. */
@@ -28,10 +34,11 @@ export function* explainCsv(explanation: Explanation): Generator<string> {
   }
 }
 
-function rowsOf(who: Named, dimension: Named, routes: readonly Route[]): string {
+function rowsOf(who: Named & Partial<Account>, dimension: Named, routes: readonly Route[]): string {
   const rows = routes.flatMap((route) => {
     const { what, values, complete, granted = [] } = route;
     const way = [routeWords(route), declarationWords(route).join("; ")];
+    const more = [who.fullName ?? "", who.disabled ? "disabled" : "", ...originCells(route.origins).slice(0, 2)];
     const named = what === "values" || what === "inherited" ? values : [];
     // A row with no value stands for all values, for the right to edit, or for inherited values that are not known.
     return [...named, ...(named.length === 0 || !complete ? [null] : [])].map((value) => {
@@ -52,6 +59,7 @@ function rowsOf(who: Named, dimension: Named, routes: readonly Route[]): string 
         value ? label(value) : "",
         ...way,
         ...history,
+        ...more,
       ];
     });
   });

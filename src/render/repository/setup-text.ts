@@ -1,5 +1,5 @@
 import { type CiHost, INSTALLED, USUAL_DEPLOYMENT } from "../../model/ci.js";
-import { page, type Screen, wrapped } from "../terminal/screen.js";
+import { PLAIN, page, type Screen, wrapped } from "../terminal/screen.js";
 
 /** What to do, then any lines to type or paste. */
 type Step = [words: string, ...lines: string[]];
@@ -85,7 +85,7 @@ const STEPS: Record<CiHost, Step[]> = {
 export function setupText(host: CiHost, written: readonly string[], screen: Screen): string {
   const width = Math.min(screen.width, 100);
   const steps = [...FIRST, ...STEPS[host]].map(([words, ...lines], index) => [
-    ...wrapped(words, width, 4).map((line, at) => (at === 0 ? `${index + 1}.`.padEnd(4) : "    ") + line),
+    ...wrapped(words, { ...PLAIN, width }, 4).map((line, at) => (at === 0 ? `${index + 1}.`.padEnd(4) : "    ") + line),
     ...lines.map((line) => `      ${screen.paint("bold", line)}`),
   ]);
   const files = written.length > 0 ? written.map((file) => `Wrote ${file}`) : ["Every file is there already."];

@@ -92,7 +92,10 @@ export function closeText(result: ReviewCloseResult, screen: Screen): string {
     revoked > 0 ? ` ${figure(confirmed.length)} of ${counted(revoked, "revocation")} confirmed in the portal.` : "";
   const advice = [
     closedBefore ? `The evidence of ${timeWords(closedBefore)} was left as it is.` : "No evidence was written.",
-    notGone.length > 0 && `Run dimsync review collect ${folder}, apply the manifests, and do what tasks.csv lists.`,
+    notGone.some(({ through }) => through === "direct") &&
+      `Run dimsync review collect ${folder}, and apply the manifests.`,
+    notGone.some(({ through }) => through !== "direct") &&
+      "Do in the portal what tasks.csv lists. dimsync review collect writes that file.",
     waiting.size > 0 && "Wait for the missing answers, or collect with --revoke-undecided.",
     "To close with these lines open, add --allow-open.",
   ];

@@ -25,15 +25,18 @@ export function violationBlocks(violations: readonly Violation[], most: number):
       const rest = `and ${counted(causes.length - shown.length, "more cause")}, which --all prints`;
       return {
         title: `${rule}: ${breakerWords(own)}`,
-        lines: [...shown.map(causeLine), ...(shown === causes ? [] : [rest])],
+        lines: [
+          ...shown.map((cause) => causeLine(cause, most === Number.POSITIVE_INFINITY ? most : undefined)),
+          ...(shown === causes ? [] : [rest]),
+        ],
       };
     },
   );
 }
 
-function causeLine(cause: ViolationCause): string {
+function causeLine(cause: ViolationCause, mostNames?: number): string {
   const notes = [...(cause.origin ? [placeWords(cause.origin)] : []), ...causeNotes(cause)];
-  return causeWords(cause) + (notes.length > 0 ? ` (${notes.join("; ")})` : "");
+  return causeWords(cause, mostNames) + (notes.length > 0 ? ` (${notes.join("; ")})` : "");
 }
 
 export function causeNotes({ waivedUntil, fixed }: ViolationCause): string[] {

@@ -59,16 +59,18 @@ function alikeLines(alike: readonly HolderRow[], screen: Screen): string[] {
 }
 
 /** Holders in a column with what concerns each beside them or, on a narrow screen, below them. */
-function linesOfEach(rows: readonly HolderRow[], { paint, width }: Screen): string[][] {
+function linesOfEach(rows: readonly HolderRow[], screen: Screen): string[][] {
+  const { paint, width } = screen;
   const names = rows.map(({ holder }) => `${holder.kind.padEnd(5)} ${terminalText(label(holder))}`);
-  const column = names.reduce((widest, name) => Math.max(widest, Math.min(columnsOf(name), WIDEST_NAME)), 0);
+  const column = names.reduce((widest, name) => Math.max(widest, Math.min(columnsOf(name, screen), WIDEST_NAME)), 0);
   const beside = width - column - 7 >= LEAST_ROOM;
   const indent = beside ? column + 7 : 6;
   return rows.map(({ sign, colour, detail }, index) => {
     const head = `${sign} ${names[index]}`;
-    const lines = wrapped(terminalText(detail), width, indent).map((line) => " ".repeat(indent) + line);
-    const gap = " ".repeat(Math.max(column + 2 - columnsOf(head), 0) + 3);
-    const fits = beside && columnsOf(head) + gap.length + 2 + columnsOf(lines[0] ?? "") - indent <= width;
+    const lines = wrapped(terminalText(detail), screen, indent).map((line) => " ".repeat(indent) + line);
+    const gap = " ".repeat(Math.max(column + 2 - columnsOf(head, screen), 0) + 3);
+    const fits =
+      beside && columnsOf(head, screen) + gap.length + 2 + columnsOf(lines[0] ?? "", screen) - indent <= width;
     return [`  ${paint(colour, head)}${fits ? gap + lines.shift()?.slice(indent) : ""}`, ...lines];
   });
 }

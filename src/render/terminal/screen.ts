@@ -1,5 +1,3 @@
-import stringWidth from "string-width";
-
 export type Colour = "red" | "green" | "yellow" | "bold" | "dim";
 
 /** What a text is being rendered for. */
@@ -9,24 +7,29 @@ export interface Screen {
   width: number;
   /** Long lists are printed whole. */
   all?: boolean | undefined;
+  /** How many columns a text takes: two for a wide character, and none for a combining mark. */
+  measure?: (text: string) => number;
 }
 
 export const PLAIN: Screen = { paint: (_, text) => text, width: Number.POSITIVE_INFINITY };
 
-/** How many columns a text takes in a terminal: two for a wide character, and none for a combining mark. */
-export function columnsOf(text: string): number {
-  // The library sets up Unicode segmentation, which is slow for the many lines that need none.
-  return /^[ -~]*$/.test(text) ? text.length : stringWidth(text);
+export function columnsOf(text: string, { measure }: Screen): number {
+  return measure && /[^ -~]/.test(text) ? measure(text) : text.length;
+}
+
+/** With spaces after it, up to a column. */
+export function padded(text: string, columns: number, screen: Screen): string {
+  return text + " ".repeat(Math.max(columns - columnsOf(text, screen), 0));
 }
 
 /** Breaks a line between words, so that it fits in `width` after `indent` columns. */
-export function wrapped(text: string, width: number, indent: number): string[] {
-  const room = Math.max(width - indent, 20);
-  if (room === Number.POSITIVE_INFINITY || columnsOf(text) <= room) return [text];
+export function wrapped(text: string, screen: Screen, indent: number): string[] {
+  const room = Math.max(screen.width - indent, 20);
+  if (room === Number.POSITIVE_INFINITY || columnsOf(text, screen) <= room) return [text];
   const lines: string[] = [];
   let line = "";
   for (const word of text.split(/(?<= )(?=\S)/)) {
-    if (line !== "" && columnsOf(line + word.trimEnd()) > room) {
+    if (line !== "" && columnsOf(line + word.trimEnd(), screen) > room) {
       lines.push(line.trimEnd());
       line = "";
     }
@@ -36,8 +39,8 @@ export function wrapped(text: string, width: number, indent: number): string[] {
 }
 
 /** A sentence with a hanging indent. */
-export function paragraph(text: string, { width }: Screen, indent = 0): string[] {
-  return wrapped(text, width, indent + 2).map((line, index) => " ".repeat(index === 0 ? indent : indent + 2) + line);
+export function paragraph(text: string, screen: Screen, indent = 0): string[] {
+  return wrapped(text, screen, indent + 2).map((line, index) => " ".repeat(index === 0 ? indent : indent + 2) + line);
 }
 
 /** Blocks of lines, with an empty line between those that have any. */

@@ -27,8 +27,6 @@ import { crossCheck } from "../load/cross-check.js";
 import { untilAborted } from "../load/with-portal.js";
 import type { PreparedRun } from "./resume.js";
 
-export type { CreditOptions } from "../history/run-evidence.js";
-
 type Options = EvidenceOptions & { onReadBack?: (live: LiveState) => void };
 
 interface Ending extends Pick<ApplyResult, "stopped" | "mismatches"> {

@@ -100,7 +100,8 @@ function select(history: History, { user, group, dimensions, value }: LogOptions
 function unknownName(names: PastNames, lists: NameList[], text: string): Error {
   const subject = typeof lists[0] === "string" ? lists[0] : "value";
   const known = lists.flatMap((list) => Array.from(names.latest(list).all(), ({ name }) => name));
-  const hint = didYouMean(text, known) ?? "The history knows only the names in its journals and snapshots.";
+  const limit = "Without a snapshot, it knows only the names that a run has changed, and no keys or email addresses.";
+  const hint = [limit, didYouMean(text, known)].filter(Boolean).join(" ");
   return failure(`unknown-${subject}`, `The history has no ${subject} ${quoted(text)}`, hint);
 }
 

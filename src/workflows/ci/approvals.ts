@@ -15,7 +15,7 @@ import { type Job, optional } from "./job.js";
 import type { JobHistory } from "./job-history.js";
 
 /** A merged pull request, and who stands behind it. */
-export interface Merge extends Approval {
+interface Merge extends Approval {
   request: PullRequest;
 }
 

@@ -10,7 +10,7 @@ import type { Withheld } from "../../model/withheld.js";
 import { counted } from "../../model/words.js";
 
 /** The errors for which the pull request must not be merged. One that main has already blocks nobody. */
-export function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
+function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
   // These messages count people, so they change when a pull request only makes the problem smaller.
   const isCounting = ({ code }: Diagnostic): boolean => code === "rule-broken" || code === "mass-revocation";
   const [before, after] = [problemsOf(main), problemsOf(merged)];

@@ -18,6 +18,9 @@ import { confirmDimensions, destinationOf, loadForAccessEdit, runAccessEdit, SEL
 
 export interface RevokeOptions extends AccessEditOptions, RevokeSelectors {}
 
+const REASON_NOT_KEPT =
+  "A deleted grant leaves no place for the reason, so put it in the commit message or the pull request.";
+
 /** Takes access out of the manifests, and tells by which routes it would remain. It writes nothing to the portal. */
 export async function revoke(options: RevokeOptions): Promise<RevokeResult> {
   checkSourceOptions(options, { ...SELECTOR_KINDS, everything: KINDS.FLAG, rule: KINDS.TEXT });
@@ -45,6 +48,9 @@ export async function revoke(options: RevokeOptions): Promise<RevokeResult> {
     after.snapshot.directory.user.get(holder.id)?.disabled === true;
   const notes = [
     ...result.notes,
+    ...(options.reason && result.edits.length > 0 && !result.edits.some(({ kind }) => kind === "revoked")
+      ? [REASON_NOT_KEPT]
+      : []),
     ...(result.edits.length === 0 ? pendingNotes(asked.requests, after) : []),
     ...found
       .filter(isDisabled)

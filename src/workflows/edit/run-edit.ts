@@ -74,7 +74,7 @@ export async function runEdit<Done extends string, Left extends string>(
     const before: Workspace = after;
     const edited = step.drafts.edited();
     for (const [file, bytes] of edited) texts.set(file, bytes);
-    if (edited.size > 0 || step.accepted) after = await readBack(before, edited, accepted);
+    if (edited.size > 0 || step.accepted) after = await readBack(before, edited, step.accepted && accepted);
     released.push(...checkEffect(before, after, step));
     if (step.samePeople && after !== before) checkSamePeople(effectOf(before, after, null));
   }
@@ -114,7 +114,7 @@ async function checkNewFiles({ added }: ManifestDrafts, force: boolean): Promise
 async function readBack(
   before: Workspace,
   edited: ReadonlyMap<string, Uint8Array>,
-  accepted: (use: NameUse) => boolean,
+  accepted: ((use: NameUse) => boolean) | undefined,
 ): Promise<Workspace> {
   const { snapshot } = before;
   const problems = new Problems();
@@ -124,7 +124,7 @@ async function readBack(
     pathsOf({ paths: before.locks.files.flatMap(({ paths }) => paths) }),
     problems,
   );
-  const lock = lockWith(accepted, { ...before, manifests });
+  const lock = accepted ? lockWith(accepted, { ...before, manifests }) : before.locks.lock;
   const resolving = { ...before.resolving, lock };
   const desired = problems.errors > 0 ? [] : resolveManifests(manifests, snapshot, resolving, problems);
   const errorsOf = (each: Problems): Diagnostic[] =>

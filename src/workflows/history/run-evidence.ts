@@ -11,7 +11,7 @@ import type { PreparedRun } from "../apply/resume.js";
 import { type ManifestOptions, pathsOf, type WriteOptions } from "../options.js";
 import type { CreditedRun } from "./credit-changes.js";
 
-export interface CreditOptions {
+interface CreditOptions {
   pullRequestOf?: CreditedRun["pullRequestOf"] | undefined;
 }
 

@@ -4,9 +4,9 @@ import { getHeapStatistics } from "node:v8";
 import { type Found, findManifests, readFound, type SearchResult } from "../../files/find-manifests.js";
 import { findOtherManifests } from "../../files/find-other-manifests.js";
 import { checkUnusedTables, findTable } from "../../files/find-table.js";
+import { isTableName } from "../../files/manifest-links.js";
 import { repositoryPath } from "../../files/repository-path.js";
 import { checkLimitedFiles } from "../../manifest/check-limited-files.js";
-import { isTableName } from "../../files/manifest-links.js";
 import { decode } from "../../manifest/decode.js";
 import { LOCK_NAME } from "../../manifest/lock.js";
 import type { ManifestFile, Manifests, OtherManifests, PortalEntry, UnreadFile } from "../../manifest/manifest.js";
@@ -110,15 +110,20 @@ export async function readEdited(
     );
     return files.flatMap((file) => byFile.get(file) ?? []);
   };
-  const placed = ({ place }: { place: Place }): Source => place.source; const whole = { ...manifests, files,
+  const placed = ({ place }: { place: Place }): Source => place.source;
+  const whole = {
+    ...manifests,
+    files,
     tables: [...new Set([...manifests.tables, ...read.tables])],
     entries: merged(manifests.entries, read.entries, placed),
     hierarchy: merged(manifests.hierarchy, read.hierarchy, placed),
     rules: merged(manifests.rules, read.rules, placed),
     portals: merged(manifests.portals, read.portals, placed),
     originals: merged(manifests.originals, read.originals, ({ source }) => source),
-    unread: manifests.unread.filter(({ file }) => !edited.has(file)), };
-return checked(whole, problems); }
+    unread: manifests.unread.filter(({ file }) => !edited.has(file)),
+  };
+  return checked(whole, problems);
+}
 
 type ReadFiles = Omit<Manifests, "others">;
 
@@ -216,7 +221,8 @@ class Reading {
     const file = posix.join(posix.dirname(manifest.file), use.table.path);
     const unwritten = this.#tools.replaced?.get(file);
     const found = unwritten ? { file, real: file } : findTable(manifest, use.table, search, this.#problems);
-    const bytes = found && (unwritten ? Buffer.from(unwritten) : readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems));
+    const bytes =
+      found && (unwritten ? Buffer.from(unwritten) : readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems));
     if (found && bytes) {
       await this.#tools.beforeParse(bytes);
       const { readTable } = await import("../../manifest/tables/read-table.js");

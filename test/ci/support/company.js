@@ -112,7 +112,7 @@ export function removeContractors(portal) {
   portal.change((data) => {
     const isTheirs = ({ kind, holder, dimension }) => kind === "group" && holder === 64 && dimension === 210;
     data.mappings = data.mappings.filter((one) => !isTheirs(one));
-    data.rows = data.rows.filter((one) => !isTheirs(one));
+    data.valueRows = data.valueRows.filter((one) => !isTheirs(one));
   });
 }
 

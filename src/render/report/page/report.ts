@@ -62,7 +62,7 @@ export interface Change extends Pick<PageChange, "what" | "effect" | "cause" | "
   people: Person[];
 }
 
-export interface ShownFinding extends Pick<PageFinding, "about" | "lines"> {
+interface ShownFinding extends Pick<PageFinding, "about" | "lines"> {
   heading: FindingHeading;
 }
 

@@ -25,8 +25,8 @@ describe.each(HOSTS)("on %s", (_, onHost) => {
     await fails(apply({ request }), "mass-revocation");
     expect(records.issues).toMatchObject([{ title: "The apply failed", body: expect.stringMatching(/mass-revoc/) }]);
     expect(records.comments).toEqual([]);
-expect(holdersOfRegion(portal)).toBe(8);
-const earlier = writesTo(portal).length;
+    expect(holdersOfRegion(portal)).toBe(8);
+    const earlier = writesTo(portal).length;
 
     request.labels.push(LABEL);
     const { artifacts } = await passes(apply({ request }));
@@ -70,7 +70,8 @@ test("a label does not count if it cannot be taken off, or is on an earlier pull
   records.intercept = () => {};
   const later = repository.commit("main", {});
   await fails(apply(), "mass-revocation");
-  expect(records.comments).toMatchObject([{ body: expect.stringContaining(`The apply of ${later} left out`) }]); expect(holdersOfRegion(portal)).toBe(8);
+  expect(records.comments).toMatchObject([{ body: expect.stringContaining(`The apply of ${later} left out`) }]);
+  expect(holdersOfRegion(portal)).toBe(8);
 });
 
 test("an apply that fails keeps its journal, and the issue has the cause, past one bad answer of the host", async () => {

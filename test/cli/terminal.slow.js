@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { setTimeout } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { CLI, dimsync, EXAMPLES, start, startDimsync } from "../support/command.js";
+import { CLI, dimsync, EXAMPLES, ROOT, start, startDimsync } from "../support/command.js";
 import { folderWith } from "../support/folder.js";
 import { openSandbox, variablesFor, writesTo } from "../support/portal.js";
 
@@ -49,10 +49,13 @@ describe("colour", () => {
   });
 });
 
+/** Manifests that get no warning. */
+const QUIET = `${ROOT}test/stored/examples/11f0e93`;
+
 test("a plan and the progress bar fit a narrow terminal", async () => {
   const { options } = await setUp();
   const env = { ...options.env, NO_COLOR: "1" };
-  const terminal = onTerminal(["apply", EXAMPLES, "--yes", "--journal", "j"], { ...options, env }, 40);
+  const terminal = onTerminal(["apply", QUIET, "--yes", "--journal", "j"], { ...options, env }, 40);
   expect(await terminal.ended).toBe(0);
   const lines = terminal.screen.replaceAll(`${ESCAPE}K`, "\r").split(/[\r\n]/);
   expect(lines).toContainEqual(expect.stringMatching(/^\[-+\] 0\/\d+ calls$/));
@@ -118,7 +121,7 @@ describe("an interrupt during the writes", () => {
 describe("output that goes nowhere", () => {
   test.each(["plan", "report"])("ends %s quietly, as with | head", async (command) => {
     const { options } = await setUp();
-    const { child, ended } = startDimsync([command, EXAMPLES], options);
+    const { child, ended } = startDimsync([command, QUIET], options);
     child.stdout.destroy();
     expect(await ended).toMatchObject({ code: 0, stderr: "" });
   });
@@ -136,7 +139,7 @@ describe("output that goes nowhere", () => {
 
   test.runIf(existsSync("/dev/full")).each(["plan", "drift", "report"])("fails %s on a full disk", async (command) => {
     const { options } = await setUp();
-    const words = [process.execPath, CLI, command, EXAMPLES];
+    const words = [process.execPath, CLI, command, QUIET];
     const { code, stderr } = await start("sh", ["-c", '"$@" > /dev/full', "sh", ...words], options).ended;
     expect(code).toBe(1);
     expect(stderr).toMatch(/^The output cannot be written: .*no space left.*\n$/);

@@ -29,10 +29,10 @@ describe("the journal", () => {
   test("records when, where, who, the state before, and each intent and outcome", async () => {
     const { portal, run, folder } = await scene(LIVE, DESIRED);
     await run(["apply", "--yes"], { GITHUB_SHA: "abc123", GITHUB_ACTOR: "ann" });
-    const [ignoring, name, ...others] = readdirSync(join(folder, ".dimsync")).sort();
+    const [ignoring, state, name, ...others] = readdirSync(join(folder, ".dimsync")).sort();
     const file = join(folder, ".dimsync", name);
     const records = recordsIn(file);
-    expect([ignoring, others]).toEqual([".gitignore", []]);
+    expect([ignoring, state, others]).toEqual([".gitignore", expect.stringMatching(/\.state\.json$/), []]);
     expect(statSync(file).mode & 0o077).toBe(0);
     expect(records.map(({ type }) => type).join(" ")).toBe(`start ${"intent ".repeat(4)}${"outcome ".repeat(4)}end`);
     expect(records[0]).toMatchObject({ version: 1, portal: portal.url, commit: "abc123", actor: "ann" });

@@ -1,1 +1,0 @@
-export { malformedInUse } from "./load-access.js";
