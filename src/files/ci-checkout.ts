@@ -62,7 +62,8 @@ export class Checkout {
     if (await this.#patch(commit, `${commit}^`)) return (await git(["write-tree"])) === before ? "gone" : "undone";
     await this.#restore(before);
     const files = await git(["diff", "--name-only", "-z", `${commit}^`, commit, "--", ...this.#folders]);
-    for (const file of nulSeparated(files)) {
+    // What it added to the lock may stay, since the lock gives nobody anything.
+    for (const file of nulSeparated(files).filter((name) => !name.endsWith("/dimsync.lock"))) {
       const lines = await askGit(["blame", "--first-parent", "-l", "-s", `${commit}^..HEAD`, "--", file]);
       if (lines?.split("\n").some((line) => line.startsWith(commit))) return "conflict";
     }

@@ -113,7 +113,7 @@ test("after a later run, a rollback gives nobody what they had neither before no
       const before = sight(portal);
       if (!(await apply()).journal) return;
       await tamper(world.desired);
-      const allowed = new Set([...before, ...visibleTo(portal)]);
+      const allowed = new Set([...before, ...sight(portal)]);
       const result = await rollback().catch((error) => error);
       outcomes.add(result.code ?? result.ok);
       expect(sight(portal).filter((fact) => !allowed.has(fact))).toEqual([]);

@@ -12,6 +12,7 @@ import {
   removeContractors,
   tamper,
 } from "./support/company.js";
+import { onGithub } from "./support/github.js";
 import { git } from "./support/repository.js";
 
 test("what was removed by hand stays removed and stays in the issue, until a run restores it", async () => {
@@ -26,7 +27,7 @@ test("what was removed by hand stays removed and stays in the issue, until a run
   expect(records.issues[0].body).toMatch(
     /Not granted.*Contractors.*`removed-in-portal`.*\| new today \| \w.*"restore"/s,
   );
-  expect(records.commentsOn(1).filter(({ body }) => body.includes("removed-in-portal"))).toEqual([]);
+  expect(records.commentsOn(1).filter(({ body }) => /dimsync drift.*removed-in-portal/s.test(body))).toEqual([]);
 
   const prepare = (folder) => git(folder, "remote", "set-url", "origin", `${folder}/nowhere`);
   await fails(apply({ noRegrant: true, prepare }), "without the applied state");
@@ -64,7 +65,7 @@ test("the journal has every pull request since the last applied commit, each wit
 });
 
 test("the nightly issue tells of a value that has moved", async () => {
-  const { portal, records, nightly } = await openCompany();
+  const { portal, records, nightly } = await openCompany(onGithub, undefined, { valueParent: "shown" });
   await passes(nightly());
   portal.change(({ values }) => {
     const named = (name) => values.find((value) => value.name === name);

@@ -18,8 +18,8 @@ export const HOSTS = [
 export const LABEL = "allow-mass-revocation";
 
 /** A sandbox, an access repository imported from it, its host, and the jobs as calls in this process. */
-export async function openCompany(onHost = onGithub, template = EXAMPLE) {
-  const portal = await openSandbox();
+export async function openCompany(onHost = onGithub, template = EXAMPLE, switches = {}) {
+  const portal = await openSandbox({ switches });
   const repository = await importedRepository(portal, template);
   const records = new Records(repository);
   const host = await onHost({ portal, repository, records, shell: openShell });
