@@ -72,7 +72,7 @@ test("the nightly issue tells of a value that has moved", async () => {
     named("Paris").parent = named("Germany").id;
   });
   await passes(nightly());
-  expect(records.issues[0].body).toMatch(/have moved.*Paris moved from France to Germany/s);
+  expect(records.issues[0].body).toMatch(/Moved in the hierarchy.*Paris moved from France to Germany \| 4 people/s);
 });
 
 test("staging and production keep their own comments, statuses, issues and tidy branches", async () => {

@@ -9,6 +9,7 @@ import { type FileChange, writeAll } from "../../files/write-all.js";
 import { findInAccess } from "../../findings/find-in-access.js";
 import { type Diagnostic, failure, interrupted } from "../../model/diagnostic.js";
 import type { HolderId } from "../../model/holder.js";
+import type { Named } from "../../model/named.js";
 import { compareText } from "../../model/named.js";
 import type { ReviewStartResult } from "../../model/review.js";
 import type { Snapshot } from "../../model/snapshot.js";
@@ -71,16 +72,8 @@ export async function reviewStart(options: ReviewStartOptions): Promise<ReviewSt
 
   const warnings: Diagnostic[] = [];
   const rows = table === undefined ? [] : await reviewerRows(table, await readBytes(table), warnings);
-  const older = await olderSnapshot(options);
-  const access = await withSource(options, (source) => loadAccess(source, { ...options, checkLists: "all" }));
-  const { snapshot, dimensions, desired } = access;
+  const { snapshot, dimensions, lines } = await linesToReview(options);
   const reviewers = resolveReviewers(table ?? "", rows, snapshot.directory);
-
-  const routes = new Routes(snapshot, desired);
-  const { findings } = findInAccess(access, routes);
-  const lines = reviewLines({ routes, dimensions, findings, older: older && new Routes(older, null) });
-  if (lines.length === 0)
-    throw failure("bad-review", "There is nothing to review, because nobody has access to these dimensions");
   const assigned = assignLines(lines, snapshot, reviewers, fallback, warnings);
 
   const frozen = Buffer.from(snapshotText(snapshot));
@@ -129,6 +122,20 @@ export async function reviewStart(options: ReviewStartOptions): Promise<ReviewSt
   if (options.signal?.aborted) throw interrupted();
   await writeAll([...files, newFile(join(folder, NAMES.record), Buffer.from(recordText(record)))], []);
   return result;
+}
+
+/** The manifests and the routes take much memory, and are not needed once the lines are known. */
+async function linesToReview(
+  options: ReviewStartOptions,
+): Promise<{ snapshot: Snapshot; dimensions: readonly Named[]; lines: DescribedLine[] }> {
+  const older = await olderSnapshot(options);
+  const access = await withSource(options, (source) => loadAccess(source, { ...options, checkLists: "all" }));
+  const { snapshot, dimensions, desired } = access;
+  const routes = new Routes(snapshot, desired);
+  const { findings } = findInAccess(access, routes);
+  const lines = reviewLines({ routes, dimensions, findings, older: older && new Routes(older, null) });
+  if (lines.length > 0) return { snapshot, dimensions, lines };
+  throw failure("bad-review", "There is nothing to review, because nobody has access to these dimensions");
 }
 
 function fallbackOf({ fallback, reviewers }: ReviewStartOptions): string | null {
