@@ -56,7 +56,8 @@ const jobs = {
     return {
       busyMs,
       requests: requests.length,
-      failed: requests.filter(({ status }) => status < 200 || status > 299).length,
+      // A 404 by id is how a run confirms that someone has left.
+      failed: requests.filter(({ status, path }) => status > 299 && !(status === 404 && path.includes("/id/"))).length,
       reads: requests.flatMap(({ method, path }) => (method === "GET" ? path : [])).sort(),
       writes: writes.length,
       writesDigest: digest(writes.map(({ method, path, body }) => JSON.stringify([method, path, body]))),
