@@ -1,6 +1,7 @@
 // Sends a plan's calls, eight at a time. It reads nothing, waits for no wave and keeps no record.
 import { readFileSync } from "node:fs";
-import { request } from "undici";
+import { request } from "node:http";
+import { text } from "node:stream/consumers";
 
 const calls = JSON.parse(readFileSync(process.argv[2], "utf8")).values();
 const headers = {
@@ -11,12 +12,12 @@ const headers = {
 
 async function work() {
   for (const { method, path, body } of calls) {
-    const reply = await request(process.env.DIMSYNC_URL + path, {
-      method,
-      headers,
-      body: body && JSON.stringify(body),
+    const reply = await new Promise((resolve, reject) => {
+      request(process.env.DIMSYNC_URL + path, { method, headers }, resolve)
+        .on("error", reject)
+        .end(body ? JSON.stringify(body) : undefined);
     });
-    await reply.body.text();
+    await text(reply);
   }
 }
 

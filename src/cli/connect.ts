@@ -1,4 +1,3 @@
-import { setFlagsFromString } from "node:v8";
 import { readText } from "../files/read-text.js";
 import { failure } from "../model/diagnostic.js";
 import { safeJson } from "../render/json.js";
@@ -9,7 +8,6 @@ type Connection = CompareOptions["connection"];
 
 /** From flags and variables alone: a URL from a file that a pull request can edit would let it send the token away. */
 export async function connectionFrom(flags: PortalFlags): Promise<Connection> {
-  skipWasmOptimizing();
   return {
     url: flags.url ?? process.env.DIMSYNC_URL ?? "",
     token: await secret("DIMSYNC_TOKEN"),
@@ -49,12 +47,4 @@ async function logger(level: string): Promise<Connection["logger"]> {
     { write: (line) => process.stderr.write(safeJson(line)) },
   );
   return log;
-}
-
-/**
- * undici's HTTP parser is WebAssembly, which V8 starts to optimise at the first long reply. That takes longer than a
- * small run, and Node waits for it at exit. The library leaves this alone: the process is not its own.
- */
-function skipWasmOptimizing(): void {
-  setFlagsFromString("--wasm-tiering-budget=2000000000");
 }

@@ -97,8 +97,8 @@ function ageOf({ headers, tookMs }: Reply): string | null {
 }
 
 /** The check of an exchange that ended without a reply. */
-export function networkSetback(error: unknown, secrets: Secrets): FailedRequest {
-  if (error instanceof DimsyncError) return setbackOf(error);
+export function networkFailure(error: unknown, secrets: Secrets): FailedRequest {
+  if (error instanceof DimsyncError) return failedRequestOf(error);
   const { code = "", message = "" } = error as Partial<NodeJS.ErrnoException>;
   if (/ALERT_.*(?:CERTIFICATE|UNKNOWN_CA|ACCESS_DENIED|HANDSHAKE_FAILURE)/.test(code)) {
     const detail = `the TLS handshake was refused, as for a missing or wrong client certificate (${code})`;
@@ -112,7 +112,7 @@ export function networkSetback(error: unknown, secrets: Secrets): FailedRequest 
     return { ...failed, kind: "broken", hint };
   }
   const hint = "Check DIMSYNC_URL, the network, HTTPS_PROXY and --timeout.";
-  const hungUp = /ECONNRESET|EPIPE|UND_ERR_SOCKET/.test(code);
+  const hungUp = /ECONNRESET|EPIPE/.test(code);
   const also = hungUp ? " A gateway may also hang up on a missing or wrong client certificate." : "";
   return { ...failed, kind: "transient", hint: hint + also };
 }
@@ -121,7 +121,7 @@ export function errorFor({ method, path }: Request, { code, status, detail, hint
   return failure(code, `${method} ${path} ${status === null ? "failed:" : "was answered with"} ${detail}`, hint);
 }
 
-export function setbackOf({ code, message, diagnostics }: DimsyncError): FailedRequest {
+export function failedRequestOf({ code, message, diagnostics }: DimsyncError): FailedRequest {
   return { kind: "broken", status: null, code, detail: message, hint: diagnostics[0]?.hint ?? "" };
 }
 

@@ -1,7 +1,7 @@
 import { setMaxListeners } from "node:events";
 import { isRecord } from "../model/collections.js";
 import { interrupted } from "../model/diagnostic.js";
-import { checkReply, type FailedRequest, networkSetback, type ReplyCheck } from "./check-reply.js";
+import { checkReply, type FailedRequest, networkFailure, type ReplyCheck } from "./check-reply.js";
 import { PortalClock } from "./clock.js";
 import { type Connection, type Credentials, credentialsOf, headerSafe } from "./connection.js";
 import { CookieJar, cookieHeader } from "./gateway.js";
@@ -135,7 +135,7 @@ export class Client {
     const cookies = this.#jar.cookies();
     const secrets = this.#secrets.with([...Object.values(this.#gatewayHeaders), ...cookies.values()]);
     const headers = { ...this.#gatewayHeaders, ...cookieHeader(cookies), ...signIn };
-    const reply = await this.#transport.send(request, headers).catch((error) => networkSetback(error, secrets));
+    const reply = await this.#transport.send(request, headers).catch((error) => networkFailure(error, secrets));
     const check = "kind" in reply ? reply : checkReply(request, reply, secrets);
     const { method, path } = request;
     const fields = { method, path, status: reply.status, ms: Math.round(performance.now() - started) };

@@ -4,6 +4,7 @@ import { type Connection, credentialsOf } from "./connection.js";
 import { gatewayHeaders, identityOf } from "./gateway.js";
 import { portalUrl } from "./portal-url.js";
 import { PortalReader } from "./reader.js";
+import { Transport } from "./transport.js";
 import { PortalWriter } from "./writer.js";
 
 export interface OpenPortal {
@@ -23,8 +24,7 @@ export async function openPortal(connection: Connection): Promise<OpenPortal> {
   const { timeoutMs = 30_000 } = connection;
   if (!(timeoutMs >= 1 && timeoutMs < 2 ** 31))
     throw failure("usage", "The time-out must be above 0 and under 24 days");
-  // undici is slow to load, and a program that only validates has no use for it.
-  const { Transport } = await import("./transport.js");
+
   const transport = new Transport(url, Math.ceil(timeoutMs), identity);
   const client = new Client(transport, connection, headers);
   return {

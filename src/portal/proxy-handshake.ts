@@ -1,5 +1,4 @@
-// Asks a proxy for a tunnel. undici's own proxy agents cannot be told to stop sending a wrong password, and its SOCKS
-// agent is experimental and ignores our time-outs.
+// Asks a proxy for a tunnel. The usual proxy agents cannot be told to stop sending a wrong password.
 import { once } from "node:events";
 import { type IncomingMessage, request } from "node:http";
 import { isIPv4, type Socket } from "node:net";

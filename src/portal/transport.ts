@@ -1,9 +1,10 @@
+import { once } from "node:events";
+import { type IncomingHttpHeaders, type IncomingMessage, request } from "node:http";
 import { promisify } from "node:util";
 import { brotliDecompress, gunzip, inflate, inflateRaw } from "node:zlib";
-import type { Dispatcher } from "undici";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
 import { LIMITS, mebibytes } from "../model/limits.js";
-import { type OpenDispatcher, openDispatcher, type Settings } from "./dispatcher.js";
+import { openSockets, type Settings, type Sockets, watchSilence } from "./sockets.js";
 
 export interface Request {
   method: "GET" | "POST" | "PUT" | "PATCH" | "DELETE";
@@ -14,7 +15,7 @@ export interface Request {
 
 export interface Reply {
   status: number;
-  headers: Dispatcher.ResponseData["headers"];
+  headers: IncomingHttpHeaders;
   text: string;
   /** From the start of the request. */
   tookMs: number;
@@ -35,48 +36,58 @@ const USUAL_HEADERS = {
 /** Single HTTP exchanges with one portal. It follows no redirect and repeats nothing. */
 export class Transport {
   readonly #url: URL;
-  readonly #connections: OpenDispatcher;
+  readonly #connections: Sockets;
   readonly #timeoutMs: number;
 
   constructor(url: string, timeoutMs: number, identity?: Settings["identity"]) {
     this.#url = new URL(url);
     this.#timeoutMs = timeoutMs;
-    this.#connections = openDispatcher(this.#url, { timeoutMs, identity });
+    this.#connections = openSockets(this.#url, { timeoutMs, identity });
   }
 
   async send({ method, path, body }: Request, headers: Record<string, string>): Promise<Reply> {
     const started = performance.now();
-    const deadline = new AbortController();
-    const late = (): void => deadline.abort(new Error("The reply took too long"));
+    const stop = new AbortController();
+    const late = (): void => stop.abort(new Error("The reply took too long"));
     const timer = setTimeout(late, Math.min(this.#timeoutMs * DEADLINE_FACTOR, 2 ** 31 - 1));
+    let endWatch = (): void => {};
     try {
-      const response = await this.#connections.dispatcher.request({
+      const sent = request(this.#url, {
+        agent: this.#connections.agent,
         path: this.#url.pathname.replace(/\/$/, "") + path,
         method,
         headers: { ...USUAL_HEADERS, ...(body && { "content-type": "application/json" }), ...headers },
-        body: body ? JSON.stringify(body) : null,
-        signal: deadline.signal,
+        signal: stop.signal,
       });
-      const bytes = await decoded(await bytesOf(response, path), response.headers["content-encoding"], path);
-      const tookMs = performance.now() - started;
-      return { status: response.statusCode, headers: response.headers, text: bytes.toString(), tookMs };
+      sent.once("socket", (socket) => {
+        endWatch = watchSilence(socket, this.#timeoutMs, (error) => stop.abort(error));
+      });
+      // Once the reply has begun, reading it reports the same errors.
+      sent.on("error", () => {}).end(body ? JSON.stringify(body) : undefined);
+      const [response] = (await once(sent, "response", { signal: stop.signal })) as [IncomingMessage];
+      const bytes = await bytesOf(response, path).finally(endWatch);
+      const text = (await decoded(bytes, response.headers["content-encoding"], path)).toString();
+      return { status: response.statusCode ?? 0, headers: response.headers, text, tookMs: performance.now() - started };
+    } catch (error) {
+      throw stop.signal.reason ?? error;
     } finally {
       clearTimeout(timer);
+      endWatch();
     }
   }
 
   /** Ends every request that is still open. */
-  close(): Promise<void> {
-    return this.#connections.close();
+  async close(): Promise<void> {
+    this.#connections.close();
   }
 }
 
-async function bytesOf({ body, headers }: Dispatcher.ResponseData, path: string): Promise<Buffer> {
+async function bytesOf(response: IncomingMessage, path: string): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let bytes = 0;
-  for await (const chunk of body as AsyncIterable<Buffer>) {
+  for await (const chunk of response as AsyncIterable<Buffer>) {
     bytes += chunk.length;
-    if (Math.max(bytes, Number(headers["content-length"] ?? 0)) > LIMITS.replyBytes) throw tooLarge(path);
+    if (Math.max(bytes, Number(response.headers["content-length"] ?? 0)) > LIMITS.replyBytes) throw tooLarge(path);
     chunks.push(chunk);
   }
   return Buffer.concat(chunks, bytes);

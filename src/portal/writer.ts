@@ -2,7 +2,7 @@ import { isRecord } from "../model/collections.js";
 import { DimsyncError } from "../model/diagnostic.js";
 import { type Stored, storedFor } from "../model/live-state.js";
 import type { Call, Change } from "../model/plan.js";
-import { type FailedRequest, type ReplyCheck, type Success, setbackOf } from "./check-reply.js";
+import { type FailedRequest, failedRequestOf, type ReplyCheck, type Success } from "./check-reply.js";
 import type { Client } from "./client.js";
 import { accessPath } from "./wire-access.js";
 import { asFlag, asId, type WireRow } from "./wire-list.js";
@@ -24,7 +24,7 @@ export class PortalWriter {
     this.#client = client;
   }
 
-  /** Null where the portal confirms the write. Any setback may still have landed. */
+  /** Null where the portal confirms the write. Any failed may still have landed. */
   async send(call: Call): Promise<FailedRequest | null> {
     const check = await this.#client.once(call);
     if (check.kind !== "success") return check;
@@ -45,7 +45,7 @@ export class PortalWriter {
       try {
         builder.add(list, check, path);
       } catch (error) {
-        if (error instanceof DimsyncError) return setbackOf(error);
+        if (error instanceof DimsyncError) return failedRequestOf(error);
         throw error;
       }
     }
