@@ -7,7 +7,7 @@ const root = new URL("..", import.meta.url);
 const schema = (name) => JSON.parse(readFileSync(new URL(`schema/${name}.schema.json`, root), "utf8"));
 
 function write(file, schemas, exported, options) {
-  const ajv = new Ajv({ ...options, strictTypes: false, code: { source: true, esm: true } });
+  const ajv = new Ajv({ ...options, strictTypes: false, inlineRefs: false, code: { source: true, esm: true } });
   for (const [key, content] of Object.entries(schemas)) ajv.addSchema(content, key);
   writeFileSync(new URL(file, root), standalone(ajv, exported));
 }
@@ -31,7 +31,7 @@ write(
   "src/manifest/schema.generated.js",
   inlined(parts, definitions),
   Object.fromEntries(Object.keys(parts).map((name) => [name, name])),
-  { allErrors: true },
+  { allErrors: true, messages: false },
 );
 write(
   "src/plan/schema.generated.js",
