@@ -3,6 +3,7 @@
 
 import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { parseDocument } from "yaml";
 import { apply, grant, plan, tidy } from "../../src/index.js";
 import { ownPart } from "../../src/workflows/ci/compare-plans.js";
 import { folderWith } from "../support/folder.js";
@@ -149,15 +150,24 @@ class Simulation {
         const nights = (this.#waiting.get(key) ?? 0) + 1;
         waiting.set(key, nights);
         if (nights === PATIENCE) await this.repair(person);
-        if (nights === PATIENCE + 2) this.report("neverGranted", words);
+        if (nights === 2 * PATIENCE) this.report("neverGranted", words);
       }
     }
     this.#waiting = waiting;
   }
 
-  /** The one repair that the admin knows: to confirm that a name now means someone else. */
-  async repair({ login }) {
+  /** The one repair that the admin knows, as tidy advises it: delete a leaver's own grants, and accept the newcomer. */
+  async repair(person) {
+    const { login } = person;
     this.counts.repairsByHand++;
+    if (!this.company.loans.some((loan) => loan.person === person)) {
+      const manifest = parseDocument(readFileSync(FILES[0], "utf8"));
+      const grants = manifest.getIn(["dimensions", 1, "grants"]);
+      for (const users of grants.items.flatMap((each) => each.get("users") ?? []))
+        users.items = users.items.filter(({ value }) => value !== login);
+      grants.items = grants.items.filter((each) => each.get("users")?.items.length !== 0);
+      writeFileSync(FILES[0], String(manifest));
+    }
     await tidy({ connection: this.connection, accept: [login] }).catch(() => {});
   }
 }
