@@ -11,7 +11,9 @@ const NEEDED = [
   "schema/manifest.schema.json",
   "schema/plan.schema.json",
   "schema/journal.schema.json",
+  "schema/review.schema.json",
   "schema/snapshot.schema.json",
+  "schema/state.schema.json",
 ];
 const ALSO = /^(?:README\.md|dist\/parts\/[\w-]+\.js|dist\/types\/[\w/-]+\.d\.ts)$/;
 
