@@ -12,25 +12,23 @@ function write(file, schemas, exported, options) {
   writeFileSync(new URL(file, root), standalone(ajv, exported));
 }
 
-/** One part of the schema by itself. The reader checks the items of a list one by one, so lists are left open. */
-function inlined(part, definitions) {
-  if (Array.isArray(part)) return part.map((item) => inlined(item, definitions));
+/** The reader checks the items of a list one by one, so the schema leaves them open. */
+function withOpenLists(part) {
+  if (Array.isArray(part)) return part.map(withOpenLists);
   if (typeof part !== "object" || part === null) return part;
-  if (part.$ref) return inlined(definitions[part.$ref.split("/").at(-1)], definitions);
   const keywords = Object.entries(part).filter(
     ([key, child]) => key !== "items" && !(key === "additionalProperties" && child.$ref),
   );
-  return Object.fromEntries(keywords.map(([key, child]) => [key, inlined(child, definitions)]));
+  return Object.fromEntries(keywords.map(([key, child]) => [key, withOpenLists(child)]));
 }
 
-const { definitions, ...manifest } = schema("manifest");
 const levels = ["dimension", "grant", "revokedEntry", "hierarchyItem", "rule", "target", "waiver"];
 const items = ["group", "user", "value", "plainValue", "name", "cellText"];
-const parts = { manifest, ...Object.fromEntries([...levels, ...items].map((name) => [name, definitions[name]])) };
+const parts = [...levels, ...items].map((name) => [name, `manifest#/definitions/${name}`]);
 write(
   "src/manifest/schema.generated.js",
-  inlined(parts, definitions),
-  Object.fromEntries(Object.keys(parts).map((name) => [name, name])),
+  { manifest: withOpenLists(schema("manifest")) },
+  { manifest: "manifest", ...Object.fromEntries(parts) },
   { allErrors: true, messages: false },
 );
 write(
