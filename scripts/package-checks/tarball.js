@@ -15,7 +15,7 @@ const NEEDED = [
   "schema/snapshot.schema.json",
   "schema/state.schema.json",
 ];
-const ALSO = /^(?:README\.md|dist\/parts\/[\w-]+\.js|dist\/types\/[\w/-]+\.d\.ts)$/;
+const ALSO = /^(?:README\.md|dist\/parts\/[\w-]+\.c?js|dist\/types\/[\w/-]+\.d\.ts)$/;
 
 /** Packs the clone into `folder`, and returns the tarball's path. */
 export function checkTarball(clone, folder) {

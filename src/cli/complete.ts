@@ -1,4 +1,4 @@
-import { type Complete, RootCommand, script } from "@bomb.sh/tab";
+import type { Complete, RootCommand } from "@bomb.sh/tab";
 import type { Command } from "commander";
 import { print } from "./terminal.js";
 import { commandNamed } from "./usage-error.js";
@@ -24,16 +24,19 @@ const BASH = `_dimsync() {
 complete -o default -F _dimsync dimsync
 `;
 
-export function printScript(shell: string): void {
+/** An ES module, which not every supported Node can require. */
+const library = () => import("@bomb.sh/tab");
+
+export async function printScript(shell: string): Promise<void> {
   if (shell === "bash") print(BASH);
-  else script(shell, "dimsync", "dimsync");
+  else (await library()).script(shell, "dimsync", "dimsync");
 }
 
 /** `words` follow "dimsync" on the line, and the last is the one being typed. */
-export function printCandidates(root: Command, words: string[]): void {
+export async function printCandidates(root: Command, words: string[]): Promise<void> {
   const command = commandNamed(root, words.slice(0, -1));
   if (command !== root && isPath(command, words)) print(`${FILES}\n`);
-  else described(root).parse(words);
+  else (await described(root)).parse(words);
 }
 
 function isPath(command: Command, words: string[]): boolean {
@@ -48,9 +51,9 @@ function isPath(command: Command, words: string[]): boolean {
   return others.length > 0 && words.slice(0, -1).some((word) => first.argChoices?.includes(word));
 }
 
-function described(root: Command): RootCommand {
+async function described(root: Command): Promise<RootCommand> {
   const help = root.createHelp();
-  const tree = new RootCommand();
+  const tree = new (await library()).RootCommand();
   tree.optionLookupMode = "local";
   const add = (command: Command, path: string): void => {
     const node = command === root ? tree : tree.command(path, command.description());

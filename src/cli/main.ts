@@ -1,5 +1,5 @@
 #!/usr/bin/env node
-import { run } from "./run.js";
+import { createRequire } from "node:module";
 
 // A reader that has seen enough, as with `| head`, is no reason to stop: an apply may be under way.
 for (const stream of [process.stdout, process.stderr]) {
@@ -10,4 +10,8 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-await run(process.argv.slice(2));
+// scripts/bundle.js makes these two files from all-commands.ts and only-validate.ts.
+const args = process.argv.slice(2);
+const bundle = args[0] === "validate" ? "./parts/only-validate.cjs" : "./parts/all-commands.cjs";
+const { main }: typeof import("./all-commands.js") = createRequire(import.meta.url)(bundle);
+await main(args);

@@ -2,14 +2,14 @@ import { CommanderError } from "commander";
 import { DimsyncError, errorOf } from "../model/diagnostic.js";
 import { json } from "../render/json.js";
 import { EXIT } from "./exit-codes.js";
-import { program } from "./program.js";
+import { type Commands, program } from "./program.js";
 import { tellProblems } from "./tell-problems.js";
 import { print } from "./terminal.js";
 import { usageError } from "./usage-error.js";
 
 /** Runs one command line and sets the exit code. No error gets past it. */
-export async function run(args: string[]): Promise<void> {
-  const root = program();
+export async function run(commands: Commands, args: string[]): Promise<void> {
+  const root = program(commands);
   try {
     await root.parseAsync(args, { from: "user" });
   } catch (thrown) {

@@ -1,5 +1,4 @@
 import { once } from "node:events";
-import { createRequire } from "node:module";
 import { styleText } from "node:util";
 import type { Screen } from "../render/terminal/screen.js";
 
@@ -17,7 +16,7 @@ export function screenOf(stream: NodeJS.WriteStream, { all }: { all?: boolean | 
 
 /** The library takes longer to load than a small run does, so it is loaded for the first text that is not ASCII. */
 function measure(text: string): number {
-  const library: typeof import("string-width") = createRequire(import.meta.url)("string-width");
+  const library: typeof import("string-width") = require("string-width");
   return library.default(text);
 }
 

@@ -1,9 +1,10 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { COMMANDS } from "../../src/cli/all-commands.js";
 import { program } from "../../src/cli/program.js";
 import { dimsync, ROOT } from "../support/command.js";
 
-const root = program();
+const root = program(COMMANDS);
 const commands = root.commands.filter((command) => command.name() !== "complete");
 const manual = readFileSync(`${ROOT}docs/commands.md`, "utf8");
 const flagsOf = (command) => command.options.map(({ long }) => long);
