@@ -19,7 +19,7 @@ import type { Workspace } from "../resolve/workspace.js";
 import { judgeRules } from "../rules/judge-rules.js";
 import { asApplied, grantsTo } from "./outcomes.js";
 import { desiredOn, statesOf } from "./proposal.js";
-import type { Selectors } from "./selectors.js";
+import type { RevokeSelectors } from "./selectors.js";
 import { distinctHolders, holderNamed, holderNames, selectedAccess, selectedDimensions } from "./selectors.js";
 import { isSpelt } from "./tidy-names.js";
 
@@ -45,13 +45,6 @@ export interface DeletedHolder {
 export interface RevokeRequests {
   requests: RevokeRequest[];
   deleted: DeletedHolder[];
-}
-
-export interface RevokeSelectors extends Selectors {
-  /** All that the holders have, on every dimension. */
-  everything?: boolean | undefined;
-  /** The direct grants that break the rule of this name. */
-  rule?: string | undefined;
 }
 
 export function checkRevokeSelectors(selectors: RevokeSelectors): void {

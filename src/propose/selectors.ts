@@ -27,6 +27,13 @@ export interface Selectors {
   edit?: boolean | undefined;
 }
 
+export interface RevokeSelectors extends Selectors {
+  /** All that the holders have, on every dimension. */
+  everything?: boolean | undefined;
+  /** The direct grants that break the rule of this name. */
+  rule?: string | undefined;
+}
+
 /** The holders as they were typed. */
 export function holderNames(selectors: Selectors): { kind: HolderKind; name: string }[] {
   return HOLDER_KINDS.flatMap((kind) => [...new Set(selectors[`${kind}s`])].map((name) => ({ kind, name })));

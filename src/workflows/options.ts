@@ -43,6 +43,14 @@ export interface CompareOptions extends ManifestOptions, SourceOptions {
   noRegrant?: boolean | undefined;
 }
 
+export interface AccessEditOptions extends ManifestOptions, SourceOptions {
+  reason?: string | undefined;
+  /** A date, or a span such as `2 weeks`. */
+  expires?: string | undefined;
+  /** Writes nothing. */
+  dryRun?: boolean | undefined;
+}
+
 export interface WriteOptions extends RunOptions {
   /** Asked once the plan is made, if it has calls and trips no guard. Without it, the run goes ahead. */
   confirm?: ((plan: Plan) => boolean | Promise<boolean>) | undefined;

@@ -10,20 +10,11 @@ import { KINDS } from "../check-options.js";
 import { expectedByManifests } from "../load/expected.js";
 import { loadWorkspace } from "../load/load-workspace.js";
 import type { SnapshotSource } from "../load/snapshot-source.js";
-import type { ManifestOptions, SourceOptions } from "../options.js";
-import { snapshotTimeOf } from "../options.js";
+import { type AccessEditOptions, snapshotTimeOf } from "../options.js";
 import { newFilesIn } from "./generated-files.js";
 import { runEdit, withPeople } from "./run-edit.js";
 
 /** The steps that `grant`, `revoke` and the collecting of a review share. */
-
-export interface AccessEditOptions extends ManifestOptions, SourceOptions {
-  reason?: string | undefined;
-  /** A date, or a span such as `2 weeks`. */
-  expires?: string | undefined;
-  /** Writes nothing. */
-  dryRun?: boolean | undefined;
-}
 
 export const SELECTOR_KINDS = {
   users: KINDS.NAMES,

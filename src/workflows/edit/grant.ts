@@ -5,7 +5,7 @@ import { grantRequests } from "../../propose/grant-requests.js";
 import type { Selectors } from "../../propose/selectors.js";
 import { checkSourceOptions, KINDS } from "../check-options.js";
 import { withSource } from "../load/snapshot-source.js";
-import type { AccessEditOptions } from "./edit-access.js";
+import type { AccessEditOptions } from "../options.js";
 import { confirmDimensions, destinationOf, loadForAccessEdit, runAccessEdit, SELECTOR_KINDS } from "./edit-access.js";
 
 export interface GrantOptions extends AccessEditOptions, Selectors {

@@ -8,12 +8,13 @@ import { termsOf } from "../../propose/dates.js";
 import { liveAccess, outcomesOn } from "../../propose/outcomes.js";
 import { remainingRoutes, remainingViolations } from "../../propose/remaining-routes.js";
 import { proposeRevoke } from "../../propose/revoke.js";
-import type { RevokeRequest, RevokeSelectors } from "../../propose/revoke-requests.js";
+import type { RevokeRequest } from "../../propose/revoke-requests.js";
 import { checkRevokeSelectors, revokeRequests, ruleNamed, violationsOf } from "../../propose/revoke-requests.js";
+import type { RevokeSelectors } from "../../propose/selectors.js";
 import type { Workspace } from "../../resolve/workspace.js";
 import { checkSourceOptions, KINDS } from "../check-options.js";
 import { withSource } from "../load/snapshot-source.js";
-import type { AccessEditOptions } from "./edit-access.js";
+import type { AccessEditOptions } from "../options.js";
 import { confirmDimensions, destinationOf, loadForAccessEdit, runAccessEdit, SELECTOR_KINDS } from "./edit-access.js";
 
 export interface RevokeOptions extends AccessEditOptions, RevokeSelectors {}
