@@ -1,5 +1,6 @@
 import { decode } from "../manifest/decode.js";
 import type { ManifestFile } from "../manifest/manifest.js";
+import type { Node } from "../manifest/node.js";
 import { parse } from "../manifest/parse.js";
 import { Reporter } from "../manifest/reporter.js";
 import { type DimsyncError, failure } from "../model/diagnostic.js";
@@ -14,12 +15,12 @@ import { spliceBytes, unwritableIn } from "./splice-bytes.js";
 export class FileDraft {
   /** Changes to comments, which no draft holds. */
   readonly splices: Splice[] = [];
-  readonly #original: Pick<ManifestFile, "source" | "bytes">;
+  readonly #original: Omit<ManifestFile, "real">;
   readonly #documents: Document[];
 
-  constructor(original: Pick<ManifestFile, "source" | "bytes">) {
+  constructor(original: Omit<ManifestFile, "real">) {
     this.#original = original;
-    this.#documents = documentsOf(original.source, new Problems());
+    this.#documents = (original.documents ?? parsed(original.source, new Problems())).map(documentOf);
   }
 
   get drafts(): DraftKeys[] {
@@ -27,18 +28,20 @@ export class FileDraft {
   }
 
   /** The file with the changes to its drafts, which it is read back to mean. Null if there are none. */
-  edited(): Uint8Array | null {
+  edited(): Pick<ManifestFile, "bytes" | "documents"> | null {
     const { source, bytes } = this.#original;
     const layout = new Layout(source.text);
     const unwritable = unwritableIn(bytes);
     const splices = this.splices.concat(this.#documents.flatMap((document) => reconcile(document, layout, unwritable)));
-    const edited = splices.length > 0 ? spliceBytes(bytes, source.text, splices) : bytes;
+    const edited = splices.length > 0 ? spliceBytes(bytes, source.text, splices) : null;
     const problems = new Problems();
-    const text = decode(source.file, edited, problems);
-    const read = text ? documentsOf(text, problems) : [];
-    const alike = read.length === this.drafts.length && this.drafts.every((draft, at) => same(draft, read[at]?.draft));
+    const text = edited && decode(source.file, edited, problems);
+    const documents = text ? parsed(text, problems) : this.#documents.map(({ root }) => root);
+    const alike =
+      documents.length === this.drafts.length &&
+      documents.every((root, at) => same(this.drafts[at], documentOf(root).draft));
     if (problems.errors > 0 || !alike) throw editFailed(`${source.file} would not mean what was intended`);
-    return splices.length > 0 ? edited : null;
+    return edited && { bytes: edited, documents };
   }
 }
 
@@ -48,13 +51,14 @@ export function editFailed(cause: string, hint = BY_HAND): DimsyncError {
   return failure("edit-failed", `Nothing was written, because after the edit ${cause}`, hint);
 }
 
-function documentsOf(source: Source, problems: Problems): Document[] {
+function parsed(source: Source, problems: Problems): Node[] {
   // The file has been read within the limit once already.
-  const budget = { bytes: Number.MAX_SAFE_INTEGER, used: 0 };
-  return parse(new Reporter(source, problems), budget).map((root) => {
-    const targets = aliasTargets(root);
-    const whole = expand(root, targets);
-    const pairs = whole.kind === "keys" ? whole.pairs.filter(({ key }) => !isFreeKey(key.text)) : [];
-    return { root, targets, draft: { kind: "keys", pairs, written: root, source: root } };
-  });
+  return parse(new Reporter(source, problems), { bytes: Number.MAX_SAFE_INTEGER, used: 0 });
+}
+
+function documentOf(root: Node): Document {
+  const targets = aliasTargets(root);
+  const whole = expand(root, targets);
+  const pairs = whole.kind === "keys" ? whole.pairs.filter(({ key }) => !isFreeKey(key.text)) : [];
+  return { root, targets, draft: { kind: "keys", pairs, written: root, source: root } };
 }

@@ -1,5 +1,6 @@
 import type {
   DimensionEntry,
+  EditedFiles,
   GrantEntry,
   HierarchyEntry,
   Manifests,
@@ -48,15 +49,14 @@ export class ManifestDrafts {
     for (const document of this.file(entry.place.source).drafts) removeItems(document, key, (item) => item === draft);
   }
 
-  /** The new bytes of each file that has changed. */
-  edited(): Map<string, Uint8Array> {
-    const files = new Map<string, Uint8Array>();
-    for (const [{ file }, draft] of this.#files) {
-      const bytes = draft.edited();
-      if (bytes) files.set(file, bytes);
-    }
-    for (const [file, text] of this.added) if (!files.has(file)) files.set(file, Buffer.from(text));
-    return files;
+  /** Each file that is new or has changed. */
+  edited(): EditedFiles {
+    const added = Array.from(this.added, ([file, text]) => [file, { bytes: Buffer.from(text) }] as const);
+    const changed = [...this.#files].flatMap(([{ file }, draft]) => {
+      const content = draft.edited();
+      return content ? [[file, content] as const] : [];
+    });
+    return new Map([...added, ...changed]);
   }
 
   /** Entries are found by their order, because all the uses of an anchor have one place. */

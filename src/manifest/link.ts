@@ -1,7 +1,7 @@
 import { LIMITS } from "../model/limits.js";
 import { lineOf } from "../model/place.js";
 import { figure, quoted } from "../model/words.js";
-import { isMerge, type Keys, mergedNodes, type Node, type Pair, type Text } from "./node.js";
+import { isMerge, type Keys, type List, mergedNodes, type Node, type Pair, type Text } from "./node.js";
 import type { Reporter } from "./reporter.js";
 
 /** An anchored node, with what one more use of it adds. */
@@ -13,31 +13,40 @@ interface Anchored {
 
 /**
  * Replaces aliases by their nodes, folds in merge keys and finds duplicate keys, in one pass. An alias shares its
- * node, so the expansion is counted and never made. Null if the tree would expand too far.
+ * node, so the expansion is counted and never made. Null if the tree would expand too far. What differs is copied,
+ * because an edit needs the tree as it was written.
  */
 export function link(root: Node, reporter: Reporter): Node | null {
   const anchors = new Map<string, Anchored>();
   let size = 0;
   let last = root;
 
-  const visit = (node: Node): Node => {
-    if (size > LIMITS.expandedNodes) return node;
-    last = node;
-    if (node.kind === "alias") return follow(node, node.name);
+  const visit = (written: Node): Node => {
+    if (size > LIMITS.expandedNodes) return written;
+    last = written;
+    if (written.kind === "alias") return follow(written, written.name);
     const before = size++;
-    if (node.anchor) anchors.delete(node.anchor);
-    if (node.kind === "list") for (const [index, item] of node.items.entries()) node.items[index] = visit(item);
-    if (node.kind === "keys") {
-      for (const pair of node.pairs) {
-        if (pair.key.anchor) anchors.set(pair.key.anchor, { node: pair.key, size: 1 });
-        pair.value = visit(pair.value);
-      }
-      checkDuplicates(node, reporter);
-      if (size <= LIMITS.expandedNodes && node.pairs.some(isMerge)) node.pairs = merged(node, reporter);
-    }
+    if (written.anchor) anchors.delete(written.anchor);
+    const node = written.kind === "list" ? visitList(written) : written.kind === "keys" ? visitKeys(written) : written;
     // An anchor of the same name inside this node comes later in the text, so it wins.
     if (node.anchor && !anchors.has(node.anchor)) anchors.set(node.anchor, { node, size: size - before });
     return node;
+  };
+
+  const visitList = (list: List): List => {
+    const items = list.items.map(visit);
+    return items.every((item, at) => item === list.items[at]) ? list : { ...list, items };
+  };
+
+  const visitKeys = (keys: Keys): Keys => {
+    const pairs = keys.pairs.map((pair) => {
+      if (pair.key.anchor) anchors.set(pair.key.anchor, { node: pair.key, size: 1 });
+      const value = visit(pair.value);
+      return value === pair.value ? pair : { key: pair.key, value };
+    });
+    checkDuplicates(keys, reporter);
+    if (size <= LIMITS.expandedNodes && pairs.some(isMerge)) return { ...keys, pairs: merged(pairs, reporter) };
+    return pairs.every((pair, at) => pair === keys.pairs[at]) ? keys : { ...keys, pairs };
   };
 
   const follow = (alias: Node, name: string): Node => {
@@ -91,7 +100,7 @@ function duplicateHint({ text }: Text): string {
 }
 
 /** A node's own keys win, then those of the earlier merge. */
-function merged({ pairs }: Keys, reporter: Reporter): Pair[] {
+function merged(pairs: Pair[], reporter: Reporter): Pair[] {
   const result = new Map(pairs.filter((pair) => !isMerge(pair)).map((pair) => [pair.key.text, pair]));
   for (const { key, value } of pairs.filter(isMerge)) {
     for (const other of mergedNodes({ key, value })) {

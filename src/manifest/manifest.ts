@@ -2,6 +2,7 @@ import type { Scope } from "../model/access.js";
 import type { HolderKind } from "../model/holder.js";
 import type { Ownership } from "../model/ownership.js";
 import type { Place, Source } from "../model/place.js";
+import type { Node } from "./node.js";
 
 /** How a manifest points at something in the portal. A bare scalar is a `name`. */
 export interface Reference extends Place {
@@ -186,7 +187,12 @@ export interface ManifestFile {
   /** Its path with every link resolved. */
   real: string;
   bytes: Uint8Array;
+  /** What it was parsed to. Only a run that may edit it keeps this, because it takes far more memory than the text. */
+  documents?: readonly Node[] | undefined;
 }
+
+/** The content of manifests and tables that are not written yet, by their paths. */
+export type EditedFiles = ReadonlyMap<string, Pick<ManifestFile, "bytes" | "documents">>;
 
 /** The manifests under the run's root that its PATHs leave out. Their rules and hierarchy count as the run's own. */
 export interface OtherManifests {

@@ -18,7 +18,7 @@ interface Blank extends Span {
   kind: "blank";
 }
 
-interface List extends Span {
+export interface List extends Span {
   kind: "list";
   items: Node[];
   /** An alias leads to it, so it is met more than once. */

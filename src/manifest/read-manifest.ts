@@ -27,7 +27,13 @@ export interface FileDeclarations extends Declarations {
   listsAllDimensions: boolean;
 }
 
-export function readDeclarations(source: Source, problems: Problems, budget: MemoryBudget): FileDeclarations {
+/** `parseText` is for a caller that has the documents already, or wants to keep them. */
+export function readDeclarations(
+  source: Source,
+  problems: Problems,
+  budget: MemoryBudget,
+  parseText: (reporter: Reporter, budget: MemoryBudget) => readonly Node[] = parse,
+): FileDeclarations {
   const reporter = new Reporter(source, problems);
   const failed = reporter.watch();
   const declared: FileDeclarations = {
@@ -39,7 +45,7 @@ export function readDeclarations(source: Source, problems: Problems, budget: Mem
     listsAllDimensions: false,
   };
   checkText(reporter);
-  const documents = failed() ? [] : parse(reporter, budget);
+  const documents = failed() ? [] : parseText(reporter, budget);
   if (failed() || budget.used > budget.bytes) return declared;
   const foreign = documents.find(isForeign);
   if (documents.length === 0) {

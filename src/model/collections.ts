@@ -1,5 +1,12 @@
+/** A Map or a WeakMap. */
+interface Keyed<K, V> {
+  get(key: K): V | undefined;
+  has(key: K): boolean;
+  set(key: K, value: V): unknown;
+}
+
 /** The map's entry for a key, made on first use. */
-export function entryOf<K, V>(map: Map<K, V>, key: K, make: (key: K) => NoInfer<V>): V {
+export function entryOf<K, V>(map: Keyed<K, V>, key: K, make: (key: K) => NoInfer<V>): V {
   const known = map.get(key);
   if (known !== undefined || map.has(key)) return known as V;
   const made = make(key);

@@ -28,11 +28,12 @@ export interface RuleHandling {
 
 /** `starts` is for a change that takes effect later. */
 export function effectOf(before: Workspace, after: Workspace, starts: number | null): EditEffect {
-  const snapshot = { ...before.snapshot, time: starts ?? before.snapshot.time };
-  const desiredThen = (workspace: Workspace): DesiredState =>
-    starts === null ? workspace.desired : resolveAgain(workspace, snapshot);
-  const applied = asApplied({ snapshot, desired: desiredThen(before) });
-  const desired = desiredThen(after);
+  const atStart = (workspace: Workspace): Workspace => {
+    if (starts === null) return workspace;
+    const snapshot = { ...workspace.snapshot, time: starts };
+    return { ...workspace, snapshot, desired: resolveAgain(workspace, snapshot) };
+  };
+  const [applied, { desired }] = [asApplied(atStart(before)), atStart(after)];
   return { applied, desired, changes: changesTo(desired, applied) };
 }
 

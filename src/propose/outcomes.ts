@@ -1,5 +1,6 @@
 import { afterChanges, compareOn, compareWithChanges, moves } from "../effective/compare-access.js";
 import { type Access, sumAccess } from "../model/access.js";
+import { entryOf } from "../model/collections.js";
 import { type DesiredDimension, type DesiredState, type Grant, targetOf } from "../model/desired-state.js";
 import { holderOf } from "../model/directory.js";
 import type { Holder } from "../model/holder.js";
@@ -69,9 +70,12 @@ export function changesTo(desired: DesiredState, { live, directory }: Snapshot):
   return diff(desired, live, directory, new Problems()).changes;
 }
 
+const APPLIED = new WeakMap<object, Snapshot>();
+
 /** The portal as an apply of the manifests would leave it. */
-export function asApplied({ desired, snapshot }: { desired: DesiredState; snapshot: Snapshot }): Snapshot {
-  return afterChanges(snapshot, changesTo(desired, snapshot));
+export function asApplied(workspace: { desired: DesiredState; snapshot: Snapshot }): Snapshot {
+  const { desired, snapshot } = workspace;
+  return entryOf(APPLIED, workspace, () => afterChanges(snapshot, changesTo(desired, snapshot)));
 }
 
 /** The people who see or may edit anything else after some changes, or of whom that cannot be ruled out. */

@@ -4,6 +4,7 @@ import { referenceTo } from "../manifest/describe-live.js";
 import type { Subject } from "../manifest/lock.js";
 import type { DimensionEntry, GrantEntry } from "../manifest/manifest.js";
 import type { Access } from "../model/access.js";
+import { entryOf } from "../model/collections.js";
 import { listedOnly } from "../model/directory.js";
 import type { EditNote } from "../model/edit-result.js";
 import type { HolderId } from "../model/holder.js";
@@ -63,10 +64,9 @@ const STATES = new WeakMap<Pick<Workspace, "snapshot" | "locks">, NameStates>();
 /** What each name means, by the portal's whole lists and the lock. */
 export function statesOf(workspace: Pick<Workspace, "snapshot" | "locks">): NameStates {
   const { snapshot, locks } = workspace;
-  const states =
-    STATES.get(workspace) ?? new NameStates({ ...snapshot, directory: listedOnly(snapshot.directory) }, locks.lock);
-  STATES.set(workspace, states);
-  return states;
+  const listed = (): NameStates =>
+    new NameStates({ ...snapshot, directory: listedOnly(snapshot.directory) }, locks.lock);
+  return entryOf(STATES, workspace, listed);
 }
 
 export function desiredOn({ desired }: Workspace, dimension: number): ResolvedDimension | undefined {

@@ -23,7 +23,7 @@ const open = (bytes) => new FileDraft({ source: decode("a.yaml", bytes, new Prob
 function edit(content, change) {
   const file = open(Buffer.from(content));
   change(file.drafts[0]);
-  const bytes = Buffer.from(file.edited());
+  const bytes = Buffer.from(file.edited().bytes);
   return typeof content === "string" ? bytes.toString() : bytes;
 }
 
@@ -192,7 +192,7 @@ test("any changes to a file in any style read back, in another reader too", () =
 
     for (let count = random.roll(4); count >= 0; count--) changeAtRandom(random.pick(file.drafts), random);
     expect(() => file.edited(), `seed ${seed}\n${text}`).not.toThrow();
-    const after = decode("a.yaml", file.edited() ?? bytes, new Problems()).text;
+    const after = decode("a.yaml", file.edited()?.bytes ?? bytes, new Problems()).text;
     const documents = parseAllDocuments(after, { schema: "failsafe", merge: true });
     expect(
       documents.flatMap(({ errors }) => errors),

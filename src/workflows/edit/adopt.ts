@@ -9,8 +9,10 @@ import { proposeAdopt } from "../../propose/adopt.js";
 import { termsOf } from "../../propose/dates.js";
 import { findNamed } from "../../resolve/find-named.js";
 import { checkSourceOptions, KINDS } from "../check-options.js";
+import { loadWorkspace } from "../load/load-workspace.js";
+import { withSource } from "../load/snapshot-source.js";
 import { type ManifestOptions, type SourceOptions, snapshotTimeOf } from "../options.js";
-import { loadForEdit, runEdit } from "./run-edit.js";
+import { runEdit, withPeople } from "./run-edit.js";
 
 export interface AdoptOptions extends ManifestOptions, SourceOptions {
   /** Only these users and `groups`, by name or as `id:53`. */
@@ -29,7 +31,9 @@ export async function adopt(options: AdoptOptions): Promise<AdoptResult> {
   checkSourceOptions(options, { dryRun: KINDS.FLAG, users: KINDS.NAMES, groups: KINDS.NAMES });
   const { dryRun, signal, snapshot } = options;
   const terms = termsOf(options, Date.now());
-  const workspace = await loadForEdit(options);
+  const workspace = await withSource(options, async (source) =>
+    withPeople(source, await loadWorkspace(source, { ...options, forEdit: true }), false),
+  );
   const proposal = proposeAdopt(workspace, chosenBy(options, workspace.snapshot.directory), terms);
   const ruleHint = "Leave that access out with --user, --group or --dimension, or add a waiver to the rule.";
   const { result, after } = await runEdit(workspace, proposal, { dryRun, signal, ruleHint, refresh: "lock" });

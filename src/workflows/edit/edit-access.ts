@@ -28,7 +28,8 @@ export const SELECTOR_KINDS = {
 /** A name that is unknown elsewhere in the manifests must not stop a grant, and still less a revocation. */
 export async function loadForAccessEdit(source: SnapshotSource, options: AccessEditOptions): Promise<Workspace> {
   const { connection, paths, signal } = options;
-  return withPeople(source, await loadWorkspace(source, { connection, paths, signal, skipMissing: true }), true);
+  const workspace = await loadWorkspace(source, { connection, paths, signal, skipMissing: true, forEdit: true });
+  return withPeople(source, workspace, true);
 }
 
 /** Throws unless the lists are whole for the dimensions that an edit is about, including those that nothing manages. */

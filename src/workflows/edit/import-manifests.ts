@@ -83,7 +83,7 @@ interface Loaded {
 /** Unlike other commands, an import starts from the portal's dimensions, and passes over the files that have errors. */
 async function load(reader: PortalReader, out: string, { dimensions, force, signal }: ImportOptions): Promise<Loaded> {
   const [source, malformed, faults] = [portalSource(reader), new MalformedRows(), new Problems()];
-  const files = await readFiles([join(out)], faults, { portal: reader.url, signal });
+  const files = await readFiles([join(out)], faults, { portal: reader.url, signal, forEdit: true });
   const { unread, tables } = files.manifests;
   const badLock = files.locks.files.length === 0 || files.locks.files.some(({ bytes, lock }) => bytes && !lock);
   if (badLock || (force && unread.some(({ file }) => tables.includes(file)))) faults.throwIfErrors();

@@ -5,6 +5,7 @@ import { patchOf } from "../../edit/patch.js";
 import { checkTargets } from "../../files/check-targets.js";
 import { isManifestName, isTableName } from "../../files/manifest-links.js";
 import { readIfFile, writeAll } from "../../files/write-all.js";
+import type { EditedFiles } from "../../manifest/manifest.js";
 import { type Diagnostic, interrupted } from "../../model/diagnostic.js";
 import { type EditedFile, type EditNote, type EditResult, inOrder } from "../../model/edit-result.js";
 import { compareText } from "../../model/named.js";
@@ -18,11 +19,11 @@ import { PortalNames } from "../../resolve/portal-names.js";
 import { resolveManifests } from "../../resolve/resolve-manifests.js";
 import { resolveRules } from "../../resolve/resolve-rules.js";
 import { resolveAgain, type Workspace } from "../../resolve/workspace.js";
-import { type LoadOptions, loadWorkspace } from "../load/load-workspace.js";
 import { readEdited } from "../load/read-manifests.js";
-import { type SnapshotSource, withSource } from "../load/snapshot-source.js";
+import type { SnapshotSource } from "../load/snapshot-source.js";
 import { pathsOf } from "../options.js";
 import { type FileEdit, lockEdits, lockWith, schemaEdits, textIn } from "./generated-files.js";
+
 /**
  * The one way in which dimsync edits manifests. A proposal is spliced into the text, which is then read and resolved as
  * the next run will read it. If that has the expected effect and the rules allow it, every file is written, or none.
@@ -45,11 +46,7 @@ export interface FinishedEdit<Done extends string, Left extends string> {
   notes: string[];
 }
 
-/** Loads the workspace of an edit. With `people`, or where there are rules, its snapshot knows who is in which group. */
-export function loadForEdit(options: LoadOptions, people = false): Promise<Workspace> {
-  return withSource(options, async (source) => withPeople(source, await loadWorkspace(source, options), people));
-}
-
+/** The workspace of an edit. With `always`, or where there are rules, its snapshot knows who is in which group. */
 export async function withPeople(source: SnapshotSource, workspace: Workspace, always: boolean): Promise<Workspace> {
   if (!always && workspace.rules.length === 0) return workspace;
   const snapshot = await source.withPeople(await source.widen(workspace.snapshot), "thorough", workspace.problems);
@@ -73,7 +70,7 @@ export async function runEdit<Done extends string, Left extends string>(
     await checkNewFiles(step.drafts, options.force ?? false);
     const before: Workspace = after;
     const edited = step.drafts.edited();
-    for (const [file, bytes] of edited) texts.set(file, bytes);
+    for (const [file, { bytes }] of edited) texts.set(file, bytes);
     if (edited.size > 0 || step.accepted) after = await readBack(before, edited, step.accepted && accepted);
     released.push(...checkEffect(before, after, step));
     if (step.samePeople && after !== before) checkSamePeople(effectOf(before, after, null));
@@ -113,7 +110,7 @@ async function checkNewFiles({ added }: ManifestDrafts, force: boolean): Promise
 /** The workspace that the next run would load, with the lock that is written beside the edited files. */
 async function readBack(
   before: Workspace,
-  edited: ReadonlyMap<string, Uint8Array>,
+  edited: EditedFiles,
   accepted: ((use: NameUse) => boolean) | undefined,
 ): Promise<Workspace> {
   const { snapshot } = before;

@@ -56,6 +56,7 @@ export async function tidy(options: TidyOptions): Promise<TidyResult> {
     signal,
     onProgress,
     lenient: true,
+    forEdit: true,
     checkLists: redundant ? "all" : "expired",
   };
   const { workspace, conflicts } = await withSource(options, async (source) => {

@@ -24,6 +24,8 @@ export interface LoadOptions extends CompareOptions {
   lenient?: boolean | undefined;
   /** When the rows are compared with `dimension/access`. The default is `declared`. */
   checkLists?: ListCheck | undefined;
+  /** The run may edit the manifests. */
+  forEdit?: boolean | undefined;
 }
 
 /** Reads the manifests while the portal's replies are on their way, and resolves the one against the other. */
@@ -40,6 +42,7 @@ export async function loadWorkspace(source: SnapshotSource, options: LoadOptions
   const reading = readManifests(pathsOf(options), problems, {
     portal: source.url,
     signal: options.signal,
+    forEdit: options.forEdit,
     beforeLongParse: () => source.underWay(),
   });
   const needed = async (dimensions: Catalog): Promise<number[]> => used(await reading, dimensions).managed;

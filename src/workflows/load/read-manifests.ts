@@ -9,12 +9,22 @@ import { repositoryPath } from "../../files/repository-path.js";
 import { checkLimitedFiles } from "../../manifest/check-limited-files.js";
 import { decode } from "../../manifest/decode.js";
 import { LOCK_NAME } from "../../manifest/lock.js";
-import type { ManifestFile, Manifests, OtherManifests, PortalEntry, UnreadFile } from "../../manifest/manifest.js";
+import type {
+  EditedFiles,
+  ManifestFile,
+  Manifests,
+  OtherManifests,
+  PortalEntry,
+  UnreadFile,
+} from "../../manifest/manifest.js";
 import type { MemoryBudget } from "../../manifest/memory-budget.js";
+import type { Node } from "../../manifest/node.js";
+import { parse } from "../../manifest/parse.js";
 import { namesPortal } from "../../manifest/portal-hosts.js";
 import { type FileDeclarations, readDeclarations } from "../../manifest/read-manifest.js";
 import { checkRuleNames } from "../../manifest/read-rule.js";
 import type { TableUse } from "../../manifest/read-table-keys.js";
+import type { Reporter } from "../../manifest/reporter.js";
 import { mayHoldRules, withoutProse, withUnder } from "../../manifest/unread-files.js";
 import { groupBy } from "../../model/collections.js";
 import { interrupted } from "../../model/diagnostic.js";
@@ -34,6 +44,8 @@ export interface ReadingOptions {
   portal?: string | undefined;
   signal?: AbortSignal | undefined;
   beforeLongParse?: (() => Promise<void>) | undefined;
+  /** Keeps what each manifest was parsed to, so that an edit need not parse it again. */
+  forEdit?: boolean | undefined;
 }
 
 /** What the manifests under some PATHs declare. Once an error has been reported, only `unread` tells what is missing. */
@@ -42,7 +54,7 @@ export async function readManifests(
   problems: Problems,
   options: ReadingOptions = {},
 ): Promise<Manifests> {
-  const { signal, beforeLongParse, portal } = options;
+  const { signal, beforeLongParse, portal, forEdit = false } = options;
   const budget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
   const beforeParse = async (bytes: Uint8Array): Promise<void> => {
     // The caller's requests to the portal, and Ctrl-C, move on only between files.
@@ -50,7 +62,7 @@ export async function readManifests(
     if (signal?.aborted) throw interrupted();
     if (bytes.length > LONG_PARSE_BYTES) await beforeLongParse?.();
   };
-  const tools = { budget, beforeParse };
+  const tools = { budget, beforeParse, forEdit };
   const own = new Reading(problems, tools);
   const search = own.searching(() => findManifests(paths, problems));
   for (const manifest of search.manifests) await own.add(manifest, search);
@@ -90,12 +102,12 @@ function checked(manifests: Manifests, problems: Problems): Manifests {
 /** The manifests once some files, old or new, have these bytes. Only those files and their tables are read again. */
 export async function readEdited(
   manifests: Manifests,
-  edited: ReadonlyMap<string, Uint8Array>,
+  edited: EditedFiles,
   paths: readonly string[],
   problems: Problems,
 ): Promise<Manifests> {
   const budget = { bytes: getHeapStatistics().heap_size_limit * HEAP_SHARE, used: 0 };
-  const reading = new Reading(problems, { budget, beforeParse: async () => {}, replaced: edited });
+  const reading = new Reading(problems, { budget, beforeParse: async () => {}, forEdit: true, replaced: edited });
   const search = findManifests(paths, new Problems());
   for (const file of [...edited.keys()].filter((each) => !isTableName(each))) {
     const real = manifests.originals.find(({ source }) => source.file === file)?.real ?? file;
@@ -146,8 +158,9 @@ function mayJudge({ rules, hierarchy, unread }: ReadFiles): boolean {
 interface Tools {
   budget: MemoryBudget;
   beforeParse(bytes: Uint8Array): Promise<void>;
-  /** Bytes to read in place of a file's own, by its name. */
-  replaced?: ReadonlyMap<string, Uint8Array>;
+  forEdit: boolean;
+  /** What to read in place of the files of these names. */
+  replaced?: EditedFiles;
 }
 
 /** Collects what some files declare, and which of them have errors. */
@@ -199,11 +212,14 @@ class Reading {
     if (this.#isFull()) return null;
     const { file, real } = found;
     const errors = this.#problems.errors;
-    const bytes = this.#tools.replaced?.get(file) ?? readFound(found, LIMITS.fileBytes, SPLIT_IT, this.#problems);
-    if (bytes) await this.#tools.beforeParse(bytes);
+    const { replaced, budget, beforeParse, forEdit } = this.#tools;
+    const bytes = replaced?.get(file)?.bytes ?? readFound(found, LIMITS.fileBytes, SPLIT_IT, this.#problems);
+    if (bytes) await beforeParse(bytes);
     const source = bytes && decode(file, bytes, this.#problems);
-    const declared = source && readDeclarations(source, this.#problems, this.#tools.budget);
-    if (bytes && source) this.#originals.push({ source, real, bytes });
+    let documents = replaced?.get(file)?.documents;
+    const parseOnce = (reporter: Reporter): readonly Node[] => (documents ??= parse(reporter, budget));
+    const declared = source && readDeclarations(source, this.#problems, budget, parseOnce);
+    if (bytes && source) this.#originals.push({ source, real, bytes, documents: forEdit ? documents : undefined });
     if (this.#problems.errors > errors) {
       const text = source?.text ?? null;
       const keys = text === null ? null : withoutProse(text);
@@ -219,7 +235,7 @@ class Reading {
     if (this.#isFull()) return;
     const errors = this.#problems.errors;
     const file = posix.join(posix.dirname(manifest.file), use.table.path);
-    const unwritten = this.#tools.replaced?.get(file);
+    const unwritten = this.#tools.replaced?.get(file)?.bytes;
     const found = unwritten ? { file, real: file } : findTable(manifest, use.table, search, this.#problems);
     const bytes =
       found && (unwritten ? Buffer.from(unwritten) : readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems));
