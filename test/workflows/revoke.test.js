@@ -130,3 +130,12 @@ describe("tidy --redundant", () => {
     expect((await here.tidy({ redundant: true })).edits).toEqual([]);
   });
 });
+
+test("a group that keeps the value by its scope is told so", async () => {
+  const here = await editing({}, region("- { groups: [sales], scope: all }"));
+  const { code, stdout } = await here.run(["revoke", "--group", "sales", "--value", "EMEA"]);
+  expect([code, stdout]).toEqual([
+    2,
+    expect.stringContaining("sales still has all values on Region by its own grant."),
+  ]);
+});

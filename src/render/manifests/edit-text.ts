@@ -10,7 +10,6 @@ import type {
   TidyResult,
 } from "../../model/edit-result.js";
 import { holderKey } from "../../model/holder.js";
-import type { Named } from "../../model/named.js";
 import { label } from "../../model/named.js";
 import { wayWords } from "../../model/route.js";
 import { counted, firstFew } from "../../model/words.js";
@@ -78,10 +77,8 @@ function remainingWords(remaining: readonly RemainingRoute[]): string[] {
     const parts = same.map(({ dimension, route }) => {
       return `${route.values.length > 0 ? firstFew(route.values, 3, label) : itemWords(route).replace("can edit", "the right to edit")} on ${label(dimension)}`;
     });
-    const way =
-      route.via === "group" && holder.kind === "user"
-        ? `through the group ${label(route.group as Named)}`
-        : wayWords(route);
+    const through = holder.kind === "user" ? `through the group ${label(route.group ?? holder)}` : "by its own grant";
+    const way = route.via === "group" ? through : wayWords(route);
     return `${label(holder)} ${route.complete ? "still has" : "may still have"} ${firstFew(parts, 4, String)} ${way}. ${advice}`;
   });
 }
