@@ -79,3 +79,13 @@ test("a value that moves out of the limit is reported, and is given to nobody ne
   here.write(TEAM, manifest("City", "- { users: [bob, cy], values: [Paris] }", "manage: listed"));
   expect(await refusalsOf(here)).toEqual(["rule-broken"]);
 });
+
+test("grant does not let a team's file take over access that would end", async () => {
+  const here = await team(toBob("City", "values: [Paris]"));
+  here.write("cover.yaml", toBob("City", "values: [Tokyo], expires: 2099-01-01"));
+  await here.apply();
+  await expect(here.grant({ users: ["bob"], values: ["Tokyo"], file: `access/${TEAM}` })).rejects.toMatchObject({
+    code: "rule-broken",
+    diagnostics: [{ hint: expect.stringContaining("choose another manifest with --file") }],
+  });
+});

@@ -155,3 +155,19 @@ describe("nothing is written", () => {
     expect(here.files()).toEqual(before);
   });
 });
+
+test("a rule also judges a grant that only makes today's access last longer", async () => {
+  const here = await editing(
+    { "ann/Region": "EMEA", "bob/Region": "APAC" },
+    region(`- { users: [ann], values: [EMEA], expires: ${inDays(30)} }\n- { users: [bob], values: [APAC] }`),
+  );
+  here.write("rules.yaml", rulesOf({ name: "Temporary", require: { "expires-within": "90 days" } }));
+  const before = here.files();
+  const asked = { users: ["ann"], values: ["EMEA"] };
+  for (const expires of ["1 year", undefined]) {
+    await expect(here.grant({ ...asked, expires })).rejects.toMatchObject({ code: "rule-broken", refused: true });
+  }
+  expect(here.files()).toEqual(before);
+  // Bob's grant broke the rule before, and stops nothing.
+  expect((await here.grant({ ...asked, expires: "60d" })).written).toBe(true);
+});
