@@ -1,6 +1,8 @@
 // What the jobs do with the state that they keep on the history branch.
 import { expect, test } from "vitest";
+import { log } from "../../src/workflows/audit/log.js";
 import { importManifests } from "../../src/workflows/edit/import-manifests.js";
+import { workIn } from "../history/support.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
 import {
   contractorsGet,
@@ -118,4 +120,51 @@ test("staging and production keep their own comments, statuses, issues and tidy 
     "dimsync-tidy-staging",
   ]);
   expect(git(repository.folder, "diff", "--name-only", "main", "dimsync-tidy-staging")).not.toContain("production");
+});
+
+test("each change is credited to the pull request that made it, or to a repair", async () => {
+  const { portal, repository, records, apply } = await openCompany();
+  repository.commit("main", contractorsGet("007"));
+  await passes(apply());
+  const second = { "access/more.yaml": contractorsGet("250")["access/extra.yaml"] };
+  records.merge(records.open("swap", contractorsGet("100"), { approvers: ["alice"] }));
+  records.merge(records.open("more", second, { approvers: ["bob"] }));
+  records.merge(records.open("comment", { "access/extra.yaml": (text) => `# Note\n${text}` }, { approvers: ["cy"] }));
+  portal.change(({ mappings }) => {
+    mappings.push({ kind: "group", holder: 61, dimension: 210, scope: "all", edit: false });
+  });
+  await passes(apply());
+  workIn(repository.folder);
+  const { events } = await log({ dimensions: ["Cost Center"] });
+  const credits = events.slice(1).map(({ what, values, scope, cause, pullRequests }) => {
+    return [what, scope ?? values[0].name, cause, ...pullRequests.flatMap(({ approvedBy }) => approvedBy)].join(" ");
+  });
+  expect(credits.sort()).toEqual([
+    "granted 100 commit alice",
+    "granted 250 commit bob",
+    "revoked 007 commit alice",
+    "revoked all repair",
+  ]);
+});
+
+test("a run that another one overtakes on the history branch keeps the records of both", async () => {
+  const { repository, records, apply } = await openCompany();
+  const moveBranch = (commit) => void git(repository.folder, "update-ref", "refs/heads/dimsync-history", commit);
+  await passes(apply());
+  const start = repository.tip("dimsync-history");
+  repository.commit("main", contractorsGet("100"));
+  await passes(apply());
+  const other = repository.tip("dimsync-history");
+  const ofOther = repository.files(other);
+
+  moveBranch(start);
+  const head = repository.commit("main", contractorsGet("250"));
+  // The host is first asked about the commit after this run has read the branch.
+  records.intercept = (call) => (call.includes(`/commits/${head}/`) ? moveBranch(other) : undefined);
+  const { artifacts } = await passes(apply());
+  const { run } = JSON.parse(artifacts["journal.jsonl"].split("\n")[0]);
+  const files = repository.files("dimsync-history");
+  expect(files).toEqual(expect.arrayContaining([...ofOther, expect.stringContaining(run)]));
+  const state = files.find((file) => file.startsWith("state/"));
+  expect(git(repository.folder, "show", `dimsync-history:${state}`)).toContain(head);
 });
