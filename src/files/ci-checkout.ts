@@ -70,17 +70,10 @@ export class Checkout {
     return "gone";
   }
 
-  /** The commits of the main branch itself after `since`, newest first. Null if that is no ancestor of the checkout. */
-  async commitsAfter(since: string): Promise<string[] | null> {
-    if (since === this.head) return [];
-    const listed = await askGit(["rev-list", "--first-parent", "--end-of-options", `${since}..HEAD`, "--"]);
-    return listed?.split("\n") ?? null;
-  }
-
-  /** Whether a commit of the main branch adds a line with this text to the manifests. */
-  async adds(commit: string, text: string): Promise<boolean> {
-    const patch = await askGit(["diff-tree", "--patch", "--unified=0", `${commit}^`, commit, "--", ...this.#folders]);
-    return patch?.split("\n").some((line) => line.startsWith("+") && line.includes(text)) ?? false;
+  /** The lines of the manifests that hold this text: as they are now, or in a commit. */
+  linesWith(text: string, commit?: string): Promise<string> {
+    const where = [...(commit ? [commit] : []), "--", ...this.#folders];
+    return git(["grep", "-h", "--no-color", "--fixed-strings", "-e", text, ...where], { alsoFine: 1 });
   }
 
   /** Runs `work`, which may change the manifests and the lock, and then puts them back as the commit has them. */

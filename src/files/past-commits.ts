@@ -17,6 +17,12 @@ export async function mainCommits(range: string, most: number, paths: readonly s
   return Array.from(lines, ([, seconds, id = ""]) => ({ id, time: Number(seconds) * 1000 }));
 }
 
+/** Those after the last applied commit. Where that is not known, or this clone lacks it, only `commit` itself. */
+export async function commitsSince(applied: string | null | undefined, commit: string, most = -1): Promise<string[]> {
+  const commits = applied && (await mainCommits(`${applied}..${commit}`, most).catch(() => null));
+  return commits ? commits.map(({ id }) => id) : [commit];
+}
+
 /** Null for the very first commit. It reads the commit itself, because a shallow clone hides the parent elsewhere. */
 export async function parentOf(commit: string): Promise<string | null> {
   return /^tree \w+\nparent (\w+)/.exec(await git(["cat-file", "commit", commit]))?.[1] ?? null;

@@ -45,14 +45,20 @@ export interface Approval {
   requestedBy?: string | null;
 }
 
-/** In the reason of each grant that comes from a form. */
-export const REQUESTED_BY = "(requested by ";
-
 const LONGEST_ANSWER = 1000;
 const GROUP = /^group\s*:\s*/i;
 
 export function isApprovedByAnother({ approvedBy, requestedBy }: Approval): boolean {
   return requestedBy !== null && approvedBy.some((name) => name.toLowerCase() !== requestedBy?.toLowerCase());
+}
+
+/** It ends the reason of each grant that comes from a form, so that a job can find that grant wherever it moves. */
+export function requestMark(author: string, form: number): string {
+  return `(requested by ${author}, request ${form})`;
+}
+
+export function requestMarksIn(text: string): string[] {
+  return text.match(/\(requested by \S+, request \d+\)/g) ?? [];
 }
 
 /** The variable in which a GitLab job gets a field. */

@@ -70,3 +70,20 @@ test("the stored list of held requests opens, and a newer or damaged one is refu
   expect(() => heldCommits("held.json", '{"version":2}')).toThrow("version 2");
   expect(() => heldCommits("held.json", '{"version":1,"commits":["--all"]}')).toThrow("damaged");
 });
+
+test("a held request stays out of a run that restores and cannot read the history", async () => {
+  const { portal, repository, apply } = await withSelfApprovedMerge();
+  await fails(apply(), "self-approval");
+  repository.commit("main", {});
+  const prepare = (folder) => git(folder, "remote", "set-url", "origin", `${folder}/nowhere`);
+  await fails(apply({ prepare }), "which access requests lack an approval");
+  expect(contractorsSee(portal)).toEqual([]);
+});
+
+test("renaming the file of a held request does not let it out", async () => {
+  const { portal, repository, apply } = await withSelfApprovedMerge();
+  git(repository.folder, "mv", "access/cost-center.yaml", "access/budgets.yaml");
+  repository.commit("main", {});
+  await fails(apply(), "later changes touch the lines");
+  expect(contractorsSee(portal)).toEqual([]);
+});

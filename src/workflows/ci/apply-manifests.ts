@@ -6,8 +6,8 @@ import { label } from "../../model/named.js";
 import { counted } from "../../model/words.js";
 import { jsonPieces } from "../../render/json.js";
 import { type ApplyOptions, apply } from "../apply/apply.js";
-import { holdUnapproved, type MergeOf } from "./approvals.js";
-import { compareOptions, manifestOptions } from "./job.js";
+import { holdUnapproved, type MergeOf, requestsIn } from "./approvals.js";
+import { compareOptions, type Job, manifestOptions } from "./job.js";
 import { addToHistory } from "./job-history.js";
 import type { Run } from "./run.js";
 
@@ -26,8 +26,7 @@ export async function applyManifests(run: Run, { mergeOf, maxRevoke, obstacle }:
   const { job, report, history } = run;
   let files: Record<string, string> = {};
   const work = async (): Promise<void> => {
-    // With no state, access that was removed by hand would come back.
-    const obstacles = obstacle ? [obstacle] : !history && job.noRegrant ? [NO_STATE] : [];
+    const obstacles = obstacle ? [obstacle] : history ? [] : await obstaclesWithoutHistory(job);
     const held = history && (await holdUnapproved(job, history, mergeOf));
     files = held?.files ?? {};
     report.leftOut.push(...(held?.errors ?? []));
@@ -49,16 +48,20 @@ export async function applyManifests(run: Run, { mergeOf, maxRevoke, obstacle }:
 }
 
 const ONLY_EXPIRIES = "The apply only ends expired grants, because";
-const NO_STATE = errorOf(
-  "apply-failed",
-  `${ONLY_EXPIRIES} without the applied state it would give back access that was removed by hand`,
-  "Let the job read the branch dimsync-history, and run it again.",
-);
 const ENTANGLED = errorOf(
   "self-approval",
   `${ONLY_EXPIRIES} later changes touch the lines of a request that must be left out`,
   "Delete that request's lines in a pull request.",
 );
+
+async function obstaclesWithoutHistory(job: Job): Promise<Diagnostic[]> {
+  if (!job.noRegrant && (await requestsIn(job)).length === 0) return [];
+  const why = job.noRegrant
+    ? "it would give back access that was removed by hand"
+    : "it cannot tell which access requests lack an approval";
+  const hint = "Let the job read the branch dimsync-history, and run it again.";
+  return [errorOf("apply-failed", `${ONLY_EXPIRIES} without the applied state ${why}`, hint)];
+}
 
 async function write({ job, report }: Run, options: ApplyOptions, mergeOf: MergeOf): Promise<ApplyResult> {
   const pullRequestOf = async (commit: string): Promise<NonNullable<ApplyOptions["pullRequest"]> | null> => {

@@ -5,11 +5,12 @@
  */
 
 import { fileIn, historyFile } from "../../files/history-branch.js";
+import { commitsSince } from "../../files/past-commits.js";
 import type { PullRequest } from "../../hosting/host.js";
 import { formBehind } from "../../model/ci.js";
 import { isRecord, jsonIn, memoize } from "../../model/collections.js";
 import { type Diagnostic, errorOf, failure, newerVersion } from "../../model/diagnostic.js";
-import { type Approval, isApprovedByAnother, REQUESTED_BY } from "../../model/request-form.js";
+import { type Approval, isApprovedByAnother, requestMarksIn } from "../../model/request-form.js";
 import { readState } from "../load/read-state.js";
 import { type Job, optional } from "./job.js";
 import type { JobHistory } from "./job-history.js";
@@ -60,8 +61,7 @@ export interface HeldRequests {
 /** Takes each merged request that lacks another person's approval out of the checkout's manifests. */
 export async function holdUnapproved(job: Job, history: JobHistory, mergeOf: MergeOf): Promise<HeldRequests> {
   const { checkout, deployment } = job;
-  const applied = readState(history.portal, deployment.paths)?.commit;
-  const recent = (applied ? await checkout.commitsAfter(applied) : null) ?? [checkout.head];
+  const recent = await commitsSince(readState(history.portal, deployment.paths)?.commit, checkout.head);
   const file = `held/${historyFile(history.portal).replace(/jsonl$/, "json")}`;
   const earlier = heldCommits(file, history.tip === null ? null : await fileIn(history.tip, file));
   const held: HeldRequests = { errors: [], entangled: false, files: {} };
@@ -69,16 +69,31 @@ export async function holdUnapproved(job: Job, history: JobHistory, mergeOf: Mer
   for (const commit of new Set([...recent, ...earlier])) {
     const error = await mergeOf(commit).then(
       (merge) => merge && selfApproval(merge),
-      async () => (earlier.includes(commit) || (await checkout.adds(commit, REQUESTED_BY)) ? unchecked(commit) : null),
+      async () => (earlier.includes(commit) || (await requestsAddedBy(job, commit))[0] ? unchecked(commit) : null),
     );
-    const result = error && (await checkout.takeBack(commit));
-    if (!error || result === "gone") continue;
+    if (!error) continue;
+    const result = await checkout.takeBack(commit);
+    // Git takes lines for deleted that a later commit has only moved or reformatted.
+    const left = await requestsIn(job);
+    const hasMoved = (await requestsAddedBy(job, commit)).some((mark) => left.includes(mark));
+    if (result === "gone" && !hasMoved) continue;
     commits.push(commit);
     held.errors.push(error);
-    held.entangled ||= result === "conflict";
+    held.entangled ||= result === "conflict" || hasMoved;
   }
   if (commits.join() !== earlier.join()) held.files[file] = `${JSON.stringify({ version: 1, commits })}\n`;
   return held;
+}
+
+/** The marks of the grants that come from a form: in the checkout, or in a commit. */
+export async function requestsIn({ checkout }: Job, commit?: string): Promise<string[]> {
+  return requestMarksIn(await checkout.linesWith("(requested by ", commit));
+}
+
+async function requestsAddedBy(job: Job, commit: string): Promise<string[]> {
+  const marks = await requestsIn(job, commit);
+  const before = marks.length > 0 ? await requestsIn(job, `${commit}^`).catch((): string[] => []) : [];
+  return marks.filter((mark) => !before.includes(mark));
 }
 
 export function heldCommits(file: string, text: string | null): string[] {

@@ -1,7 +1,7 @@
 import type { FilledForm } from "../../hosting/host.js";
 import { requestBranch } from "../../model/ci.js";
 import { failure } from "../../model/diagnostic.js";
-import { REQUESTED_BY, readForm } from "../../model/request-form.js";
+import { readForm, requestMark } from "../../model/request-form.js";
 import { alreadyGranted, alreadyOpen, opened, refusedForm, requestDescription } from "../../render/ci/form-texts.js";
 import { grant } from "../edit/grant.js";
 import { type CiOptions, type CiOutcome, type Job, logFailure, manifestOptions, withJob } from "./job.js";
@@ -43,7 +43,7 @@ async function propose(job: Job, { id, answers }: FilledForm): Promise<string> {
 
   const title = `Access request ${id} from ${author}`;
   const { dimension, reason, ...rest } = wanted;
-  const asked = { ...rest, dimensions: [dimension], reason: `${reason} ${REQUESTED_BY}${author}, request ${id})` };
+  const asked = { ...rest, dimensions: [dimension], reason: `${reason} ${requestMark(author, id)}` };
   const { result, commit } = await checkout.restoring(async () => ({
     result: await grant({ ...(await manifestOptions(job)), ...asked }),
     commit: await checkout.commit(title),

@@ -1,7 +1,7 @@
 /** For a journal: the pull requests since the last applied commit, and which of them is behind each change. */
 
 import { join, relative } from "node:path";
-import { mainCommits, parentOf, withFilesOf } from "../../files/past-commits.js";
+import { commitsSince, mainCommits, parentOf, withFilesOf } from "../../files/past-commits.js";
 import { pathExists } from "../../files/path-exists.js";
 import { type ChangedPiece, findCauses, type ManifestCommit } from "../../history/find-causes.js";
 import { LOCK_NAME } from "../../manifest/lock.js";
@@ -34,9 +34,7 @@ export interface CreditedRun {
 export async function creditChanges(run: CreditedRun): Promise<Pick<RunEvidence, "pullRequests" | "credits">> {
   const { commit, changes, snapshot } = run;
   const applied = readState(snapshot.portal, run.paths);
-  const sinceApplied =
-    applied?.commit && (await mainCommits(`${applied.commit}..${commit}`, MOST_NEW_COMMITS).catch(() => null));
-  const fresh = sinceApplied ? sinceApplied.map(({ id }) => id) : [commit];
+  const fresh = await commitsSince(applied?.commit, commit, MOST_NEW_COMMITS);
   const pieces = await findCauses(changes, applied, manifestCommits(run, fresh));
 
   // A commit that the host did not answer for has no entry.
