@@ -85,12 +85,41 @@ test("what is wrong on main is shown apart from the pull request's own change, a
   await fails(plan(records.open("again", { "access/again.yaml": leaver })), "unknown-user");
 });
 
+test("people and violations are shown as the pull request's own only if it causes them", async () => {
+  const { portal, repository, records, plan } = await openCompany();
+  const rule = "{ name: No cities, people: { groups: [Regional Managers] }, never: { dimension: City } }";
+  repository.commit("main", { "access/rules.yaml": `version: 1\nrules: [${rule}]\n` });
+  portal.change(({ mappings }) => {
+    mappings.push({ kind: "group", holder: 61, dimension: 210, scope: "all", edit: false });
+  });
+  await passes(plan(records.open("contractors", contractorsGet("100"))));
+  const [own, onMain] = records.comments[0].body.split("### Already on main");
+  expect(own).toMatch(/What it means for people\n\n- Cost Center: .* gains? 100/);
+  expect(own).not.toMatch(/\bloses?\b|No cities/);
+  expect(onMain).toMatch(/Existing drift.*DACH Sales.*Violations.*No cities/s);
+});
+
+test.each([
+  ["scope-conflict", "[{ groups: [Contractors], scope: inherited }, { groups: [Contractors], values: [France] }]"],
+  ["duplicate-key", "[{ groups: [Contractors], scope: all, scope: all }]"],
+])("an error on main stays main's when its line moves, although %s names the line", async (code, grants) => {
+  const { repository, records, plan } = await openCompany();
+  repository.commit("main", { "access/bad.yaml": `version: 1\ndimensions: [{ name: Country, grants: ${grants} }]\n` });
+  await passes(
+    plan(records.open("moves", { ...contractorsGet("100"), "access/bad.yaml": (text) => `# Note\n${text}` })),
+  );
+  const [own, onMain] = records.comments[0].body.split("### Already on main");
+  expect(own).not.toContain(code);
+  expect(onMain).toContain(code);
+});
+
 test("a pull request that keeps a grant made by hand shows it as its own grant", async () => {
   const { portal, records, plan } = await openCompany();
   tamper(portal);
   const keep = "version: 1\ndimensions: [{ name: Cost Center, grants: [{ groups: [Contractors], scope: all }] }]\n";
   await passes(plan(records.open("keep", { "access/extra.yaml": keep })));
   expect(records.comments[0].body).toMatch(/1 to grant.*New access to all values.*Contractors/s);
+  expect(records.comments[0].body).toMatch(/What it means for people.*gains? all values/s);
   expect(records.comments[0].body.split("Already on main")[1]).not.toContain("Contractors | revoke");
 });
 

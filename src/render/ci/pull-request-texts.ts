@@ -11,6 +11,7 @@ import { holderTable, MOST_IN_CELL } from "../markdown/comment-parts.js";
 import { markdownText } from "../markdown/markdown-text.js";
 import { changeParts, shownChanges, totals } from "../plan/change-words.js";
 import { planMarkdown } from "../plan/plan-markdown.js";
+import { violationSection } from "../rules/violation-sections.js";
 import { problemBlock } from "./problem-block.js";
 import { withheldTable } from "./withheld-table.js";
 
@@ -74,18 +75,19 @@ function ownBlocks(own: Plan): string[] {
   ].flatMap((block) => block.trimEnd() || []);
 }
 
-function mainBlocks({ changes, problems = [], withheld = [] }: Plan): string[] {
+function mainBlocks({ changes, problems = [], withheld = [], violations = [] }: Plan): string[] {
   const held = withheld.filter(isHeldBack);
-  if (changes.length + problems.length + held.length === 0) return [];
+  if (changes.length + problems.length + held.length + violations.length === 0) return [];
   const head = [
     "### Already on main",
     "None of this comes from the pull request, and none of it blocks the merge.",
-    ...(changes.length > 0
-      ? ["The next apply corrects the drift too, so what is said above about people includes it."]
-      : []),
     ...(problems.length > 0 ? [problemBlock({ diagnostics: problems, omitted: 0 }, ROOM.problems)] : []),
   ];
-  const sections = [changeTable("Existing drift", shownChanges(changes)), withheldTable("Withheld", held)];
+  const sections = [
+    changeTable("Existing drift, which the next apply corrects too", shownChanges(changes)),
+    withheldTable("Withheld", held),
+    violationSection("Violations", violations),
+  ];
   const folded = sections.map((one) => ({ ...one, bulk: true }));
   return [comment(head, folded, "`dimsync drift` prints it all.", { room: ROOM.problems + ROOM.main }).trimEnd()];
 }

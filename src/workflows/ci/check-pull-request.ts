@@ -9,10 +9,12 @@ import { isApprovedByAnother } from "../../model/request-form.js";
 import { isRefusal } from "../../model/run-report.js";
 import { checkWords, type PullRequestCheck, planComment } from "../../render/ci/pull-request-texts.js";
 import { weakenedRules } from "../../resolve/weakened-rules.js";
-import { plan } from "../apply/plan.js";
+import { type PlanOptions, planWith } from "../apply/plan.js";
+import type { PreparedRun } from "../apply/resume.js";
 import { readManifests } from "../load/read-manifests.js";
+import { withSource } from "../load/snapshot-source.js";
 import { approvalOf } from "./approvals.js";
-import { ownPart, remainingPart } from "./compare-plans.js";
+import { splitPlans } from "./compare-plans.js";
 import { asFailure, type CiOutcome, compareOptions, type Job } from "./job.js";
 import { openHistory, warnIfNightlyIsLate } from "./job-history.js";
 
@@ -24,22 +26,22 @@ export async function checkPullRequest(job: Job, request: PullRequest): Promise<
   const found: Findings = { deployment, weakened: [], changesOtherFiles: false, lifted, warnings: [], approval: null };
   try {
     if (request.fromFork) {
-      throw notPlanned(
+      throw failure(
+        "not-planned",
         "A fork gets no plan, because a plan shows the portal's data",
         "Push the branch to this repository.",
       );
     }
     if (!/^[0-9a-f]{40,64}$/.test(request.head))
-      throw notPlanned("The pull request has no commit", "Push its branch again.");
+      throw failure("not-planned", "The pull request has no commit", "Push its branch again.");
     found.warnings = await warnIfNightlyIsLate(job, await openHistory(job, request.head));
-    const { main, merged } = await planBoth(job, request, found);
-    const own = ownPart(main, merged);
+    const { main, own } = await planBoth(job, request, found);
     // A plan that goes past an error in the pull request itself says little about what its author means.
     if (!own.refusals.every(isRefusal)) throw new DimsyncError(own.refusals);
     job.log.plan(own);
     // It is read last, so that a slow run does not post an answer that a review has overtaken.
     if (formBehind(request.branch) !== null) found.approval = await approvalOf(job, request);
-    return { ...found, outcome: { own, main: remainingPart(main, merged) } };
+    return { ...found, outcome: { own, main } };
   } catch (thrown) {
     const problems = asFailure(thrown);
     job.log.problems(problems);
@@ -47,38 +49,29 @@ export async function checkPullRequest(job: Job, request: PullRequest): Promise<
   }
 }
 
-async function planBoth(job: Job, request: PullRequest, found: Findings): Promise<{ main: Plan; merged: Plan }> {
+/** The plan of main, and the part that the pull request adds to it. */
+async function planBoth(job: Job, request: PullRequest, found: Findings): Promise<{ main: Plan; own: Plan }> {
   const { checkout, deployment } = job;
   const changes = await checkout.changesIn(request.head);
   found.changesOtherFiles = changes.others;
   const options = { ...(await compareOptions(job)), maxRevoke: found.lifted ? "100%" : undefined };
-  if (!changes.manifests) return plan(options).then((main) => ({ main, merged: main }));
+  const plan = (more?: Pick<PlanOptions, "alsoJudgedBy">): Promise<PreparedRun> =>
+    withSource(options, (source) => planWith(source, { ...options, ...more }));
+  if (!changes.manifests) return plan().then((main) => splitPlans(main, main));
 
   // If main cannot be planned at all, this may be the pull request that repairs it.
-  const main = await plan(options).catch((thrown: unknown) => {
+  const main = await plan().catch((thrown: unknown) => {
     if (job.signal?.aborted || /^(?:proxy-refused|sign-in-failed)$/.test(asFailure(thrown).code)) throw thrown;
     return null;
   });
   const merged = await checkout.restoring(async () => {
     const copies = await checkout.copyAside(deployment.paths);
     await checkout.takeChanges(request.head);
-    if (copies.length === 0) return plan(options);
+    if (copies.length === 0) return plan();
     found.weakened = await weakenedRulesIn(deployment.paths, copies);
-    return plan({ ...options, alsoJudgedBy: copies });
+    return plan({ alsoJudgedBy: copies });
   });
-  return {
-    main: main ?? {
-      ...merged,
-      changes: [],
-      calls: [],
-      withheld: [],
-      refusals: [],
-      warnings: [],
-      problems: [],
-      omittedProblems: 0,
-    },
-    merged,
-  };
+  return splitPlans(main, merged);
 }
 
 /** Nothing is said of manifests that cannot be read, whose rules would all seem gone. The plan reports their errors. */
@@ -122,8 +115,4 @@ async function saveComment({ host, deployment }: Job, number: number, body: stri
   const [first, ...others] = comments;
   if (first && first.body !== body) await host.editComment(number, first.id, body);
   for (const { id } of others) await host.deleteComment(number, id);
-}
-
-function notPlanned(message: string, hint: string): DimsyncError {
-  return failure("not-planned", message, hint);
 }

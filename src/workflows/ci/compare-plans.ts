@@ -1,13 +1,37 @@
 /** What a pull request itself does, from two plans made with `keepGoing`: for main, and for main with the pull request. */
 
+import { afterChanges } from "../../effective/compare-access.js";
+import { peopleEffects } from "../../effective/people-effects.js";
 import type { NamedAccess } from "../../model/access.js";
 import { groupBy } from "../../model/collections.js";
 import { type Diagnostic, errorOf } from "../../model/diagnostic.js";
 import { holderKey, holderLabel } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
 import type { Change, Plan } from "../../model/plan.js";
+import type { Violation } from "../../model/rule.js";
 import type { Withheld } from "../../model/withheld.js";
 import { counted } from "../../model/words.js";
+import { summaryOf } from "../../plan/assemble.js";
+import { changeKey } from "../../plan/change.js";
+import type { PreparedRun } from "../apply/resume.js";
+
+/** Such as "at access/store.yaml:12" or "on line 3". */
+const PLACE_IN_MESSAGE = /\b(?:at|from) [^"]+?\.\w+:\d+|\bline \d+/g;
+
+type Planned = Pick<PreparedRun, "plan" | "snapshot">;
+
+/** `main` is null where it cannot be planned. All that is left to do then counts as the pull request's own. */
+export function splitPlans(main: Planned | null, merged: Planned): { own: Plan; main: Plan } {
+  const nothing = { changes: [], calls: [], withheld: [], refusals: [], warnings: [], problems: [], violations: [] };
+  const onMain = main?.plan ?? { ...merged.plan, ...nothing, fixedViolations: [], omittedProblems: 0 };
+  const own = ownPart(onMain, merged.plan);
+  if (main && onMain.changes.length > 0) {
+    // A plan with no changes has not read who is in which group.
+    const { snapshot } = merged.plan.changes.length > 0 ? merged : main;
+    own.people = peopleEffects(own.changes, afterChanges(snapshot, onMain.changes));
+  }
+  return { own, main: remainingPart(onMain, merged.plan) };
+}
 
 /** The errors for which the pull request must not be merged. One that main has already blocks nobody. */
 function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
@@ -44,8 +68,9 @@ function addedProblems(main: Plan, merged: Plan): Diagnostic[] {
 }
 
 /** `main`, with only the problems and the drift that the pull request leaves. */
-export function remainingPart(main: Plan, merged: Plan): Plan {
+function remainingPart(main: Plan, merged: Plan): Plan {
   const actions = new Map(merged.changes.map((change) => [changeKey(change), change.action]));
+  const known = new Set(main.violations?.map(violationKey));
   // Where the pull request keeps what was changed by hand, at most some dormant rows are left to delete.
   const remains = (change: Change): boolean =>
     change.action === "clean" || (actions.get(changeKey(change)) ?? "clean") !== "clean";
@@ -53,11 +78,8 @@ export function remainingPart(main: Plan, merged: Plan): Plan {
     ...main,
     problems: newIn(problemsOf(merged), addedProblems(main, merged), problemKey),
     changes: main.changes.filter(remains),
+    violations: merged.violations?.filter((one) => known.has(violationKey(one))) ?? [],
   };
-}
-
-function changeKey({ dimension, holder }: Change): string {
-  return `${dimension.id} ${holderKey(holder)}`;
 }
 
 /** `merged`, with only what the pull request changes. Each change starts from the access that main's apply would leave. */
@@ -69,24 +91,19 @@ export function ownPart(main: Plan, merged: Plan): Plan {
     const [theirs, ours] = [onMain.get(key), withRequest.get(key)];
     return theirs ? changeBetween(change, theirs.after, ours ? ours.after : theirs.before) : change;
   });
-  const count = (action: Change["action"]): number => changes.filter((change) => change.action === action).length;
   const calls = newIn(merged.calls, main.calls, (call) => JSON.stringify([call.method, call.path, call.body]));
-  const summary = {
-    grant: count("grant"),
-    change: count("change"),
-    revoke: count("revoke"),
-    clean: count("clean"),
-    calls: calls.length,
-  };
   return {
     ...merged,
     changes,
     calls,
-    summary,
+    summary: summaryOf(changes, calls.length),
     withheld: addedWithheld(main, merged),
     refusals: addedProblems(main, merged),
     problems: [],
-    warnings: newIn(merged.warnings, main.warnings, problemKey),
+    violations: newIn(merged.violations ?? [], main.violations ?? [], violationKey),
+    fixedViolations: newIn(merged.fixedViolations ?? [], main.fixedViolations ?? [], violationKey),
+    // The errors of main come back as warnings where its rules are read to judge the pull request.
+    warnings: newIn(merged.warnings, [...main.warnings, ...problemsOf(main)], problemKey),
   };
 }
 
@@ -124,7 +141,11 @@ function problemsOf({ problems = [], refusals }: Plan): Diagnostic[] {
 
 /** It has no place in it, because an edit moves lines and may rename a file. */
 function problemKey({ code, message }: Diagnostic): string {
-  return `${code} ${message}`;
+  return `${code} ${message.replace(PLACE_IN_MESSAGE, "")}`;
+}
+
+function violationKey({ rule, user, group, dimension, what, values }: Violation): string {
+  return JSON.stringify([rule, user?.id, group?.id, dimension.id, what, values.map(({ id }) => id)]);
 }
 
 /** The items beyond those that `known` has. A second use of an unknown name is a second problem. */
