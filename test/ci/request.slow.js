@@ -49,6 +49,10 @@ describe.each(HOSTS)("on %s", (name, onHost) => {
     await fails(request(typo), "unknown-group");
     expect(answerTo(typo)).toMatch(/needs correcting.*Contracters.*Did you mean "Contractors".*again/s);
 
+    const list = fillIn("ana", { dimension: "Region", values: "EMEA, APAC" });
+    await fails(request(list), "unknown-value");
+    expect(answerTo(list)).toMatch(/no value "EMEA, APAC"\. Under "Values".*a semicolon between several/);
+
     repository.commit("main", NO_BUDGETS);
     const forbidden = fillIn("ana");
     expect(await request(forbidden)).toMatchObject({ outcome: "refused" });

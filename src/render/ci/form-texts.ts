@@ -1,13 +1,21 @@
 /** What `ci request` says. Its reader may never have seen a manifest, so it gets no codes, lines or flags. */
 
 import type { Diagnostic, DimsyncError } from "../../model/diagnostic.js";
-import type { AccessRequest } from "../../model/request-form.js";
+import { type AccessRequest, FORM_FIELDS } from "../../model/request-form.js";
+import { quoted } from "../../model/words.js";
 import { markdownText } from "../markdown/markdown-text.js";
 
 const MOST_PROBLEMS = 10;
 /** The requester can correct these. Any other problem is for those who look after the repository. */
 const ABOUT_THE_FORM =
   /^(?:bad-request|usage|bad-value|(?:bad|ambiguous)-date|unknown-(?:user|group|value|dimension)|ambiguous-name)$/;
+
+const FIELD_BEHIND: Partial<Record<Diagnostic["code"], string>> = {
+  "unknown-user": "who",
+  "unknown-group": "who",
+  "unknown-dimension": "dimension",
+  "unknown-value": "values",
+};
 
 export function requestDescription(
   wanted: AccessRequest,
@@ -66,9 +74,11 @@ export function refusedForm({ diagnostics, refused }: DimsyncError, canEdit: boo
   ].join("\n\n");
 }
 
-function problemLine({ message, hint = "" }: Diagnostic, withHint: boolean): string {
-  const sentences = withHint
-    ? hint.split(/(?<=[.?]) (?=[A-Z])/).filter((one) => !/dimsync|--\w|manifest/.test(one))
-    : [];
-  return `- ${markdownText([`${message}.`, ...sentences].join(" "), 1000)}`;
+function problemLine({ code, message, hint = "" }: Diagnostic, withHint: boolean): string {
+  const field = FORM_FIELDS.find(({ id }) => id === FIELD_BEHIND[code]);
+  // The hint for an unknown name tells how to write it in a manifest, which is wrong in a form.
+  const advice = field
+    ? [/Did you mean .*\?/.exec(hint)?.[0] ?? `Under ${quoted(field.label)}: ${field.help}`]
+    : hint.split(/(?<=[.?]) (?=[A-Z])/).filter((one) => !/dimsync|--\w|manifest/.test(one));
+  return `- ${markdownText([`${message}.`, ...(withHint ? advice : [])].join(" "), 1000)}`;
 }
