@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { log } from "../../src/workflows/audit/log.js";
 import { importManifests } from "../../src/workflows/edit/import-manifests.js";
 import { workIn } from "../history/support.js";
+import { manifestOf } from "../support/folder.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
 import {
   contractorsGet,
@@ -167,4 +168,25 @@ test("a run that another one overtakes on the history branch keeps the records o
   expect(files).toEqual(expect.arrayContaining([...ofOther, expect.stringContaining(run)]));
   const state = files.find((file) => file.startsWith("state/"));
   expect(git(repository.folder, "show", `dimsync-history:${state}`)).toContain(head);
+});
+
+test("the issue names everyone whose change is withheld, and no harmless rename among them", async () => {
+  const { portal, repository, records, nightly } = await openCompany();
+  const names = Array.from({ length: 120 }, (_, at) => `temp${at}`);
+  portal.change(({ users }) => users.push(...names.map((username, at) => ({ id: 5000 + at, username }))));
+  const grants = [{ users: names, values: ["100"] }];
+  repository.commit("main", { "access/temps.yaml": manifestOf({ name: "Cost Center", grants }) });
+  await passes(nightly({ noRegrant: true }));
+  portal.change((data) => {
+    data.valueRows = data.valueRows.filter(({ holder }) => holder < 5000);
+    data.groups.find(({ id }) => id === 61).name = "DACH Team";
+  });
+  await passes(nightly({ noRegrant: true }));
+  const { body } = records.issues[0];
+  expect(body.match(/^#+ (?:Withheld|dimsync drift).*/gm)).toEqual([
+    "#### Withheld (120)",
+    "### dimsync drift: 120 withheld",
+  ]);
+  expect(names.filter((name) => !body.includes(`user ${name} (`))).toEqual([]);
+  expect(body).toMatch(/`renamed`.*DACH Team/);
 });

@@ -8,10 +8,10 @@ import type { Finding } from "../../model/drift.js";
 import { holderKey } from "../../model/holder.js";
 import type { Named } from "../../model/named.js";
 import { errorsOf, heldBackIn, type RunReport } from "../../model/run-report.js";
-import { isHeldBack, type Withheld } from "../../model/withheld.js";
+import type { Withheld } from "../../model/withheld.js";
 import { dayOf } from "../../model/words.js";
 import { driftMarkdown, findingTable } from "../drift/drift-markdown.js";
-import { shownFindings } from "../drift/drift-words.js";
+import { driftTotals, shownFindings } from "../drift/drift-words.js";
 import { diffTable, movesTable } from "../history/diff-formats.js";
 import { diffSections } from "../history/diff-words.js";
 import { timeWords } from "../history/snapshot-words.js";
@@ -41,10 +41,12 @@ export function isWorthAnIssue(report: RunReport): boolean {
 export function nightlyIssue(report: RunReport): IssueText {
   const { drift, since } = report;
   const history = sinceSections(since);
-  // What is held back has a table of its own.
-  const rest = drift && { ...drift, withheld: drift.withheld.filter((one) => !isHeldBack(one)) };
+  // What is held back has a table of its own, and a name that holds nothing back is among the warnings.
+  const rest = drift && { ...drift, withheld: [] };
   const found = rest
     ? driftMarkdown(rest, { lead: outcomeNotes(report), room: ROOM.report }, [...adoptSections(report), ...history])
+        // Its headline must still count what the table above it lists.
+        .replace(/.*/, () => `### dimsync drift: ${driftTotals(drift)}`)
     : comment([], history, "`dimsync diff` prints every change.", { room: ROOM.report });
   const title = errorsOf(report).length > 0 ? "The nightly job failed" : nightlyTitle(report);
   return issueText(report, title, [...problemBlocks(report, ""), ...report.notes, found.trim()], problemsKey(report));

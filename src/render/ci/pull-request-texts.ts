@@ -65,11 +65,10 @@ export function checkWords({ outcome, approval }: PullRequestCheck): string {
 function ownBlocks(own: Plan): string[] {
   const { withheld = [], refusals } = own;
   const held = withheld.filter(isHeldBack);
-  const harmless = withheld.filter((one) => !isHeldBack(one));
   const table = withheldTable("What an apply would withhold", held);
   const broken = refusals.filter(({ code }) => code === "rule-broken");
   return [
-    planMarkdown({ ...own, withheld: harmless }, { room: ROOM.plan }),
+    planMarkdown({ ...own, withheld: [] }, { room: ROOM.plan }),
     broken.length > 0 ? problemBlock({ diagnostics: broken, omitted: 0 }, ROOM.problems) : "",
     comment([], [table], "`dimsync plan --keep-going` prints it all.", { room: ROOM.withheld }).trim(),
   ].flatMap((block) => block.trimEnd() || []);

@@ -9,26 +9,29 @@ import { type Section, section, tableRow } from "../markdown/comment.js";
 import { placeOf } from "../markdown/comment-parts.js";
 import { markdownText } from "../markdown/markdown-text.js";
 
-const MOST_HOLDERS = 100;
+const HOLDERS_IN_ROW = 50;
 
 /** The most dangerous first. */
 const KINDS = { expiry: "Expired, and still live", revocation: "Not revoked", grant: "Not granted" };
 
-/** What is held back, with a row for all who wait for the same thing. With `now`, each row has its age. */
+/** What is held back, with rows for all who wait for the same thing. With `now`, each row has its age. */
 export function withheldTable(title: string, withheld: readonly Withheld[], now?: number): Section {
   const rows = Object.entries(KINDS).flatMap(([kind, words]) => {
     const ofKind = withheld.filter(({ what }) => what === kind);
     const alike = groupBy(ofKind, ({ dimension, reason, since }) => `${dimension.id} ${since?.slice(0, 10)} ${reason}`);
-    return Array.from(alike.values(), (some) => ({ words, some }));
+    return [...alike.values()].flatMap((same) => {
+      const inRows = groupBy(same.entries(), ([at]) => Math.floor(at / HOLDERS_IN_ROW));
+      return Array.from(inRows.values(), (row) => ({ words, some: row.map(([, one]) => one) }));
+    });
   });
   const table = section(title, rows, ({ words, some }) => {
     const { dimension, cause, reason, since, fix = "", ...place } = some[0] as Withheld;
-    const who = firstFew(some, MOST_HOLDERS, ({ holder, name, access }) => {
+    const who = firstFew(some, HOLDERS_IN_ROW, ({ holder, name, access }) => {
       return (holder ? holderLabel(holder) : name) + (access ? ` (${accessWords(access, 5)})` : "");
     });
     return tableRow([
       markdownText(label(dimension)),
-      `${words}: ${markdownText(who, 4000)}`,
+      `${words}: ${markdownText(who, 7000)}`,
       `\`${cause}\`: ${markdownText(reason, 500)} (${placeOf(place)})`,
       ...(now === undefined ? [] : [ageWords(since, now)]),
       // The guard's own hint names a flag, which no job takes.
