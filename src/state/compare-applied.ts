@@ -57,8 +57,9 @@ export function changedIn(
   const differing = tests.filter((test) => test(live) !== test(desired));
   const [inPortal, inManifests] = [live, desired].map((side) => differing.some((test) => test(side) !== test(last)));
   if (inPortal) return inManifests ? "both" : "portal";
-  // Where nothing differs but an empty mapping or dormant rows, which no apply leaves, those come from the portal.
-  return inManifests || (desired && !live) ? "manifests" : "portal";
+  // What is left is a mapping with no values, or dormant rows, which no apply leaves.
+  const isAddedOrDropped = live ? !desired && last !== null : desired !== null;
+  return inManifests || isAddedOrDropped ? "manifests" : "portal";
 }
 
 /** The part of a change that gives back what dimsync applied and someone then removed in the portal. */

@@ -1,4 +1,4 @@
-import { type Access, asAccess, commonAccess, hasContent, sumAccess, surplus } from "../model/access.js";
+import { type Access, asAccess, commonAccess, hasContent, sameAccess, sumAccess, surplus } from "../model/access.js";
 import type { Applied, AppliedDimension } from "../model/applied.js";
 import { type HolderId, type HolderKey, holderKey } from "../model/holder.js";
 import { accessOf, holdingsOn, type LiveState, NOTHING_STORED } from "../model/live-state.js";
@@ -68,7 +68,9 @@ function recordedHolders(
     const mayBeDeclared = run.seesEveryGrant ? commonAccess(remembered, declared) : remembered;
     const removed = asAccess(surplus(mayBeDeclared, accessOf(before.get(key) ?? NOTHING_STORED)));
     const parts = [commonAccess(live, declared), commonAccess(live, remembered), removed];
-    const access = sumAccess(parts.filter((part) => part !== null).filter(hasContent));
+    // A declared mapping with no values is remembered too, or deleting its grant would pass for a change in the portal.
+    const access =
+      sumAccess(parts.filter((part) => part !== null).filter(hasContent)) ?? (sameAccess(live, declared) ? live : null);
     if (access) holders.set(key, { kind, id, scope: access.scope, edit: access.edit, values: access.values });
     else holders.delete(key);
   }

@@ -27,6 +27,12 @@ test("drift tells which side has changed", async () => {
   expect(await sides()).toEqual(["bob unknown", "cy unknown"]);
 });
 
+test("deleting a grant with no values is a change in the manifests", async () => {
+  const here = await appliedOnce(manifest("Region", "- { users: [bob], values: [] }"));
+  here.declare(manifest("Region", ""));
+  expect((await here.drift()).findings).toMatchObject([{ holder: { name: "bob" }, changedIn: "manifests" }]);
+});
+
 test("what was removed in the portal is withheld on every run, until a run without the flag restores it", async () => {
   const here = await appliedOnce();
   await here.tamper({ "ann/Region": "EMEA" });
