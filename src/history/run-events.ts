@@ -3,7 +3,7 @@
 import { groupBy } from "../model/collections.js";
 import type { HolderId } from "../model/holder.js";
 import type { AccessPiece, Credit, LogEvent, RunEvidence } from "../model/log.js";
-import type { Change } from "../model/plan.js";
+import type { Change, Part } from "../model/plan.js";
 import type { Touched } from "../plan/remaining.js";
 import { accessPieces, type Pieces, piecesChanged } from "./pieces.js";
 
@@ -39,18 +39,20 @@ export function piecesAfter({ stored, after }: Change, calls: Touched["sent"]): 
   return accessPieces(mapping && { ...mapping, values });
 }
 
-/** Returns a function that gives the events of one of the run's changes: one for each cause behind it. */
+/** Returns a function that gives the events of one of the run's changes: one for each cause and reason. */
 export function runEvents(run: LoggedRun): (change: Change, before: Pieces, after: Pieces) => PastEvent[] {
   const credits = groupBy(run.credits ?? [], (credit) => run.changes[credit.change]);
   return (change, before, after) => {
     const creditOf = new Map(credits.get(change)?.flatMap((credit) => credit.pieces.map((piece) => [piece, credit])));
     const changed = piecesChanged(before, after);
-    return (["revoked", "granted"] as const).flatMap((what) =>
-      Array.from(
-        groupBy(changed[what], (piece) => creditOf.get(piece)),
-        ([credit, pieces]): PastEvent => {
-          const { cause, commit, pullRequests } = credit ?? withoutCredit(run, what === "revoked" && change.expired);
-          return {
+    return (["revoked", "granted"] as const).flatMap((what) => {
+      const reasonFor = (piece: AccessPiece): string | null =>
+        reasonOf(change, what, piece, changed.granted.length > 0);
+      return [...groupBy(changed[what], (piece) => creditOf.get(piece))].flatMap(([credit, credited]) => {
+        const { cause, commit, pullRequests } = credit ?? withoutCredit(run, what === "revoked" && change.expired);
+        return Array.from(
+          groupBy(credited, reasonFor),
+          ([reason, pieces]): PastEvent => ({
             time: run.time,
             what,
             holder: change.holder,
@@ -58,17 +60,17 @@ export function runEvents(run: LoggedRun): (change: Change, before: Pieces, afte
             pieces,
             source: "dimsync",
             cause,
-            reason: reasonOf(change, what, changed.granted.length > 0),
+            reason,
             commit: commit ?? run.commit,
             ...(run.uncommitted && { uncommitted: true }),
             pullRequests,
             ...(cause === "unknown" && pullRequests.length > 0 && { uncertain: true }),
             run: run.run,
             actor: run.actor,
-          };
-        },
-      ),
-    );
+          }),
+        );
+      });
+    });
   };
 }
 
@@ -82,7 +84,13 @@ function withoutCredit(
 }
 
 /** Where a change both gives and takes, the reason of a running grant is about what it gives. */
-function reasonOf({ origins }: Change, what: LogEvent["what"], gives: boolean): string | null {
-  const own = origins.filter(({ expired }) => (what === "granted" ? !expired : expired || !gives));
+function reasonOf({ origins }: Change, what: LogEvent["what"], piece: AccessPiece, gives: boolean): string | null {
+  const own = origins
+    .filter(({ expired }) => (what === "granted" ? !expired : expired || !gives))
+    .filter(({ part }) => !part || isIn(part, piece));
   return [...new Set(own.flatMap(({ reason }) => reason ?? []))].join("; ") || null;
+}
+
+function isIn({ scope, edit, values }: Part, piece: AccessPiece): boolean {
+  return piece === "edit" ? edit : piece === scope || values.some(({ id }) => id === piece);
 }

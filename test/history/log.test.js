@@ -10,7 +10,7 @@ import { PLAIN } from "../../src/render/terminal/screen.js";
 import { explain } from "../../src/workflows/audit/explain.js";
 import { log } from "../../src/workflows/audit/log.js";
 import { ROOT } from "../support/command.js";
-import { folderWith } from "../support/folder.js";
+import { folderWith, manifestOf } from "../support/folder.js";
 import { giveAway, rename } from "../support/portal-events.js";
 import { repositoryWith, snapshotOf } from "../support/snapshots.js";
 import { DIMENSIONS, GROUPS, manifestFor, USERS, VALUES } from "../support/world.js";
@@ -230,4 +230,13 @@ test("explain dates each route, as of the snapshot that it is asked about", asyn
     ["EMEA", day, day],
   ]);
   expect(JSON.stringify(await explain({ connection, snapshot: before, user: "bob" }))).not.toContain('"granted"');
+});
+
+test("two grants to one holder in one run each keep their own reason", async () => {
+  const here = await historyScene({}, {});
+  const grant = (value, reason) => ({ users: ["cy"], values: [value], reason, expires: "2999-01-01" });
+  here.declare(manifestOf({ name: "Product", grants: [grant("Ink", "Ticket 1"), grant("Pens", "Ticket 2")] }));
+  await here.apply();
+  const reasons = (await log()).events.map(({ values, reason }) => `${values.map(({ name }) => name)}: ${reason}`);
+  expect(reasons.sort()).toEqual(["Ink: Ticket 1", "Pens: Ticket 2"]);
 });

@@ -100,8 +100,7 @@ function select(history: History, { user, group, dimensions, value }: LogOptions
 function unknownName(names: PastNames, lists: NameList[], text: string): Error {
   const subject = typeof lists[0] === "string" ? lists[0] : "value";
   const known = lists.flatMap((list) => Array.from(names.latest(list).all(), ({ name }) => name));
-  const limit = "Without a snapshot, it knows only the names that a run has changed, and no keys or email addresses.";
-  const hint = [limit, didYouMean(text, known)].filter(Boolean).join(" ");
+  const hint = didYouMean(text, known) ?? "It knows the names in its snapshots, and those that a run has changed.";
   return failure(`unknown-${subject}`, `The history has no ${subject} ${quoted(text)}`, hint);
 }
 
