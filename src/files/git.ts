@@ -31,12 +31,9 @@ export async function git(args: readonly string[], options: GitOptions = {}): Pr
  * Reads files from Git's store in one process, and leaves out those that are not there. `id` may be `commit:path`, and
  * comes back as the id of the content.
  */
-export async function readBlobs<T extends { id: string }>(
-  files: readonly T[],
-  cwd?: string,
-): Promise<(T & { text: string })[]> {
+export async function readBlobs<T extends { id: string }>(files: readonly T[]): Promise<(T & { text: string })[]> {
   if (files.length === 0) return [];
-  const output = await outputOf(["cat-file", "--batch"], { cwd, input: files.map(({ id }) => `${id}\n`).join("") });
+  const output = await outputOf(["cat-file", "--batch"], { input: files.map(({ id }) => `${id}\n`).join("") });
   let at = 0;
   return files.flatMap((file) => {
     const start = output.indexOf("\n", at) + 1;
@@ -125,8 +122,8 @@ function textOf(output: Buffer): string {
 export const AUTHOR = { name: "dimsync", email: "dimsync@localhost" };
 
 /** A commit by dimsync itself, on no branch. */
-export function commitTree(tree: string, parent: string | null, message: string, cwd?: string): Promise<string> {
+export function commitTree(tree: string, parent: string | null, message: string): Promise<string> {
   const author = ["-c", `user.name=${AUTHOR.name}`, "-c", `user.email=${AUTHOR.email}`];
   const parents = parent === null ? [] : ["-p", parent];
-  return git([...author, "commit-tree", "--no-gpg-sign", ...parents, "-m", message, tree], { cwd });
+  return git([...author, "commit-tree", "--no-gpg-sign", ...parents, "-m", message, tree]);
 }

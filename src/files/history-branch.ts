@@ -17,15 +17,14 @@ export const HISTORY_BRANCH = "dimsync-history";
 export interface HistoryEntry {
   portal: string;
   snapshot?: Snapshot | undefined;
-
   journals?: readonly string[] | undefined;
   /** Further texts, by their paths on the branch. */
   files?: Readonly<Record<string, string>> | undefined;
 }
 
 /** The portal's snapshot in one commit of the branch. Null if it has none. */
-export async function snapshotIn(commit: string, portal: string, cwd?: string): Promise<Snapshot | null> {
-  const text = await fileIn(commit, historyFile(portal), cwd);
+export async function snapshotIn(commit: string, portal: string): Promise<Snapshot | null> {
+  const text = await fileIn(commit, historyFile(portal));
   const snapshot = text === null ? null : parseSnapshot(`${historyFile(portal)} on ${HISTORY_BRANCH}`, text);
   return snapshot?.portal === portal ? snapshot : null;
 }
@@ -37,8 +36,8 @@ export async function snapshotTimeIn(commit: string, portal: string): Promise<nu
 }
 
 /** A file's text in one commit of the branch. Null if it has no such file. */
-export async function fileIn(commit: string, path: string, cwd?: string): Promise<string | null> {
-  const [file] = await readBlobs([{ id: `${commit}:${path}` }], cwd);
+export async function fileIn(commit: string, path: string): Promise<string | null> {
+  const [file] = await readBlobs([{ id: `${commit}:${path}` }]);
   return file?.text ?? null;
 }
 
@@ -46,37 +45,33 @@ export async function fileIn(commit: string, path: string, cwd?: string): Promis
  * Makes a commit on top of `parent`, the branch's tip if it has one, and returns its id for the caller to push. Null if
  * the branch has it all already. All other files stay, and no branch, index or working file changes.
  */
-export async function commitHistory(entry: HistoryEntry, parent: string | null, cwd?: string): Promise<string | null> {
+export async function commitHistory(entry: HistoryEntry, parent: string | null): Promise<string | null> {
   const { portal, snapshot, journals = [] } = entry;
-  const files = new Map(snapshot ? await snapshotFiles(snapshot, parent, cwd) : []);
-  for (const [path, text] of Object.entries(entry.files ?? {})) files.set(path, await store(text, cwd));
+  const files = new Map(snapshot ? await snapshotFiles(snapshot, parent) : []);
+  for (const [path, text] of Object.entries(entry.files ?? {})) files.set(path, await store(text));
   for (const text of journals) {
     // A journal that has grown by another run replaces its shorter self.
     const run = /^\{"version":\d+,"run":"([\w-]+)"/.exec(text)?.[1];
-    if (run) files.set(`journals/${portalName(portal)}/${run}.jsonl`, await store(text, cwd));
+    if (run) files.set(`journals/${portalName(portal)}/${run}.jsonl`, await store(text));
   }
   if (files.size === 0) return null;
 
   const tree = await withTemporaryIndex(async (env) => {
-    if (parent !== null) await git(["read-tree", parent], { cwd, env });
+    if (parent !== null) await git(["read-tree", parent], { env });
     const input = Array.from(files, ([file, id]) => `100644 ${id}\t${file}\0`).join("");
-    await git(["update-index", "-z", "--index-info"], { cwd, env, input });
-    return git(["write-tree"], { cwd, env });
+    await git(["update-index", "-z", "--index-info"], { env, input });
+    return git(["write-tree"], { env });
   });
-  if (!snapshot && parent !== null && tree === (await git(["rev-parse", `${parent}^{tree}`], { cwd }))) return null;
+  if (!snapshot && parent !== null && tree === (await git(["rev-parse", `${parent}^{tree}`]))) return null;
   const message = snapshot ? `Snapshot of ${portal} at ${new Date(snapshot.time).toISOString()}` : `Apply to ${portal}`;
-  return commitTree(tree, parent, message, cwd);
-}
-
-export async function commitSnapshot(snapshot: Snapshot, parent: string | null, cwd?: string): Promise<string> {
-  return (await commitHistory({ portal: snapshot.portal, snapshot }, parent, cwd)) ?? parent ?? "";
+  return commitTree(tree, parent, message);
 }
 
 /** The snapshot and its changes, as pairs of a path and Git's id for the content. */
-async function snapshotFiles(snapshot: Snapshot, parent: string | null, cwd?: string): Promise<[string, string][]> {
+async function snapshotFiles(snapshot: Snapshot, parent: string | null): Promise<[string, string][]> {
   const [file, text] = [historyFile(snapshot.portal), snapshotText(snapshot)];
-  const to = await store(text, cwd);
-  const [before] = parent === null ? [] : await readBlobs([{ id: `${parent}:${file}` }], cwd);
+  const to = await store(text);
+  const [before] = parent === null ? [] : await readBlobs([{ id: `${parent}:${file}` }]);
   const earlier = before && before.id !== to && linesIfSound(before.text);
   if (!earlier) return [[file, to]];
   const changes: StoredChanges = {
@@ -85,7 +80,7 @@ async function snapshotFiles(snapshot: Snapshot, parent: string | null, cwd?: st
     to,
     ...changesBetween(earlier, historyLines(file, text)),
   };
-  const stored = await store(`${JSON.stringify(changes)}\n`, cwd);
+  const stored = await store(`${JSON.stringify(changes)}\n`);
   return [
     [file, to],
     [`changes/${portalName(snapshot.portal)}/${to}.json`, stored],
@@ -101,8 +96,8 @@ function linesIfSound(text: string): Set<string> | null {
   }
 }
 
-function store(text: string, cwd?: string): Promise<string> {
-  return git(["hash-object", "-w", "--stdin"], { cwd, input: text });
+function store(text: string): Promise<string> {
+  return git(["hash-object", "-w", "--stdin"], { input: text });
 }
 
 export function historyFile(portal: string): string {

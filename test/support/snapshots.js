@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { commitSnapshot, HISTORY_BRANCH } from "../../src/files/history-branch.js";
+import { commitHistory, HISTORY_BRANCH } from "../../src/files/history-branch.js";
 import { takeSnapshot } from "../../src/workflows/load/take-snapshot.js";
 import { folderWith } from "./folder.js";
 import { connectionTo } from "./portal.js";
@@ -13,7 +13,13 @@ export async function repositoryWith(snapshots, ref = `refs/heads/${HISTORY_BRAN
   const git = (...args) => execFileSync("git", args, { cwd, stdio: "pipe" });
   git("init", "--quiet");
   let tip = null;
-  for (const snapshot of snapshots) tip = await commitSnapshot(snapshot, tip, cwd);
+  const before = process.cwd();
+  process.chdir(cwd);
+  try {
+    for (const snapshot of snapshots) tip = await commitHistory({ portal: snapshot.portal, snapshot }, tip);
+  } finally {
+    process.chdir(before);
+  }
   if (tip) git("update-ref", ref, tip);
   return cwd;
 }

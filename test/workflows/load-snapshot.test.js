@@ -2,7 +2,7 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { commitSnapshot, snapshotIn } from "../../src/files/history-branch.js";
+import { commitHistory, snapshotIn } from "../../src/files/history-branch.js";
 import { startPortal } from "../../src/sandbox/start-portal.js";
 import { loadSnapshot } from "../../src/workflows/load/load-snapshot.js";
 import { folderWith } from "../support/folder.js";
@@ -64,10 +64,11 @@ test("a date never picks another portal's snapshot", async () => {
 test("a commit keeps the other portals' files, and leaves the working folder alone", async () => {
   const cwd = await repositoryWith([at("03-01T02:00", STAGING)]);
   const git = (...args) => execFileSync("git", args, { cwd, encoding: "utf8" });
-  expect(await snapshotIn("dimsync-history", LIVE, cwd)).toBeNull();
-  const commit = await commitSnapshot(at("03-02T02:00"), "dimsync-history", cwd);
+  workIn(cwd);
+  expect(await snapshotIn("dimsync-history", LIVE)).toBeNull();
+  const commit = await commitHistory({ portal: LIVE, snapshot: at("03-02T02:00") }, "dimsync-history");
   expect(git("ls-tree", "--name-only", commit)).toBe("bi.example.com.jsonl\nbi.example.com_8443+staging.jsonl\n");
-  expect((await snapshotIn(commit, LIVE, cwd)).time).toBe(at("03-02T02:00").time);
+  expect((await snapshotIn(commit, LIVE)).time).toBe(at("03-02T02:00").time);
   expect(git("status", "--porcelain")).toBe("");
 });
 

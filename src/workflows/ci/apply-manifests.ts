@@ -1,4 +1,6 @@
 /** A job's writes to the portal. The journal goes to the history branch, and to the folder that the workflow uploads. */
+import { pathExists } from "../../files/path-exists.js";
+import { readText } from "../../files/read-text.js";
 import { writeAtomically } from "../../files/write-atomically.js";
 import type { ApplyResult } from "../../model/apply-result.js";
 import { type Diagnostic, DimsyncError, errorOf } from "../../model/diagnostic.js";
@@ -42,8 +44,10 @@ export async function applyManifests(run: Run, { mergeOf, maxRevoke, obstacle }:
   report.applied = await run.step("The apply", () => job.checkout.restoring(work));
   report.leftOut.push(...(report.plan?.problems ?? []));
   // Also after a failure or a signal, since the journal is all that tells what was sent.
-  const save = async (): Promise<void> =>
-    void (history && (await addToHistory(job, history, { journals: [JOURNAL], files })));
+  const save = async (): Promise<void> => {
+    if (history)
+      await addToHistory(job, history, { journals: pathExists(JOURNAL) ? [await readText(JOURNAL)] : [], files });
+  };
   await run.step("The record of the apply", save, { always: true });
 }
 
@@ -63,13 +67,7 @@ async function obstaclesWithoutHistory(job: Job): Promise<Diagnostic[]> {
   return [errorOf("apply-failed", `${ONLY_EXPIRIES} without the applied state ${why}`, hint)];
 }
 
-async function write({ job, report }: Run, options: ApplyOptions, mergeOf: MergeOf): Promise<ApplyResult> {
-  const pullRequestOf = async (commit: string): Promise<NonNullable<ApplyOptions["pullRequest"]> | null> => {
-    const merge = await mergeOf(commit);
-    if (!merge) return null;
-    const { request, approvedBy, requestedBy } = merge;
-    return { number: request.number, url: request.url, approvedBy, ...(requestedBy && { requestedBy }) };
-  };
+async function write({ job, report }: Run, options: ApplyOptions, pullRequestOf: MergeOf): Promise<ApplyResult> {
   const onProgress: ApplyOptions["onProgress"] = (progress) => {
     if (progress.phase !== "planned") return;
     report.plan = { ...progress.plan, paths: job.deployment.paths, savedAt: new Date().toISOString() };

@@ -33,7 +33,7 @@ export function ciApply(options: CiOptions): Promise<CiOutcome> {
 /** The label counts once, so it counts only if it could be taken off. */
 async function useLabel(job: Job, mergeOf: MergeOf): Promise<boolean> {
   const { label } = job.deployment;
-  const request = (await mergeOf(job.checkout.head).catch(() => null))?.request;
+  const request = await mergeOf(job.checkout.head).catch(() => null);
   if (!request?.labels.includes(label)) return false;
   const removal = job.host.removeLabel(request.number, label).then(() => true);
   if (!(await optional(job, removal, "The apply goes on, with the revocation guard on."))) return false;

@@ -16,9 +16,7 @@ import { type Job, optional } from "./job.js";
 import type { JobHistory } from "./job-history.js";
 
 /** A merged pull request, and who stands behind it. */
-interface Merge extends Approval {
-  request: PullRequest;
-}
+type Merge = PullRequest & Approval;
 
 /** Null for a commit that was pushed directly. It rejects where the host does not answer. */
 export type MergeOf = (commit: string) => Promise<Merge | null>;
@@ -36,7 +34,7 @@ export function mergeFinder(job: Job): MergeOf {
     if (failed) return failed;
     try {
       const request = await job.host.mergedAs(commit);
-      return request && { request, ...(await approvalOf(job, request)) };
+      return request && { ...request, ...(await approvalOf(job, request)) };
     } catch (error) {
       failed = Promise.reject(error);
       await optional(
@@ -112,7 +110,7 @@ function selfApproval(merge: Merge): Diagnostic | null {
       ? "its form was deleted, so nobody can tell who asked"
       : `nobody but ${merge.requestedBy}, who asked for it, stands behind it`;
   const hint = "Revert that pull request. To get the access, fill in the form again and have someone else approve.";
-  return errorOf("self-approval", `Pull request ${merge.request.number} is merged but not applied: ${why}`, hint);
+  return errorOf("self-approval", `Pull request ${merge.number} is merged but not applied: ${why}`, hint);
 }
 
 function unchecked(commit: string): Diagnostic {

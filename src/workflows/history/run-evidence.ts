@@ -6,16 +6,21 @@ import { folderOf } from "../../files/read-text.js";
 import { DimsyncError } from "../../model/diagnostic.js";
 import type { ApprovedPullRequest, RunEvidence } from "../../model/log.js";
 import type { Change } from "../../model/plan.js";
+import type { Approval } from "../../model/request-form.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import type { PreparedRun } from "../apply/resume.js";
 import { type ManifestOptions, pathsOf, type WriteOptions } from "../options.js";
 import type { CreditedRun } from "./credit-changes.js";
 
+/** As the host has it. Only the fields of `ApprovedPullRequest` go into the journal. */
+type FoundRequest = Pick<ApprovedPullRequest, "number" | "url"> & Approval;
+
 interface CreditOptions {
-  pullRequestOf?: CreditedRun["pullRequestOf"] | undefined;
+  pullRequest?: FoundRequest | undefined;
+  pullRequestOf?: ((commit: string) => Promise<FoundRequest | null>) | undefined;
 }
 
-export type EvidenceOptions = WriteOptions & ManifestOptions & CreditOptions & Pick<RunEvidence, "pullRequest">;
+export type EvidenceOptions = WriteOptions & ManifestOptions & CreditOptions;
 
 export async function runEvidence(
   prepared: PreparedRun,
@@ -35,7 +40,7 @@ export async function runEvidence(
   };
   if (!pullRequestOf || commit === null) return evidence;
   const { creditChanges } = await import("./credit-changes.js");
-  const lookUp: typeof pullRequestOf = (id) => pullRequestOf(id).then((found) => found && recorded(found));
+  const lookUp: CreditedRun["pullRequestOf"] = (id) => pullRequestOf(id).then((found) => found && recorded(found));
   // A failure of Git must not keep a merge from the portal. The journal then credits nobody.
   const credited = await creditChanges({
     commit,
@@ -50,8 +55,8 @@ export async function runEvidence(
   return { ...evidence, ...credited, ...(uncommitted && { credits: undefined }) };
 }
 
-function recorded({ number, url, approvedBy, requestedBy }: ApprovedPullRequest): ApprovedPullRequest {
-  return { number, url, approvedBy, requestedBy };
+function recorded({ number, url, approvedBy, requestedBy }: FoundRequest): ApprovedPullRequest {
+  return { number, url, approvedBy, requestedBy: requestedBy ?? undefined };
 }
 
 /** Undefined where none of the paths is in a repository. */
