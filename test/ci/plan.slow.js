@@ -123,6 +123,27 @@ test("a pull request that keeps a grant made by hand shows it as its own grant",
   expect(records.comments[0].body.split("Already on main")[1]).not.toContain("Contractors | revoke");
 });
 
+test("a team cannot take over access outside its limit, and a limit that is broken already blocks nobody", async () => {
+  const { repository, records, plan, apply } = await openCompany();
+  const limitTo = (value) => ({
+    "access/rules.yaml": `version: 1
+rules:
+  - name: Team
+    grants: { files: ["teams/*"] }
+    require: { within: [{ dimension: Cost Center, values: ["${value}"] }] }
+`,
+  });
+  const copy = { "access/teams/own.yaml": contractorsGet("100")["access/extra.yaml"] };
+  repository.commit("main", { ...limitTo("007"), ...contractorsGet("100", "expires: 2999-01-01") });
+  await passes(apply());
+  await fails(plan(records.open("takes-over", copy)), 'Against the rule "Team"');
+
+  repository.commit("main", { ...limitTo("100"), ...copy });
+  await passes(plan(records.open("narrows", limitTo("007"))));
+  repository.commit("main", limitTo("007"));
+  await passes(plan(records.open("unrelated", { "access/teams/own.yaml": (text) => `# Note\n${text}` })));
+});
+
 test("GitLab gets the status in the pipeline that decides the merge, and a merged request gets no plan", async () => {
   const { records, plan } = await openCompany(onGitlab);
   const request = records.open("fork", {}, { fork: true });

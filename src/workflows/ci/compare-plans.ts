@@ -8,29 +8,46 @@ import { type Diagnostic, errorOf } from "../../model/diagnostic.js";
 import { holderKey, holderLabel } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
 import type { Change, Plan } from "../../model/plan.js";
-import type { Violation } from "../../model/rule.js";
+import type { Rule, Violation } from "../../model/rule.js";
 import type { Withheld } from "../../model/withheld.js";
 import { counted } from "../../model/words.js";
 import { summaryOf } from "../../plan/assemble.js";
 import { changeKey } from "../../plan/change.js";
+import { newlyUnmet } from "../../rules/newly-unmet.js";
+import { newViolationProblems } from "../../rules/rule-problems.js";
 import type { PreparedRun } from "../apply/resume.js";
 
 /** Such as "at access/store.yaml:12" or "on line 3". */
 const PLACE_IN_MESSAGE = /\b(?:at|from) [^"]+?\.\w+:\d+|\bline \d+/g;
 
-type Planned = Pick<PreparedRun, "plan" | "snapshot">;
+type Planned = Pick<PreparedRun, "plan" | "snapshot" | "workspace">;
 
 /** `main` is null where it cannot be planned. All that is left to do then counts as the pull request's own. */
 export function splitPlans(main: Planned | null, merged: Planned): { own: Plan; main: Plan } {
   const nothing = { changes: [], calls: [], withheld: [], refusals: [], warnings: [], problems: [], violations: [] };
   const onMain = main?.plan ?? { ...merged.plan, ...nothing, fixedViolations: [], omittedProblems: 0 };
   const own = ownPart(onMain, merged.plan);
+  if (main && !own.refusals.some(({ code }) => code === "rule-broken"))
+    own.refusals.push(...beyondLimits(main, merged));
   if (main && onMain.changes.length > 0) {
     // A plan with no changes has not read who is in which group.
     const { snapshot } = merged.plan.changes.length > 0 ? merged : main;
     own.people = peopleEffects(own.changes, afterChanges(snapshot, onMain.changes));
   }
   return { own, main: remainingPart(onMain, merged.plan) };
+}
+
+/** A team's new grants outside its limit, where their holders have that access today and so the plan refuses nothing. */
+function beyondLimits(main: Planned, merged: Planned): Diagnostic[] {
+  const limitsIn = ({ workspace }: Planned): Rule[] =>
+    workspace?.rules.filter((rule) => rule.kind === "require" && rule.within) ?? [];
+  const textOf = (rule: Rule): string => JSON.stringify(rule, (key, value) => (key === "line" ? undefined : value));
+  // A limit that is added or narrowed may be broken already, like any other rule.
+  const known = new Set(limitsIn(main).map(textOf));
+  const unchanged = limitsIn(merged).filter((rule) => known.has(textOf(rule)));
+  const added = newlyUnmet(main.plan.violations ?? [], merged.plan.violations ?? []);
+  const refused = added.filter(({ rule, level }) => level === "error" && unchanged.some(({ name }) => name === rule));
+  return newViolationProblems(refused, true);
 }
 
 /** The errors for which the pull request must not be merged. One that main has already blocks nobody. */
