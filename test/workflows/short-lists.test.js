@@ -330,6 +330,21 @@ describe("names that really are deleted", () => {
     expect(portal.requests.filter(({ path }) => path.includes("/id/")).length).toBeLessThanOrEqual(27);
   });
 
+  test("cost no request each where only dormant rows are left of them", async () => {
+    const { portal, commands, count, write } = await imported();
+    portal.change(({ valueRows }) => {
+      for (const n of upTo(8))
+        valueRows.push({ id: 900 + n, kind: "user", holder: 900 + n, dimension: 2, value: 1000 });
+    });
+    write("rules.yaml", { rules: [{ name: "No shop", people: { users: ["ext-*"] }, never: { dimension: "Store" } }] });
+    await count(commands.plan);
+    expect(portal.requests.map(({ path }) => path).filter((path) => path.includes("/id/"))).toEqual([
+      "/api/user/id/1",
+      "/api/user/id/907",
+      "/api/dimension/access/id/2",
+    ]);
+  });
+
   test("count for the guard where nothing confirms it", async () => {
     const { portal, commands, options, writing } = await imported({ lookupById: "absent" }, 50);
     portal.change(close("stay"));

@@ -1,7 +1,7 @@
 import { groupBy } from "../../model/collections.js";
 import { isDimensionGone, type NameId, nameKey } from "../../model/directory.js";
 import { holderKey } from "../../model/holder.js";
-import { holdingsOn } from "../../model/live-state.js";
+import { type Holdings, holdingsOn } from "../../model/live-state.js";
 import { Membership } from "../../model/membership.js";
 import { label } from "../../model/named.js";
 import { hasRowsOf, knownDimensions, type Snapshot } from "../../model/snapshot.js";
@@ -35,11 +35,19 @@ export interface Expected {
   groups?: readonly number[];
 }
 
-/** A name that its list lacks. If it exists, `dimension/access` of `shownOn` must have it. */
-type Missing = NameId & { shownOn?: number };
+/** A name that its list lacks. */
+interface Missing extends NameId {
+  /** If it exists, `dimension/access` of this dimension must have it. */
+  shownOn?: number;
+  /** Only dormant rows point at it, and those give nothing whether it exists or not. */
+  dormant?: boolean;
+}
 
 /** The most names of one list that are asked for by id, and the most groups that are asked for their members. */
 const MOST_ASKED = 12;
+
+/** Several steps of a run check the same rows. Rows that are read again are compared with a new reply. */
+const REPLIES = new WeakMap<Holdings, AccessList>();
 
 /** Throws `short-list` if the portal shows something that one of its lists lacks. */
 export async function confirmLists(reader: PortalReader, snapshot: Snapshot, expected: Expected): Promise<Snapshot> {
@@ -56,7 +64,7 @@ export async function confirmLists(reader: PortalReader, snapshot: Snapshot, exp
   // For anyone but an Admin, cross-check.ts has made the required comparisons.
   const isRequired = (id: number): boolean =>
     required.includes(id) && directory.user.refusal === null && !isDimensionGone(directory, id);
-  const read = async (id: number) => ({ id, list: await readAccess(reader, id, isRequired(id)) });
+  const read = async (id: number) => ({ id, list: await readAccess(reader, snapshot, id, isRequired(id)) });
   const replies = await Promise.all([...dimensions].filter((id) => hasRowsOf(snapshot, id)).map(read));
 
   const complete = new Set<number>();
@@ -88,15 +96,24 @@ export async function confirmLists(reader: PortalReader, snapshot: Snapshot, exp
 /** The same for the rows alone, where they were read later than the names. */
 export async function confirmRows(reader: PortalReader, snapshot: Snapshot, dimensions: number[]): Promise<void> {
   for (const id of new Set(dimensions)) {
-    const list = await readAccess(reader, id, false);
+    const list = await readAccess(reader, snapshot, id, false);
     if (list) requireRows(snapshot, id, list);
   }
 }
 
-async function readAccess(reader: PortalReader, dimension: number, isRequired: boolean): Promise<AccessList | null> {
-  if (isRequired) return orThrow(await reader.access(dimension));
-  const list = await orNull(reader.access(dimension));
-  return list instanceof Refusal ? null : list;
+async function readAccess(
+  reader: PortalReader,
+  { live }: Snapshot,
+  dimension: number,
+  isRequired: boolean,
+): Promise<AccessList | null> {
+  const rows = live.get(dimension);
+  const known = rows && REPLIES.get(rows);
+  if (known) return known;
+  const list = isRequired ? orThrow(await reader.access(dimension)) : await orNull(reader.access(dimension));
+  if (!list || list instanceof Refusal) return null;
+  if (rows) REPLIES.set(rows, list);
+  return list;
 }
 
 /** The expected names, and those that rows point at, which their lists lack and which have not been looked for yet. */
@@ -106,16 +123,19 @@ function missingNames(snapshot: Snapshot, { names = [], used = [] }: Expected): 
   const note = (name: Missing): void => {
     if (!isMissing(snapshot, name)) return;
     const key = nameKey(name);
-    if (!directory.provedDeleted?.has(key) && missing.get(key)?.shownOn === undefined) missing.set(key, name);
+    const known = missing.get(key);
+    const tellsMore = !known || (known.shownOn === undefined && !name.dormant);
+    if (tellsMore && !directory.provedDeleted?.has(key)) missing.set(key, name);
   };
   for (const name of names) note(name.subject === "dimension" ? { ...name, shownOn: name.id } : name);
   for (const dimension of used) {
     if (live.has(dimension) && directory.user.refusal === null)
       note({ subject: "dimension", id: dimension, shownOn: dimension });
     for (const { kind, id, mapping, rows } of holdingsOn(live, dimension).values()) {
-      note({ subject: kind, id, shownOn: mapping ? dimension : undefined });
-      const shownOn = mapping?.scope === "specific" && directory[kind].get(id) ? dimension : undefined;
-      for (const { value } of rows) note({ subject: "value", id: value, dimension, shownOn });
+      note({ subject: kind, id, shownOn: mapping ? dimension : undefined, dormant: !mapping });
+      const dormant = mapping?.scope !== "specific";
+      const shownOn = !dormant && directory[kind].get(id) ? dimension : undefined;
+      for (const { value } of rows) note({ subject: "value", id: value, dimension, shownOn, dormant });
     }
   }
   return [...missing.values()].sort((a, b) => a.id - b.id);
@@ -153,10 +173,14 @@ async function provedDeletedOf(
     known !== undefined && subject !== "dimension" && shownOn !== undefined && complete.has(shownOn);
   const open = names.filter((name) => !isProved(name));
   const proved = names.filter(isProved);
-  if (known && (await findById(reader, known)) !== "found") return new Set(proved);
+  if (known && open.length > 0 && (await findById(reader, known)) !== "found") return new Set(proved);
 
   // A list that was cut off lacks its highest ids, so the last name is always among those asked for.
-  const asked = [...new Set([...evenlySpread(open, MOST_ASKED), ...names.slice(-1)])];
+  const sample = evenlySpread(
+    open.filter(({ dormant }) => !dormant),
+    MOST_ASKED,
+  );
+  const asked = [...new Set([...sample, ...names.slice(-1)])];
   const answers = await Promise.all(asked.map((name) => findById(reader, name)));
   const found = asked.find((_, at) => answers[at] === "found");
   if (found) throw shortList(LIST_OF[found.subject], [`the id ${found.id}`], `GET ${byIdPath(found)}`);
