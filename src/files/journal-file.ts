@@ -1,4 +1,4 @@
-import { appendFileSync } from "node:fs";
+import { appendFileSync, closeSync, openSync, readSync } from "node:fs";
 import { type FileHandle, mkdir, open } from "node:fs/promises";
 import { dirname } from "node:path";
 import { DimsyncError, failure, newerVersion } from "../model/diagnostic.js";
@@ -6,6 +6,19 @@ import { fileFailure } from "../model/file-failure.js";
 import { ignoreJournalFolder } from "./journal-paths.js";
 
 const HEAD = '{"version":1,"run":';
+
+/** By its first bytes, since `--journal` can give it any name. False for a file that cannot be read. */
+export function isJournal(path: string): boolean {
+  const head = Buffer.alloc(HEAD.length);
+  try {
+    const file = openSync(path, "r");
+    readSync(file, head);
+    closeSync(file);
+  } catch {
+    return false;
+  }
+  return head.toString() === HEAD;
+}
 
 /** A journal on disk, open for appending. Every failure is a DimsyncError. */
 export class JournalFile {

@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { fileFailure } from "../model/file-failure.js";
 import { isAbsent } from "./find-manifests.js";
 import { historyFile } from "./history-branch.js";
@@ -9,6 +9,10 @@ import { writeAtomically } from "./write-atomically.js";
 /** Such as .dimsync/bi.example.com.state.json. */
 export function statePath(portal: string): string {
   return join(".dimsync", historyFile(portal).replace(/jsonl$/, "state.json"));
+}
+
+export function isStatePath(file: string): boolean {
+  return basename(dirname(file)) === ".dimsync" && file.endsWith(".state.json");
 }
 
 /** Null where there is none. */

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { codes, NO_EMEA, rulesOf } from "../rules/ruled.js";
 import { editing, manifest } from "./editing.js";
@@ -70,6 +70,23 @@ test.each([
   expect(await here.run(args)).toMatchObject({ code: 1, stderr: expect.stringContaining("output-is-input") });
   expect(here.files()).toEqual(before);
   expect(readdirSync("access").filter((name) => name.includes("tmp"))).toEqual([]);
+});
+
+test("an output does not overwrite a journal, the applied state or the snapshot that it is made from", async () => {
+  const here = await editing({}, gets("bob", "EMEA"));
+  await here.run(["apply", "--yes", "--journal", "run.log"]);
+  await here.run(["snapshot", "--out", "then.jsonl"]);
+  const state = `.dimsync/${readdirSync(".dimsync").find((name) => name.endsWith(".state.json"))}`;
+  for (const args of [
+    ["plan", "--out", "run.log"],
+    ["plan", "--out", state],
+    ["report", "--snapshot", "then.jsonl", "--out", "./then.jsonl"],
+    ["report", "--since", "then.jsonl", "--out", "then.jsonl"],
+  ]) {
+    const before = readFileSync(args.at(-1), "utf8");
+    expect(await here.run(args)).toMatchObject({ code: 1, stderr: expect.stringContaining("output-is-input") });
+    expect(readFileSync(args.at(-1), "utf8")).toBe(before);
+  }
 });
 
 describe("a saved plan", () => {

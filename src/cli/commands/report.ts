@@ -44,7 +44,8 @@ export function addReport(root: Command): void {
 }
 
 async function run(paths: string[], flags: Flags, command: Command): Promise<void> {
-  if (flags.out !== undefined) (await import("../../files/check-output.js")).checkOutput(flags.out, paths);
+  const { checkOutput } = await import("../../files/check-output.js");
+  if (flags.out !== undefined) checkOutput(flags.out, paths, [flags.snapshot ?? [], flags.since ?? []].flat());
   const { report } = await import("../../workflows/audit/report.js");
   const { writeAtomically } = await import("../../files/write-atomically.js");
   const { since, expand, dimension: dimensions } = flags;
