@@ -135,5 +135,6 @@ function nearHint({ subject, catalog, criteria }: Search): string {
   const field = TEXT_FIELDS.find((given) => criteria[given] !== undefined) ?? "name";
   const names = [...catalog.all()].flatMap((entry) => entry[field] ?? []);
   const near = criteria[field] !== undefined && didYouMean(criteria[field], names);
-  return near || `Check the ${subject} in the portal, and that the account which dimsync uses may see it.`;
+  const hint = near || `Check the ${subject} in the portal, and that the account which dimsync uses may see it.`;
+  return subject === "user" ? `${hint} If they have left, take the name out.` : hint;
 }

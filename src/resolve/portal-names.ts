@@ -157,10 +157,9 @@ export class PortalNames implements Names, ValueNames {
     const owner = subject === "value" && dimension ? label(dimension) : PORTAL;
     const search = { subject, owner, catalog, criteria: reference, inTable: isInTable(reference) };
     const { code, message, hint: usual } = explainFault(search, fault);
-    const left = code === "unknown-user" && "If they have left, take the name out.";
     const hint = (): string =>
       (subject !== "value" && regularExpressionHint(reference.name ?? "")) ||
-      [fault.fault === "unknown" && doubt.likely?.(), usual(), left].filter(Boolean).join(" ");
+      [fault.fault === "unknown" && doubt.likely?.(), usual()].filter(Boolean).join(" ");
     const mayBeMissing = effect === "exempts" || (effect !== "restricts" && this.#naming.skipMissing);
     if (mayBeMissing && (code === "unknown-user" || code === "unknown-value")) {
       this.#problems.warn(code, reference, message, hint);

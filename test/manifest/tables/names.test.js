@@ -61,4 +61,5 @@ test.each([
   const { diagnostics, said } = await resolveRow(holder, cell);
   expect(diagnostics).toHaveLength(1);
   expect(said).toContain(cause);
+  expect(said.includes("If they have left")).toBe(cause === "Check the user");
 });
