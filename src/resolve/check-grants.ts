@@ -1,5 +1,5 @@
 import { sumAccess } from "../model/access.js";
-import type { DesiredDimension, DesiredHolder, Grant } from "../model/desired-state.js";
+import type { DesiredDimension, DesiredHolder, Grant, Revocation } from "../model/desired-state.js";
 import { type Holder, holderKey, holderLabel } from "../model/holder.js";
 import { label, type Named } from "../model/named.js";
 import { fileAndLine, isInTable, type Place } from "../model/place.js";
@@ -12,6 +12,17 @@ export interface HolderFault {
   place: Place;
   /** A clause that follows "because". */
   reason: string;
+  /** The values that the holder's scope keeps from being granted or revoked by name. */
+  stuck?: { what: "grant" | "revocation"; values: number[] };
+}
+
+export function unrevocable(holder: Holder, place: Place, revocations: readonly Revocation[]): HolderFault {
+  const stuck = { what: "revocation", values: valuesOf(revocations) } as const;
+  return { holder, place, reason: "a value cannot be revoked from that scope", stuck };
+}
+
+function valuesOf(lists: readonly { values: ReadonlySet<number> }[]): number[] {
+  return [...new Set(lists.flatMap(({ values }) => [...values]))];
 }
 
 type NamedHolder = DesiredHolder & Holder;
@@ -28,9 +39,12 @@ export function checkGrants(
     if (holder.grants.length < 2 && !revocations) continue;
     const active = holder.grants.filter((grant) => !grant.expired);
     const conflict = checkScopes(active, () => whoOn(holder, dimension), problems);
-    if (conflict) faults.push({ holder, place: conflict, reason: "one grant is inherited and another lists values" });
+    if (conflict) {
+      const stuck = { what: "grant", values: valuesOf(active) } as const;
+      faults.push({ holder, place: conflict, reason: "one grant is inherited and another lists values", stuck });
+    }
     const entry = revocations && checkRevocable(whoOn(holder, dimension), sumAccess(active), revocations, problems);
-    if (entry) faults.push({ holder, place: entry, reason: "a value cannot be revoked from that scope" });
+    if (entry) faults.push(unrevocable(holder, entry, revocations));
     checkIdle(holder, active, () => whoOn(holder, dimension), problems);
   }
   return faults;

@@ -7,7 +7,7 @@ import { holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import { Problems } from "../model/problems.js";
 import { knownDimensions, type Snapshot } from "../model/snapshot.js";
-import { whoOn } from "./check-grants.js";
+import { unrevocable, whoOn } from "./check-grants.js";
 import { checkMeaning } from "./check-meaning.js";
 import { doubtOf, isDisputed } from "./lock-messages.js";
 import { spelling } from "./match-messages.js";
@@ -97,7 +97,7 @@ function keepUnrevoked(targets: Targets, problems: Problems): void {
     const future = upcoming.filter((each) => holderKey(each.holder) === key).length;
     if (!holder || (asWritten.get(key)?.length ?? 0) > future) continue;
     const place = checkRevocable(whoOn(holder, dimension), targets.before(holder), revocations, problems);
-    if (place) faults.push({ holder, place, reason: "a value cannot be revoked from that scope" });
+    if (place) faults.push(unrevocable(holder, place, revocations));
     targets.keep(holder, targets.before(holder), undefined);
   }
 }

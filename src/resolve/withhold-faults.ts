@@ -1,5 +1,6 @@
 import type { UnreadFile } from "../manifest/manifest.js";
 import { dimensionsConcerned, mayHoldRules, mayRevoke } from "../manifest/unread-files.js";
+import { hasWideScope } from "../model/access.js";
 import type { Named } from "../model/named.js";
 import type { Doubt } from "./names.js";
 import type { Targets } from "./targets.js";
@@ -7,10 +8,14 @@ import type { Targets } from "./targets.js";
 /** What a run that keeps going withholds because of errors: whatever each of them may concern, and nothing else. */
 
 export function withholdForHolderFaults(targets: Targets): void {
-  for (const { holder, place, reason } of targets.desired.faults) {
+  for (const { holder, place, reason, stuck } of targets.desired.faults) {
     const doubt = errorDoubt(place, reason);
     targets.refuse(holder, null, doubt);
-    targets.withholdRevocation(holder, targets.before(holder), doubt);
+    const before = targets.before(holder);
+    targets.withholdRevocation(holder, before, doubt);
+    // Where the holder has that scope already, no change is left to stand for these values.
+    if (stuck && before && hasWideScope(before) && (stuck.what === "revocation" || before.scope === "inherited"))
+      targets.report(stuck.what, holder, { scope: null, edit: false, values: stuck.values }, doubt);
   }
 }
 

@@ -15,7 +15,17 @@ test("a row that breaks a rule is withheld, the rest goes out, and the run exits
   expect((await here.run(["apply", "--yes"])).code).toBe(3);
   const { code, stdout } = await here.run(["apply", "--yes", "--keep-going"]);
   expect([code, stdout]).toEqual([2, expect.stringMatching(/Withheld\n.*No EMEA.*bob \(EMEA\).*waiver.*1 withheld/s)]);
+  expect(stdout).not.toContain("merge");
   expect(here.state()).toEqual({ "bob/Region": "APAC", "cy/Region": "EMEA" });
+});
+
+test("a grant that breaks a rule which the same merge deletes is told to wait for the next", async () => {
+  const here = await editing({}, manifestFor({ "cy/Region": "EMEA" }), { members: { support: ["bob"] } });
+  here.write("rules.yaml", rulesOf(NO_EMEA));
+  await night(here, { commit: "first" });
+  here.write("rules.yaml", manifestFor({ "bob/Region": "EMEA" }));
+  const { withheld } = await night(here, { commit: "second", judgedByState: true });
+  expect(withheld).toMatchObject([{ cause: "rule", fix: expect.stringContaining("The next merge clears this") }]);
 });
 
 test("the guard holds back one dimension's revocations, night after night", async () => {
@@ -81,9 +91,19 @@ describe("in HR's export", () => {
       "- { users: [bob], scope: inherited }\n- { table: hr.csv, columns: { user: Login, value: Country } }";
     const here = await editing({ "bob/Country": "inherited", "dee/Country": "Japan" }, manifest("Country", grants));
     here.write("hr.csv", "Login,Country\nbob,France\ncy,France\n");
-    expect(codes((await night(here)).problems)).toEqual(["scope-conflict"]);
+    const plan = await night(here);
+    expect(codes(plan.problems)).toEqual(["scope-conflict"]);
+    expect(held(plan)).toEqual(["error grant bob"]);
+    expect(plan.withheld[0].access.values).toMatchObject([{ name: "France" }]);
     expect(here.state()).toEqual({ "bob/Country": "inherited", "cy/Country": "France" });
   });
+});
+
+test("a value that cannot be revoked from all values is listed as withheld", async () => {
+  const revoked = "revoked: [{ users: [bob], values: [EMEA] }]";
+  const here = await editing({ "bob/Region": "all" }, manifest("Region", "- { users: [bob], scope: all }", revoked));
+  const plan = await night(here);
+  expect([codes(plan.problems), held(plan)]).toEqual([["cannot-revoke"], ["error revocation bob"]]);
 });
 
 test("a harmless rename does not count as withheld", async () => {

@@ -7,7 +7,7 @@ import { holderKey } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
 import { type Change, plainAccess } from "../../model/plan.js";
 import { Problems } from "../../model/problems.js";
-import { RULE_KINDS } from "../../model/rule.js";
+import { RULE_KINDS, type Rule } from "../../model/rule.js";
 import { quoted } from "../../model/words.js";
 import { type Difference, diff } from "../../plan/diff.js";
 import { type GuardedPlan, massRevocations } from "../../plan/mass-revocation.js";
@@ -102,7 +102,7 @@ export function safePartOf(
   for (;;) {
     const { difference } = withholding;
     const judged = judge(difference.changes);
-    if (withholding.round(() => withholdOffences(withholding, judged.result.offences))) {
+    if (withholding.round(() => withholdOffences(withholding, judged.result.offences, read.rules))) {
       refusals.push(...ruleRefusals(judged.result));
       continue;
     }
@@ -112,7 +112,8 @@ export function safePartOf(
   }
 }
 
-function withholdOffences(withholding: Withholding, offences: readonly Offence[]): void {
+/** A rule that is not among the run's `own` is from the main branch or from the applied state. */
+function withholdOffences(withholding: Withholding, offences: readonly Offence[], own: readonly Rule[]): void {
   for (const { rule, dimension, holder, part, sure, isLoss, origins } of offences) {
     const targets = withholding.on(dimension);
     const { file, line } = origins[0] ?? rule;
@@ -120,7 +121,9 @@ function withholdOffences(withholding: Withholding, offences: readonly Offence[]
       cause: "rule",
       name: rule.name,
       reason: `that ${sure ? "would" : "might"} break the rule ${quoted(rule.name)}`,
-      fix: `${RULE_KINDS[rule.kind].fix} in ${file}, or add a waiver to the rule. If the rule was deleted or loosened by the last merge, the next merge clears this.`,
+      fix: own.includes(rule)
+        ? `${RULE_KINDS[rule.kind].fix} in ${file}, or add a waiver to the rule.`
+        : "The merge that deletes or loosens a rule is still judged by it. The next merge clears this.",
       place: { file, line },
     };
     if (isLoss) targets?.withholdRevocation(holder, part ? asAccess(part) : targets.before(holder), doubt);
