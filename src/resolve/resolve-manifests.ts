@@ -89,6 +89,10 @@ function idOf(dimension: Reference, names: PortalNames): number | null {
   return meantId(names.states.of("dimension", dimension));
 }
 
+function isUnknown(dimension: Reference, names: PortalNames): boolean {
+  return names.states.of("dimension", dimension).state === "unresolved";
+}
+
 /** Under `manage: listed`, a holder that only `revoked` names keeps the rest of what it has. */
 function keepUnrevoked(targets: Targets, problems: Problems): void {
   const { dimension, ownership, holders, revoked, faults, asWritten, upcoming } = targets.desired;
@@ -112,8 +116,9 @@ function withholdForOthers(
   const { sharing = [], separate = [], unread = [] } = manifests.others ?? {};
   const only = new Set(all.map(({ desired }) => desired.dimension.id));
   for (const others of [sharing, separate].filter(({ length }) => length > 0)) {
-    // Faults in the other files are not this run's to report.
-    const quietly = { ...options, only, lenient: true, keepGoing: undefined };
+    // Faults in the other files are not this run's to report. Under a shared lock, they keep what they may concern.
+    const keepGoing = others === sharing ? { skipped: new Problems() } : undefined;
+    const quietly = { ...options, only, lenient: true, keepGoing };
     const declared = {
       entries: [...manifests.entries, ...others],
       hierarchy: manifests.hierarchy,
@@ -124,7 +129,9 @@ function withholdForOthers(
     const names = new PortalNames(snapshot, quietly, new Problems());
     for (const own of all) {
       const { id } = own.desired.dimension;
-      const listing = others.find(({ reference }) => idOf(reference, names) === id)?.reference;
+      const mayList = (dimension: Reference): boolean =>
+        idOf(dimension, names) === id || (others === sharing && isUnknown(dimension, names));
+      const listing = others.map(({ reference }) => reference).find(mayList);
       if (!listing) continue;
       const [whole] = wholes.filter(({ dimension }) => dimension.id === id).map((each) => new Targets(each, snapshot));
       if (others === sharing) keepWhatOthersGrant(own, whole, listing);
@@ -148,9 +155,7 @@ function withholdForErrors(
 ): void {
   withholdForFiles(all, unread, dimensionsIn(snapshot));
   // A misspelt dimension may be any of them.
-  const unknown = entries.find(
-    ({ reference }) => names.states.of("dimension", reference).state === "unresolved",
-  )?.reference;
+  const unknown = entries.find(({ reference }) => isUnknown(reference, names))?.reference;
   for (const targets of all) {
     withholdForHolderFaults(targets);
     if (unknown) withholdRevocations(targets, errorDoubt(unknown, `the dimension ${spelling(unknown)} is unknown`));

@@ -1,11 +1,13 @@
 import { type Access, commonAccess, hasContent, surplus } from "../model/access.js";
 import { attribute, grantsBehind } from "../model/attribute.js";
+import { groupBy } from "../model/collections.js";
 import { type Holder, holderKey } from "../model/holder.js";
 import type { Place } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
 import { whoOn } from "./check-grants.js";
 import type { Doubt } from "./names.js";
 import type { Targets } from "./targets.js";
+import { errorDoubt } from "./withhold-faults.js";
 
 /** What follows on one dimension from the manifests that a run's paths leave out. */
 
@@ -14,7 +16,17 @@ type WholeView = Targets | undefined;
 
 /** A run on a part of the manifests takes away only what a run on all of them would. */
 export function keepWhatOthersGrant(own: Targets, whole: WholeView, listing: Place): void {
+  const faults = groupBy(
+    whole?.desired.withheld.filter(({ what, cause }) => what === "revocation" && cause === "error") ?? [],
+    ({ holder }) => holder && holderKey(holder),
+  );
   for (const [holder, kept, place] of keptByOthers(own, whole, listing)) {
+    const [fault] = faults.get(holderKey(holder)) ?? [];
+    if (fault) {
+      const doubt = errorDoubt({ file: fault.file, line: fault.line }, fault.reason);
+      own.report("revocation", holder, own.keep(holder, kept, doubt), doubt);
+      continue;
+    }
     const { file } = place.source;
     const doubt: Doubt = {
       cause: "other-file",

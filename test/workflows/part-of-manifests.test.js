@@ -42,6 +42,19 @@ describe("what a sibling folder grants", () => {
     expect(here.text("a/grants.yaml")).toBe(gets("ann", "EMEA"));
   });
 
+  test.each([
+    ["user", manifest("Region", "- { users: [bbo], values: [APAC] }")],
+    ["group", manifest("Region", "- { groups: [suport], values: [APAC] }")],
+    ["dimension", manifest("Regoin", "- { users: [bob], values: [APAC] }")],
+  ])("is not revoked while that folder has a misspelt %s", async (_, text) => {
+    const here = await siblings();
+    await here.tidy();
+    here.write("b/grants.yaml", text);
+    const { calls, withheld } = await here.plan({ paths: ["access/a"] });
+    const held = { cause: "error", holder: { name: "bob" }, file: "access/b/grants.yaml" };
+    expect([calls, withheld]).toMatchObject([[], [held]]);
+  });
+
   test("is revoked with a warning that names the file, where there is no lock", async () => {
     const { changes, warnings } = await (await siblings()).plan({ paths: ["access/a"] });
     expect(changes).toMatchObject([{ action: "revoke", holder: { name: "bob" } }]);
