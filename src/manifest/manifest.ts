@@ -179,6 +179,8 @@ export interface UnreadFile {
   /** Null where not even that could be read. */ text: string | null;
   /** The text in which to look for the keys that it may have. A table has only that of its use. Null: it may have any. */
   keys: string | null;
+  /** Of a table in which every error lies in a row that plainly names its holder: those holders. */
+  holders?: { kind: HolderKind; reference: Reference }[];
 }
 
 /** A manifest as it lies on the disk. The offsets of places count in `source.text`, whose line ends are all `\n`. */

@@ -143,6 +143,7 @@ function withholdForOthers(
     all,
     unread.map((file) => ({ ...file, keys: mayRevoke(file) ? "revoked" : "" })),
     dimensionsIn(snapshot),
+    new NameStates(snapshot, options.lock ?? NO_LOCK),
   );
 }
 
@@ -153,7 +154,7 @@ function withholdForErrors(
   names: PortalNames,
   snapshot: Snapshot,
 ): void {
-  withholdForFiles(all, unread, dimensionsIn(snapshot));
+  withholdForFiles(all, unread, dimensionsIn(snapshot), names.states);
   // A misspelt dimension may be any of them.
   const unknown = entries.find(({ reference }) => isUnknown(reference, names))?.reference;
   for (const targets of all) {

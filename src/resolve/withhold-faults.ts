@@ -1,7 +1,10 @@
 import type { UnreadFile } from "../manifest/manifest.js";
 import { dimensionsConcerned, mayHoldRules, mayRevoke } from "../manifest/unread-files.js";
 import { hasWideScope } from "../model/access.js";
+import type { Holder, HolderId } from "../model/holder.js";
 import type { Named } from "../model/named.js";
+import type { Place } from "../model/place.js";
+import type { NameStates } from "./name-states.js";
 import type { Doubt } from "./names.js";
 import type { Targets } from "./targets.js";
 
@@ -24,17 +27,37 @@ export function withholdForFiles(
   all: readonly Targets[],
   unread: readonly UnreadFile[],
   dimensions: readonly Named[],
+  states: NameStates,
 ): void {
   for (const file of unread) {
     const doubt = errorDoubt({ file: file.file, line: 1 }, `${file.file} has an error`);
     const concerned = new Set(dimensionsConcerned(file, dimensions).map(({ id }) => id));
+    const rows = holdersOfRows(file, states);
     for (const targets of all) {
       const isConcerned = concerned.has(targets.desired.dimension.id);
       if (mayHoldRules(file) || (isConcerned && mayRevoke(file))) withholdGrants(targets, doubt);
+      if (!isConcerned) continue;
       // The file may renew a grant that has expired in another.
-      if (isConcerned) for (const holder of targets.everyHolder()) targets.keepEverything(holder, doubt);
+      if (!rows) for (const holder of targets.everyHolder()) targets.keepEverything(holder, doubt);
+      for (const { id, place } of rows ?? []) keepForRow(targets, targets.holder(id), place);
     }
   }
+}
+
+/** Null where the errors may concern anyone, as a name does that is unknown or renamed. */
+function holdersOfRows({ holders }: UnreadFile, states: NameStates): { id: HolderId; place: Place }[] | null {
+  const found = holders?.flatMap(({ kind, reference }) => {
+    const state = states.of(kind, reference);
+    return "id" in state ? { id: { kind, id: state.id }, place: reference } : [];
+  });
+  return found && found.length === holders?.length ? found : null;
+}
+
+/** The row may give any value, also in place of one that a group is to lose. */
+function keepForRow(targets: Targets, holder: Holder, place: Place): void {
+  const doubt = errorDoubt(place, `a row of ${place.source.file} has an error`);
+  targets.keepEverything(holder, doubt);
+  targets.deviations.push({ kind: "lacks", holder, part: { scope: "all", edit: true, values: [] }, doubt });
 }
 
 export function withholdGrants(targets: Targets, doubt: Doubt): void {

@@ -86,6 +86,21 @@ describe("in HR's export", () => {
     expect(here.state()).toEqual({ "bob/Region": "EMEA" });
   });
 
+  test.each([
+    ["a blank value", "bob,,", ["bob", "support"]],
+    ["a bad date", "bob,APAC,soon", ["bob", "support"]],
+    ["an error in the holder's cell", "#N/A,APAC,", ["bob", "dee", "support"]],
+    ["an unknown holder and a blank value", "robert,,", ["bob", "dee", "support"]],
+    ["a cell too many", "bob,APAC,,x", ["bob", "dee", "support"]],
+  ])("a row with %s holds back the revocations of whoever it may concern", async (_, row, kept) => {
+    const grant = "- { table: hr.csv, columns: { user: Login, value: Region, expires: Until } }";
+    const live = { "bob/Region": "APAC", "dee/Region": "EMEA", "support/Region": "LATAM" };
+    const here = await editing(live, manifest("Region", grant), { members: { support: ["bob"] } });
+    here.write("hr.csv", `Login,Region,Until\ncy,EMEA,\n${row}\n`);
+    expect(held(await night(here)).sort()).toEqual(kept.map((name) => `error revocation ${name}`));
+    expect(Object.keys(here.state()).sort()).toEqual([...kept, "cy"].sort().map((name) => `${name}/Region`));
+  });
+
   test("a row that conflicts with inherited holds back that holder alone", async () => {
     const grants =
       "- { users: [bob], scope: inherited }\n- { table: hr.csv, columns: { user: Login, value: Country } }";

@@ -3,14 +3,16 @@ import { LIMITS } from "../../model/limits.js";
 import { CELL_GAP, type Place, type Source } from "../../model/place.js";
 import type { Problems } from "../../model/problems.js";
 import { figure } from "../../model/words.js";
+import type { UnreadFile } from "../manifest.js";
 import { BYTES, type MemoryBudget, outOfMemory } from "../memory-budget.js";
 import type { Column, Role, TableUse } from "../read-table-keys.js";
 import { checkRowsAbove, positionsIn, reportMissingHeaders } from "./header.js";
 import { openSheet } from "./open-sheet.js";
-import { checkCells, type Field, grantOf, linksOf } from "./row-entries.js";
+import { checkCells, type Field, grantOf, linksOf, referenceOf } from "./row-entries.js";
 import { checkRowCount, RowFilter } from "./row-filter.js";
 import {
   type Cell,
+  doubtIn,
   HEADER_ROWS,
   isFilled,
   type Reserve,
@@ -53,7 +55,8 @@ const WARNINGS = {
 
 /**
  * Adds the rows of a table to the entry that names it. Every row that it adds is sound. A row with an error is left
- * out, and a fault that casts doubt on the whole table leaves no rows.
+ * out, and a fault that casts doubt on the whole table leaves no rows. Where the errors concern only the holders of
+ * their rows, it returns those.
  */
 export async function readTable(
   file: string,
@@ -61,8 +64,9 @@ export async function readTable(
   use: TableUse,
   problems: Problems,
   budget: MemoryBudget,
-): Promise<void> {
+): Promise<UnreadFile["holders"]> {
   const reading = new TableReading(file, use, problems, budget);
+  const errors = problems.errors;
   let borrowed = 0;
   const reserve: Reserve = (more) => {
     reading.charge(more);
@@ -81,6 +85,7 @@ export async function readTable(
     reading.close();
     budget.used -= borrowed;
   }
+  return problems.errors - errors === reading.faulty.errors ? reading.faulty.holders : undefined;
 }
 
 /**
@@ -88,6 +93,8 @@ export async function readTable(
  * the cells that are read: HR's other columns must not end up in an excerpt on a pull request.
  */
 class TableReading {
+  /** The rows that have errors and a sound holder. */
+  readonly faulty: Required<Pick<UnreadFile, "holders">> & { errors: number } = { holders: [], errors: 0 };
   readonly #source: Source & Required<Pick<Source, "table">>;
   readonly #use: TableUse;
   readonly #problems: Problems;
@@ -226,7 +233,15 @@ class TableReading {
     this.#length = start + line.length;
     this.#lastRow = row.number;
     const place = { source: this.#source, start, end: this.#length };
+    const errors = this.#problems.errors;
     if (checkCells(row, columns, fields, this.#problems)) this.#addEntry(place, fields);
+    const [holder] = fields;
+    const hasErrors = this.#problems.errors > errors;
+    if (hasErrors && "dimension" in this.#use && holder?.text && !doubtIn(row.cells[columns[0]?.position ?? 0])) {
+      this.charge(BYTES.row);
+      this.faulty.holders.push({ kind: holder.role === "group" ? "group" : "user", reference: referenceOf(holder) });
+      this.faulty.errors += this.#problems.errors - errors;
+    }
     return place;
   }
 

@@ -167,7 +167,7 @@ export function linksOf([value, above]: readonly Field[], table: TableKeys, prob
   return valuesOf(value, table).map((each) => ({ value: each, parent }));
 }
 
-function referenceOf({ source, start, end, role, text }: Filled): Reference {
+export function referenceOf({ source, start, end, role, text }: Filled): Reference {
   if (role === "key") return { source, start, end, key: text };
   return role === "email" ? { source, start, end, email: text } : { source, start, end, name: text };
 }

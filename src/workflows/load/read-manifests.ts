@@ -239,18 +239,17 @@ class Reading {
     const found = unwritten ? { file, real: file } : findTable(manifest, use.table, search, this.#problems);
     const bytes =
       found && (unwritten ? Buffer.from(unwritten) : readFound(found, LIMITS.tableBytes, SPLIT_IT, this.#problems));
+    let holders: UnreadFile["holders"];
     if (found && bytes) {
       await this.#tools.beforeParse(bytes);
       const { readTable } = await import("../../manifest/tables/read-table.js");
-      await readTable(found.file, bytes, use, this.#problems, this.#tools.budget);
+      holders = await readTable(found.file, bytes, use, this.#problems, this.#tools.budget);
       this.tables.push(found);
     }
     if (this.#problems.errors === errors) return;
     const dimensions = "dimension" in use ? [use.dimension.reference] : [];
-    this.#addUnread(
-      { file: found?.file ?? manifest.file, dimensions, text: null, keys: "hierarchy" in use ? "hierarchy" : "" },
-      "hierarchy" in use,
-    );
+    const keys = "hierarchy" in use ? "hierarchy" : "";
+    this.#addUnread({ file: found?.file ?? manifest.file, dimensions, text: null, keys, holders }, "hierarchy" in use);
   }
 
   #addUnread(unread: UnreadFile, withHierarchy: boolean): void {
