@@ -4,6 +4,7 @@
 export const DAY_MS = 86_400_000;
 export const FIRST_DAY = Date.parse("2027-01-04T02:00:00Z");
 export const STORE = 2;
+export const SERVICE_ACCOUNT = 2;
 const COUNTRY = 1;
 const COUNTRIES = ["France", "Japan", "Brazil", "Kenya"];
 const SHEET_LAG = 3;
@@ -115,7 +116,7 @@ export class Company {
   updatePortal(data) {
     data.users = [
       { id: 1, username: "admin", type: "administrator" },
-      { id: 2, username: "svc.etl", type: "regular" },
+      { id: SERVICE_ACCOUNT, username: "svc.etl", type: "regular" },
       ...this.accounts.map(({ id, login }) => ({ id, username: login, type: "regular" })),
     ];
     data.groups = COUNTRIES.map((name, at) => ({ id: 20 + at, name: `Team ${name}` }));

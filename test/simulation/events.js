@@ -122,4 +122,23 @@ export const EVENTS = [
       });
     },
   ],
+  [
+    1,
+    "short list",
+    (company, { faults }) => {
+      const list = company.pick([
+        "user",
+        "user_group",
+        "user_group_member",
+        "dimension_value",
+        "user_dimension",
+        "user_dimension_value",
+      ]);
+      faults.push({
+        kind: company.pick(["empty-list", "half-list", "missing-row"]),
+        method: "GET",
+        path: `/api/${list}$`,
+      });
+    },
+  ],
 ].flatMap(([weight, ...event]) => Array(weight).fill(event));

@@ -8,7 +8,7 @@ import { apply, grant, plan, tidy } from "../../src/index.js";
 import { ownPart } from "../../src/workflows/ci/compare-plans.js";
 import { folderWith } from "../support/folder.js";
 import { connectionTo, openSandbox } from "../support/portal.js";
-import { Company, DAY_MS, dateOf, FIRST_DAY, MANIFEST, STORE } from "./company.js";
+import { Company, DAY_MS, dateOf, FIRST_DAY, MANIFEST, SERVICE_ACCOUNT, STORE } from "./company.js";
 import { EVENTS } from "./events.js";
 
 const DAYS = Number(process.env.DAYS ?? (import.meta.env.MODE === "years" ? 5 * 365 : 42));
@@ -35,6 +35,7 @@ class Simulation {
   };
   counts = { calls: 0, pullRequests: 0, tidyMerges: 0, repairsByHand: 0 };
   faults = [];
+  happened = new Set();
   #waiting = new Map();
   #tidyRequest = null;
 
@@ -54,8 +55,9 @@ class Simulation {
     writeFileSync("access/managers.csv", company.sheetText());
     for (let count = 0; count < 2; count++) {
       portal.change((data) => company.updatePortal(data));
-
-      await company.pick(EVENTS)[1](company, this);
+      const [name, happen] = company.pick(EVENTS);
+      this.happened.add(name);
+      await happen(company, this);
     }
     portal.change((data) => company.updatePortal(data));
     this.mergeTidyRequest();
@@ -124,6 +126,20 @@ class Simulation {
     if (!result.ok) this.report("stuckNights", result.error?.message ?? JSON.stringify(result.counts));
     this.counts.calls += result.calls?.length ?? 0;
     await this.judge(before, this.held(), result.plan?.withheld ?? []);
+    this.judgeTheRest();
+  }
+
+  /** No event changes what the teams should see, and the service account is never to be given anything. */
+  judgeTheRest() {
+    const { company, portal } = this;
+    const due = company.teams.map(({ id }, at) => [id, company.openStores.filter(({ country }) => country === at)]);
+    for (const [id, stores] of [...due, [SERVICE_ACCOUNT, []]]) {
+      const seen = portal.sees("user", id);
+      for (const store of company.openStores) {
+        if (seen.has(store.id) === stores.includes(store)) continue;
+        this.report(seen.has(store.id) ? "wrongGrants" : "wrongRevocations", `user ${id}, ${store.name}`);
+      }
+    }
   }
 
   async judge(before, after, withheld) {
@@ -177,7 +193,7 @@ test(`${DAYS} days bring no wrong grant, wrong revocation, stuck night or blocke
 }, async () => {
   vi.useFakeTimers({ toFake: ["Date"], now: FIRST_DAY, shouldAdvanceTime: true });
   onTestFinished(() => vi.useRealTimers());
-  const company = new Company(seeded(Number(process.env.SEED ?? 1)));
+  const company = new Company(seeded(Number(process.env.SEED ?? 4)));
   const portal = await openSandbox({ data: company.updatePortal({ version: 1 }), record: false });
   process.chdir(folderWith({ "access/access.yaml": MANIFEST, "access/managers.csv": company.sheetText() }));
   const simulation = new Simulation(company, portal);
@@ -195,4 +211,8 @@ test(`${DAYS} days bring no wrong grant, wrong revocation, stuck night or blocke
     [],
   );
   expect(counts.calls).toBeGreaterThan(DAYS);
+  // Six weeks of another company may well lack a rare event.
+  if (process.env.SEED !== undefined) return;
+  expect(simulation.happened).toEqual(new Set(EVENTS.map(([name]) => name)));
+  expect(counts.tidyMerges).toBeGreaterThan(0);
 });
