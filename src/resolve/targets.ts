@@ -102,7 +102,10 @@ export class Targets {
 
   /** The same, where that is a revocation withheld. An expiry never is. */
   withholdRevocation(holder: Holder, access: Access | null, doubt: Doubt): void {
-    const held = commonAccess(this.keepable(holder), access);
+    this.#keepAndReport(holder, commonAccess(this.keepable(holder), access), doubt);
+  }
+
+  #keepAndReport(holder: Holder, held: Access | null, doubt: Doubt): void {
     const kept = held && hasContent(held) ? this.keep(holder, held, doubt) : null;
     if (kept && hasContent(kept)) this.report("revocation", holder, kept, doubt);
   }
@@ -150,9 +153,7 @@ export class Targets {
   keepEverything(holder: Holder, doubt: Doubt, butExpired = false): void {
     const before = this.before(holder);
     const grants = butExpired ? (this.desired.holders.get(holderKey(holder))?.grants ?? []) : [];
-    const held = before && withoutExpired(before, grants);
-    const kept = held && hasContent(held) ? this.keep(holder, held, doubt) : null;
-    if (kept && hasContent(kept)) this.report("revocation", holder, kept, doubt);
+    this.#keepAndReport(holder, before && withoutExpired(before, grants), doubt);
   }
 
   /** Every holder that has access or is granted any. */

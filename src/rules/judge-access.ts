@@ -18,7 +18,7 @@ import { type AccessRule, isBrokenByLoss, type Violation, type Waiver } from "..
 import type { Snapshot } from "../model/snapshot.js";
 import type { Breach, PersonResult } from "./access-kinds.js";
 import { judgePerson, type PersonChange } from "./judge-person.js";
-import { bearsOn, linesBehind, movedBy, type Offence, offenceOf, offencesBehind } from "./moving-changes.js";
+import { bearsOn, movedBy, type Offence, offenceOf, offencesBehind } from "./moving-changes.js";
 import { appliesTo, type Cover, sidesOf, waiversFor } from "./rule-scope.js";
 
 /** People for whom a plan might break a rule, and the values that it turns on. */
@@ -149,10 +149,10 @@ class RuleJudge {
     const { name, kind, level } = rule;
     const isNew = breach.state === "new";
     const described = this.#describe(breach, person);
-    const origins = isNew ? linesBehind(this.#bearing(person), person.users[0], { kind, ...described }) : [];
-    if (isNew && users.some((user) => this.#waiversFor(user).length === 0)) {
-      this.#outcome.offences.push(...offencesBehind(rule, this.#bearing(person), person.users[0], described));
-    }
+    const behind = isNew ? offencesBehind(rule, this.#bearing(person), person.users[0], described) : [];
+    if (users.some((user) => this.#waiversFor(user).length === 0)) this.#outcome.offences.push(...behind);
+    const lines = behind.flatMap((offence) => offence.origins);
+    const origins = [...new Map(lines.map((origin) => [`${origin.file}:${origin.line}`, origin])).values()];
     const accounts = person.after.snapshot.directory.user;
     for (const id of users) {
       const user = accounts.named(id);

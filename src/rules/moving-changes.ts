@@ -2,7 +2,6 @@
 import { NONE } from "../effective/value-set.js";
 import type { WhoSeesWhat } from "../effective/who-sees-what.js";
 import { type Surplus, surplus } from "../model/access.js";
-import type { Origin } from "../model/desired-state.js";
 import { dimensionsAbove, mayBeAbove } from "../model/hierarchy.js";
 import { type HolderKey, holderKey } from "../model/holder.js";
 import type { Named } from "../model/named.js";
@@ -98,20 +97,9 @@ export function offencesBehind(
       if (!change) return [];
       const scope = link.what === "all" || link.what === "inherited" ? link.what : null;
       const part = { scope, edit: link.what === "edit", values: scope ? [] : link.values.map(({ id }) => id) };
-      return offenceOf(rule, link.origins.length > 0 ? { ...change, origins: link.origins } : change, part, true);
+      // A change has the lines of all that it gives, and a link only those of these values.
+      const origins = !isBrokenByLoss(rule.kind) && link.origins.length > 0 ? link.origins : change.origins;
+      return offenceOf(rule, { ...change, origins }, part, true);
     });
   return onRoutes.length > 0 ? onRoutes : bearing.map((change) => offenceOf(rule, change, null, true));
-}
-
-/** The lines behind a new violation: those on its routes or, failing that, those of any change that bears on it. */
-export function linesBehind(bearing: readonly Change[], user: number, { kind, dimension, routes }: Routed): Origin[] {
-  const links = routes.flatMap((route) => linksOf(route, user, dimension));
-  const onRoutes = links.flatMap((link) => {
-    const change = bearing.find((each) => moves(each, link, kind));
-    if (!change) return [];
-    // A change has the lines of all that it gives, and a link only those of these values.
-    return !isBrokenByLoss(kind) && link.origins.length > 0 ? link.origins : change.origins;
-  });
-  const origins = onRoutes.length > 0 ? onRoutes : bearing.flatMap((change) => change.origins);
-  return [...new Map(origins.map((origin) => [`${origin.file}:${origin.line}`, origin])).values()];
 }
