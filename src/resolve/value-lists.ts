@@ -249,7 +249,8 @@ function patternText(pattern: ValuePattern): string {
 function unmatched(pattern: ValuePattern): Item {
   const name = patternText(pattern);
   const reason = `the pattern ${name} cannot be matched`;
-  return { pattern, values: [], doubt: { cause: "skipped", name, reason, place: pattern.place } };
+  const fix = `Fix the error in ${pattern.place.source.file}, which dimsync plan shows.`;
+  return { pattern, values: [], doubt: { cause: "skipped", name, reason, fix, place: pattern.place } };
 }
 
 function unknownParent(pattern: ValuePattern): Doubt {
