@@ -58,10 +58,15 @@ class Dependence {
     // Someone chose to remove that access, so nobody is waiting for it to pass along the hierarchy.
     if (!showsValues(part) || doubt.cause === "removed-in-portal") return;
     for (const targets of this.#all) {
-      const lower = [this.#above(own, targets) && targets, this.#above(targets, own) && own].filter((each) => !!each);
-      if (lower.length === 0) continue;
+      const [flowsDown, replacesFlow] = [this.#above(own, targets), this.#above(targets, own)];
+      if (!flowsDown && !replacesFlow) continue;
+      // A grant above can make up for a revocation below only for someone who is meant to inherit there.
       const inherits = (holders: HolderId[]): boolean =>
-        lower.some((on) => holders.some((each) => inheritsOn(on, each)));
+        holders.some(
+          (each) =>
+            (flowsDown && isToInherit(targets, each)) ||
+            (replacesFlow && (own.before(each)?.scope === "inherited" || isToInherit(own, each))),
+        );
       for (const other of this.#related(targets, holder, inherits)) {
         const held = targets.keepable(other);
         targets.withholdRevocation(other, held && { ...held, edit: false }, doubt);
@@ -117,9 +122,11 @@ function refuseGains(on: Targets, holders: readonly HolderId[], every: boolean, 
   }
 }
 
-function inheritsOn(on: Targets, id: HolderId): boolean {
+/** By its grants, even if they are withheld, or because the run leaves it as it is. */
+function isToInherit(on: Targets, id: HolderId): boolean {
   const grants = on.desired.holders.get(holderKey(id))?.grants ?? [];
-  return on.before(id)?.scope === "inherited" || grants.some(({ scope, expired }) => scope === "inherited" && !expired);
+  const isGranted = grants.some(({ scope, expired }) => scope === "inherited" && !expired);
+  return isGranted || on.after(on.holder(id))?.scope === "inherited";
 }
 
 /** What a holder is to lose, as far as the grant that is withheld could have made up for it. */

@@ -121,6 +121,16 @@ test("a value that cannot be revoked from all values is listed as withheld", asy
   expect([codes(plan.problems), held(plan)]).toEqual([["cannot-revoke"], ["error revocation bob"]]);
 });
 
+test("a revocation does not wait for a grant above that its holder will no longer inherit from", async () => {
+  const live = { "support/Country": "inherited", "bob/Country": "all" };
+  const desired = manifestFor({ "support/Country": "all", "bob/Region": "EMEA" });
+  const here = await editing(live, desired, { members: { support: ["bob"] } });
+  const rule = { name: "Regions need a reason", grants: { dimension: "Region" }, require: { reason: true } };
+  here.write("rules.yaml", rulesOf(rule));
+  expect(held(await night(here))).toEqual(["rule grant bob"]);
+  expect(here.state()).toEqual({ "support/Country": "all" });
+});
+
 test("a harmless rename does not count as withheld", async () => {
   const here = await editing({}, manifestFor({ "bob/Region": "EMEA" }));
   await night(here);

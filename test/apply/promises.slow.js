@@ -1,9 +1,11 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { isDeepStrictEqual } from "node:util";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { Execution } from "../../src/apply/execute.js";
 import { rollback } from "../../src/workflows/apply/rollback.js";
+import { takeSnapshot } from "../../src/workflows/load/take-snapshot.js";
 import { folderWith, manifestOf } from "../support/folder.js";
 import { writesTo } from "../support/portal.js";
 import { shuffleCalls, watchPromises } from "../support/promises.js";
@@ -229,7 +231,11 @@ test("a run that keeps going keeps both promises, breaks no rule, and leaves not
       const named = rules.map((rule, at) => ({ name: `Rule ${at}`, ...rule }));
       writeFileSync(join(stage.folder, "access/rules.yaml"), JSON.stringify({ version: 1, rules: named }));
       const options = { keepGoing: true, maxRevoke };
-      const plan = await stage.plan(options);
+      const known = async () => {
+        const { levels } = (await takeSnapshot({ connection: stage.options.connection })).hierarchy;
+        return new Map(Array.from(levels, ([id, { parent, parents: above }]) => [id, [parent, above]]));
+      };
+      const [plan, knownBefore] = [await stage.plan(options), await known()];
       const planned = { ...live };
       for (const { holder, dimension, after } of plan.changes) {
         const values = after?.values.map(({ name }) => name);
@@ -243,7 +249,12 @@ test("a run that keeps going keeps both promises, breaks no rule, and leaves not
         expect(breaches).toEqual([]);
         expect(before).toEqual(expect.arrayContaining(brokenRules(stage.portal, world, rules)));
         // Where anyone may be in any group, a revocation can wait one run longer than it had to.
-        if (switches.membership !== "refused") expect((await stage.plan(options)).calls).toEqual([]);
+        // So can one that the guard counted because the plan could not tell in full who keeps what.
+        const guessed = plan.people.missing !== null && plan.withheld.some(({ cause }) => cause === "guard");
+        // What a rule withheld is judged anew if the run's changes alter what the portal shows of the hierarchy.
+        const learned = plan.withheld.length > 0 && !isDeepStrictEqual(knownBefore, await known());
+        if (switches.membership !== "refused" && !guessed && !learned)
+          expect((await stage.plan(options)).calls).toEqual([]);
         if (plan.withheld.length > 0) withholding++;
       } finally {
         shuffling.mockRestore();
