@@ -1,12 +1,5 @@
 import writeExcelFile, { type Cell, type CellObject, type Feature, type Image, type Row } from "write-excel-file/node";
-import {
-  findElement,
-  getCellAddress,
-  getOrderOfSiblings,
-  insertElementMarkupAccordingToOrderOfSiblings,
-  replaceElement,
-  sanitizeTextContent,
-} from "write-excel-file/utility";
+import { getCellAddress, sanitizeTextContent } from "write-excel-file/utility";
 import { failure } from "../model/diagnostic.js";
 import { clipped, codeEscape, figure } from "../model/words.js";
 import { UNPRINTABLE } from "./terminal/terminal-text.js";
@@ -40,16 +33,20 @@ const WIDEST = 40;
 /** Room for the filter's button. */
 const BUTTON_WIDTH = 4;
 
+/** Nearly every cell is like this, and needs no escape. */
+const ORDINARY = /^[ -^`-~]{0,1000}$/;
 /** XML cannot hold these, and the library would drop them, so that two different names could look the same. */
 const NOT_XML = /[\p{Surrogate}\p{Noncharacter_Code_Point}\ufffd]/gu;
 /** Unless its cell is formatted as text, a spreadsheet makes a formula of this, or drops its zeros, once it is edited. */
 const CONVERTIBLE = /^\s*[=+\-@＝＋－＠0]/;
 
-const BOLD: CellObject = { fontFamily: "Calibri", fontSize: 12, fontWeight: "bold" };
-const TITLE: CellObject = { ...BOLD, fontSize: 14 };
-const HEADER: CellObject = { ...BOLD, textColor: "#FFFFFF", backgroundColor: "#1F3A5F" };
 /** In points. */
-const LINE_HEIGHT = 16;
+const LINE_HEIGHT = 15;
+const BOLD: CellObject = { fontFamily: "Calibri", fontSize: 11, fontWeight: "bold" };
+const TITLE: CellObject = { ...BOLD, fontSize: 14, height: 22 };
+const HEADER: CellObject = { ...BOLD, textColor: "#FFFFFF", backgroundColor: "#1F3A5F" };
+/** The library's own option for this gives every cell a style, which is slow. */
+const USUAL_FONT = '<name val="Calibri"/><sz val="11"/>';
 const MOST_LINES = 8;
 const TO_FILL_IN = { backgroundColor: "#FFF2B3" };
 
@@ -92,18 +89,20 @@ function rowsOf(tab: WorkbookTab, widths: readonly number[]): Row[] {
     const message = `The sheet ${name} would have ${figure(rows.length)} rows, which is more than Excel can open`;
     throw failure("limit-exceeded", message, "Narrow it with --dimension, or use CSV.");
   }
-  // LibreOffice does not make a row higher for text that wraps. Breaking between words costs some of the width.
-  const wrapping = (value: string | number, at: number): CellObject | null => {
-    const [length, width] = [String(value).length, widths[at] ?? WIDEST];
-    if (!columns[at]?.wrap || length <= width) return null;
-    return { wrap: true, height: LINE_HEIGHT * Math.min(Math.ceil(length / (width * 0.9)), MOST_LINES) };
-  };
+  const styleOf = (value: string | number, at: number): CellObject | null =>
+    columns[at]?.wrap ? wrapping(String(value), widths[at] ?? WIDEST) : null;
   return [
     ...above.map((line, at) => [cellOf(line, at === 0 ? TITLE : null)]),
     ...(above.length > 0 ? [[]] : []),
     columns.map(({ header }) => cellOf(header, HEADER)),
-    ...rows.map((row) => row.map((value, at) => cellOf(value, wrapping(value, at)))),
+    ...rows.map((row) => row.map((value, at) => cellOf(value, styleOf(value, at)))),
   ];
+}
+
+/** LibreOffice does not make a row higher for text that wraps, so the height is set here. */
+function wrapping({ length }: string, width: number): CellObject | null {
+  if (length <= width) return null;
+  return { wrap: true, height: LINE_HEIGHT * Math.min(Math.ceil(length / width), MOST_LINES) };
 }
 
 /** The library is slow to look up a style, so most cells go without one. */
@@ -116,6 +115,7 @@ function cellOf(value: string | number, style: CellObject | null): Cell {
 }
 
 function storedText(text: string): string {
+  if (ORDINARY.test(text)) return text;
   const visible = text
     .replace(UNPRINTABLE, (char) => (char === "\n" ? char : codeEscape(char)))
     .replace(NOT_XML, (char) => char.split("").map(codeEscape).join(""));
@@ -128,43 +128,39 @@ function fittingWidth({ columns, rows }: WorkbookTab, at: number): number {
   return Math.max(Math.min(longest + 2, WIDEST), (columns[at]?.header.length ?? 0) + BUTTON_WIDTH);
 }
 
-/** What the library has no option for: the filter, the drop-down lists, and printing one page wide under the header. */
+/**
+ * What the library has no option for: the filter, the drop-down lists, and printing one page wide under the header.
+ * The cells' texts are in another part of the file, so none of them can be taken for one of these tags.
+ */
 function tableFeature(tabs: readonly WorkbookTab[]): Feature<FileContent> {
-  const order = getOrderOfSiblings("xl/worksheets/sheet{id}.xml", "worksheet") ?? [];
-  const insert = (xml: string, element: string): string =>
-    insertElementMarkupAccordingToOrderOfSiblings(xml, element, order, "worksheet");
+  const sheet = (xml: string, tab: WorkbookTab): string =>
+    xml
+      .replace("<sheetViews>", '<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>$&')
+      .replace("</sheetData>", `$&<autoFilter ref="${tableRange(tab)}"/>`)
+      .replace("<pageMargins ", (next) => `${dropDowns(tab)}<printOptions gridLines="1"/>${next}`)
+      .replace("<pageSetup ", '$&fitToHeight="0" ');
+  const names = (): string => `<definedNames>${tabs.map(definedNames).join("")}</definedNames>`;
   return {
     files: {
       transform: {
         "xl/worksheets/sheet{id}.xml": {
-          transform: (xml, _, { sheetIndex }) => sheetElements(tabs[sheetIndex] as WorkbookTab).reduce(insert, xml),
-          transformElementAttributes: (tag, attributes) =>
-            tag === "pageSetup" ? { ...attributes, fitToHeight: 0 } : attributes,
+          transform: (xml, _, { sheetIndex }) => sheet(xml, tabs[sheetIndex] as WorkbookTab),
         },
-        "xl/workbook.xml": {
-          transform: (xml) => {
-            const empty = findElement(xml, "definedNames");
-            const names = `<definedNames>${tabs.map(definedNames).join("")}</definedNames>`;
-            return empty ? replaceElement(xml, empty, names) : xml;
-          },
-        },
+        "xl/workbook.xml": { transform: (xml) => xml.replace("<definedNames/>", names) },
+        "xl/styles.xml": { transform: (xml) => xml.replace("<font>", `$&${USUAL_FONT}`) },
       },
     },
   };
 }
 
-function sheetElements(tab: WorkbookTab): string[] {
+function dropDowns(tab: WorkbookTab): string {
   const lists = listColumns(tab).map(({ at, choices, first, last }) => {
     const cells = `${getCellAddress(first - 1, at)}:${getCellAddress(last - 1, at)}`;
     const formula = `<formula1>"${sanitizeTextContent(choices.join(","))}"</formula1>`;
     // With no error message, Excel also lets someone type a choice in capitals.
     return `<dataValidation type="list" allowBlank="1" sqref="${cells}">${formula}</dataValidation>`;
   });
-  return [
-    '<sheetPr><pageSetUpPr fitToPage="1"/></sheetPr>',
-    `<autoFilter ref="${tableRange(tab)}"/>`,
-    ...(lists.length > 0 ? [`<dataValidations count="${lists.length}">${lists.join("")}</dataValidations>`] : []),
-  ];
+  return lists.length > 0 ? `<dataValidations count="${lists.length}">${lists.join("")}</dataValidations>` : "";
 }
 
 function tableRange(tab: WorkbookTab): string {

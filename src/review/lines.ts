@@ -52,21 +52,32 @@ export function reviewLines({ routes, dimensions, findings, older }: LinesInput)
       const isNew = older && own.length > 0 ? newSince(older, user, dimension) : () => false;
       for (const route of own) {
         const { via, group, what, values } = route;
+        const { reason, expires } = grantWords(route.origins);
         const many = hasManyValues(routes, route, dimension);
         const pieces = piecesOfRoute(route, user, dimension);
         for (const piece of many ? pieces.slice(0, 1) : pieces) {
-          const access: LineAccess = many ? { ...piece, value: "many" } : piece;
-          const value = typeof access.value === "number" ? access.value : null;
-          const found = findingsAbout({ user, dimension, via, group, what, value });
+          const value = many ? "many" : piece.value;
+          const found = findingsAbout({
+            user,
+            dimension,
+            via,
+            group,
+            what,
+            value: typeof value === "number" ? value : null,
+          });
+          const { attention, urgency } = attentionOf(found, disabled, many ? pieces.some(isNew) : isNew(piece));
+          const includes = many ? firstFew(values, 3, label) : inherited(piece, route);
           lines.push({
             user,
             dimension,
-            value: access.value,
+            value,
             via,
-            group: access.group,
-            ...attentionOf(found, disabled, many ? pieces.some(isNew) : isNew(piece)),
-            includes: many ? firstFew(values, 3, label) : inherited(access, route),
-            ...grantWords(route.origins),
+            group: piece.group,
+            attention,
+            urgency,
+            includes,
+            reason,
+            expires,
           });
         }
       }

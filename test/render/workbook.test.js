@@ -10,11 +10,14 @@ async function written(tab) {
   const rows = [];
   await openWorkbook(bytes, null, () => {}).scan(({ number, cells }) => rows.push([number, ...cells]));
   const parts = unzipSync(bytes);
-  return { rows, sheet: strFromU8(parts["xl/worksheets/sheet1.xml"]), book: strFromU8(parts["xl/workbook.xml"]) };
+  const [sheet, book, styles] = ["worksheets/sheet1", "workbook", "styles"].map((name) =>
+    strFromU8(parts[`xl/${name}.xml`]),
+  );
+  return { rows, sheet, book, styles };
 }
 
 test("the header is frozen and filtered, below the lines above it", async () => {
-  const { rows, sheet, book } = await written({
+  const { rows, sheet, book, styles } = await written({
     above: ["Title", "Due soon"],
     rows: [
       ["a", ""],
@@ -33,6 +36,8 @@ test("the header is frozen and filtered, below the lines above it", async () => 
   expect(sheet).toMatch(
     /<sheetPr>.*<sheetViews>.*<\/sheetData><autoFilter ref="A4:B6"\/><conditionalFormatting.*<dataValidations.*<pageMargins/,
   );
+  expect(sheet).toMatch(/<\/dataValidations><printOptions gridLines="1"\/><pageMargins.*<pageSetup fitToHeight="0"/);
+  expect(styles).toMatch(/<fonts[^>]*><font><name val="Calibri"\/><sz val="11"\/>/);
   expect(book).toContain("'R &amp; D'!$A$4:$B$6");
 });
 
