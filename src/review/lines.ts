@@ -6,6 +6,7 @@ import type { Directory } from "../model/directory.js";
 import { mayBeAbove } from "../model/hierarchy.js";
 import { byName, label, type Named } from "../model/named.js";
 import type { Route } from "../model/route.js";
+import type { Violation } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { dayOf, firstFew, quoted } from "../model/words.js";
 import { inheritedWords } from "./inherited-words.js";
@@ -145,13 +146,16 @@ function attentionOf(
   isNew: boolean,
 ): Pick<DescribedLine, "attention" | "urgency"> {
   const first = (wanted: AccessFinding["kind"]) => found.find(({ kind }) => kind === wanted);
-  const rules = new Set(
-    found.flatMap(({ kind, violations }) => (kind === "broken-rule" ? (violations[0]?.rule ?? []) : [])),
-  );
+  const broken = found.flatMap(({ kind, violations }) => (kind === "broken-rule" ? (violations[0] ?? []) : []));
+  const rules = (wanted: Violation["level"], lead: string): string | false => {
+    const names = [...new Set(broken.flatMap(({ rule, level }) => (level === wanted ? rule : [])))];
+    return names.length > 0 && `${lead} the ${names.length > 1 ? "rules" : "rule"} ${firstFew(names, 3, quoted)}`;
+  };
   const [undeclared, redundant] = [first("undeclared") ?? first("unmanaged"), first("redundant")];
   // The most pressing first. Each one outweighs all those after it.
   const points = [
-    rules.size > 0 && `Breaks the rule ${firstFew([...rules], 3, quoted)}`,
+    rules("error", "Breaks"),
+    rules("warn", "Warning from"),
     disabled && "Disabled account",
     undeclared && "No reason: no current grant is on file",
     first("no-reason") && "No reason",

@@ -194,3 +194,27 @@ test("a record of a newer version is refused by name", async () => {
   writeFileSync("q1/review.json", JSON.stringify({ ...JSON.parse(readFileSync("old.json")), version: 2 }));
   await expect(reviewStatus({ folder: "q1" })).rejects.toMatchObject({ code: "newer-version" });
 });
+
+test("a broken rule comes before a warning, and that before a disabled account", async () => {
+  const never = (value) => `never: { dimension: Region, values: [${value}] }`;
+  const rules = `version: 1
+rules:
+  - { name: No APAC, people: { users: [bob] }, ${never("APAC")} }
+  - { name: Mind EMEA, people: { users: [bob] }, ${never("EMEA")}, level: warn }
+`;
+  const prepare = ({ portal }) => {
+    writeFileSync("access/rules.yaml", rules);
+    portal.change(({ users }) =>
+      Object.assign(
+        users.find(({ username }) => username === "ann"),
+        { enabled: false },
+      ),
+    );
+  };
+  await started({ prepare });
+  expect(rowsOf(REGIONS).map(({ Attention }) => Attention)).toEqual([
+    'Breaks the rule "No APAC". No reason',
+    'Warning from the rule "Mind EMEA". No reason',
+    "Disabled account. No reason",
+  ]);
+});
