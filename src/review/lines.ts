@@ -34,9 +34,9 @@ export interface LinesInput {
 
 /**
  * A line through a group can only be revoked by leaving the group. So past this many values, each member gets one line
- * for them all: 850 people with 1,000 stores would otherwise be more rows than anyone can review.
+ * for them all. Otherwise one group of 85 people with 140 stores would add 11,900 rows for 85 decisions.
  */
-const MOST_GROUP_VALUES = 200;
+const MOST_GROUP_VALUES = 50;
 
 /** Everyone's lines, by person, dimension and route. */
 export function reviewLines({ routes, dimensions, findings, older }: LinesInput): DescribedLine[] {

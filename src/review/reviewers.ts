@@ -1,9 +1,10 @@
 import { doubtIn, isFilled, textIn } from "../manifest/tables/sheet.js";
 import { entryOf, groupBy, memoize } from "../model/collections.js";
 import { type Diagnostic, DimsyncError, diagnosticOf, errorOf, failure } from "../model/diagnostic.js";
-import type { Directory } from "../model/directory.js";
+import { type Directory, isValueGone } from "../model/directory.js";
 import { foldName } from "../model/fold-name.js";
 import { mayBeAbove, valuesAbove } from "../model/hierarchy.js";
+import { holdingsOn } from "../model/live-state.js";
 import { label } from "../model/named.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { counted, firstFew, quoted } from "../model/words.js";
@@ -86,7 +87,7 @@ export function assignLines<Line extends LineAccess>(
   fallback: string | null,
   warnings: Diagnostic[],
 ): Map<string, Line[]> {
-  const { directory, hierarchy } = snapshot;
+  const { directory, hierarchy, live } = snapshot;
   const of = (subject: Subject): readonly string[] => reviewers.get(subject) ?? [];
   const ofValue = memoize((dimension: number) =>
     memoize((value: number) =>
@@ -94,6 +95,16 @@ export function assignLines<Line extends LineAccess>(
         of(`value ${at.dimension} ${at.value}`),
       ),
     ),
+  );
+  /** A line for all of a group's values goes to a value's reviewer only if every one of them would. */
+  const ofAllValues = memoize((dimension: number) =>
+    memoize((group: number) => {
+      const { rows = [] } = holdingsOn(live, dimension).get(`group:${group}`) ?? {};
+      const each = rows
+        .filter(({ value }) => !isValueGone(directory, dimension, value))
+        .map(({ value }) => ofValue(dimension)(value));
+      return each[0]?.filter((address) => each.every((own) => own.includes(address))) ?? [];
+    }),
   );
   const ownAddresses = memoize((user: number) => {
     const { name = "", email = "" } = directory.user.get(user) ?? {};
@@ -103,6 +114,7 @@ export function assignLines<Line extends LineAccess>(
     ...of(`user ${user}`),
     ...(group === undefined ? [] : of(`group ${group}`)),
     ...(typeof value === "number" ? ofValue(dimension)(value) : []),
+    ...(value === "many" && group !== undefined ? ofAllValues(dimension)(group) : []),
     ...of(`dimension ${dimension}`),
     ...(fallback ? [fallback] : []),
   ];

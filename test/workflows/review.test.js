@@ -32,8 +32,8 @@ function answer(...revoked) {
   }
 }
 
-async function started({ reviewers = `Reviewer,Dimension\n${REGIONS},Region\n`, prepare, ...more } = {}) {
-  const here = await editing(LIVE, manifestFor(LIVE));
+async function started({ reviewers = `Reviewer,Dimension\n${REGIONS},Region\n`, prepare, switches, ...more } = {}) {
+  const here = await editing(LIVE, manifestFor(LIVE), { switches });
   prepare?.(here);
   writeFileSync("reviewers.csv", reviewers);
   const options = { folder: "q1", connection: here.options.connection };
@@ -217,4 +217,29 @@ rules:
     'Warning from the rule "Mind EMEA". No reason',
     "Disabled account. No reason",
   ]);
+});
+
+test.each([
+  ["all lie under that reviewer's value", 0, REGIONS],
+  ["lie under several values", 1, AUDIT],
+])("a group's many values are one line for each member, where they %s", async (_, strays, reviewer) => {
+  const prepare = ({ portal }) =>
+    portal.change(({ values, mappings, valueRows }) => {
+      const [emea, apac] = ["EMEA", "APAC"].map((wanted) => values.find(({ name }) => name === wanted).id);
+      const { kind, holder, dimension } = Object.assign(
+        mappings.find(({ scope }) => scope === "inherited"),
+        { scope: "specific" },
+      );
+      for (let at = 0; at < 51; at++) {
+        values.push({ id: 5000 + at, dimension, name: `Land ${at}`, parent: at < strays ? apac : emea });
+        valueRows.push({ id: 5000 + at, kind, holder, dimension, value: 5000 + at });
+      }
+    });
+  const reviewers = `Reviewer,Dimension,Value\n${REGIONS},Region,EMEA\n`;
+  await started({ prepare, reviewers, switches: { valueParent: "shown" } });
+  expect(
+    rowsOf(reviewer)
+      .filter(({ Dimension }) => Dimension === "Country")
+      .map(words),
+  ).toEqual(["ann Country 51 countries managers"]);
 });
