@@ -45,8 +45,6 @@ const LINE_HEIGHT = 15;
 const BOLD: CellObject = { fontFamily: "Calibri", fontSize: 11, fontWeight: "bold" };
 const TITLE: CellObject = { ...BOLD, fontSize: 14, height: 22 };
 const HEADER: CellObject = { ...BOLD, textColor: "#FFFFFF", backgroundColor: "#1F3A5F" };
-/** The library's own option for this gives every cell a style, which is slow. */
-const USUAL_FONT = '<name val="Calibri"/><sz val="11"/>';
 const MOST_LINES = 8;
 const TO_FILL_IN = { backgroundColor: "#FFF2B3" };
 
@@ -147,10 +145,21 @@ function tableFeature(tabs: readonly WorkbookTab[]): Feature<FileContent> {
           transform: (xml, _, { sheetIndex }) => sheet(xml, tabs[sheetIndex] as WorkbookTab),
         },
         "xl/workbook.xml": { transform: (xml) => xml.replace("<definedNames/>", names) },
-        "xl/styles.xml": { transform: (xml) => xml.replace("<font>", `$&${USUAL_FONT}`) },
+        "xl/styles.xml": { transform: withNormalStyle },
       },
     },
   };
+}
+
+/** Names the font of the cells that have no style. The library's own option gives every cell one, which is slow. */
+function withNormalStyle(styles: string): string {
+  return styles
+    .replace("<font>", '$&<name val="Calibri"/><sz val="11"/>')
+    .replace(
+      "<cellXfs ",
+      '<cellStyleXfs count="1"><xf numFmtId="0" fontId="0" fillId="0" borderId="0"/></cellStyleXfs>$&',
+    )
+    .replace("</cellXfs>", '$&<cellStyles count="1"><cellStyle name="Normal" xfId="0" builtinId="0"/></cellStyles>');
 }
 
 function dropDowns(tab: WorkbookTab): string {

@@ -37,7 +37,9 @@ test("the header is frozen and filtered, below the lines above it", async () => 
     /<sheetPr>.*<sheetViews>.*<\/sheetData><autoFilter ref="A4:B6"\/><conditionalFormatting.*<dataValidations.*<pageMargins/,
   );
   expect(sheet).toMatch(/<\/dataValidations><printOptions gridLines="1"\/><pageMargins.*<pageSetup fitToHeight="0"/);
-  expect(styles).toMatch(/<fonts[^>]*><font><name val="Calibri"\/><sz val="11"\/>/);
+  expect(styles).toMatch(
+    /<fonts[^>]*><font><name val="Calibri"\/><sz val="11"\/>.*<cellStyleXfs.*<cellXfs.*<cellStyles.*<dxfs/,
+  );
   expect(book).toContain("'R &amp; D'!$A$4:$B$6");
 });
 

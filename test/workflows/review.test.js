@@ -75,6 +75,9 @@ test("a review goes from sheets to evidence, also past a rename", async () => {
     tasks: [{ who: "ann", through: "managers" }],
   });
   expect((await here.collect()).written).toBe(false);
+  expect((await here.run(["review", "collect", "q1"])).stdout).toMatch(
+    /No manifest was changed.*listed in q1.tasks.csv/s,
+  );
   expect(readFileSync("q1/tasks.csv", "utf8")).toContain("managers");
   expect((await here.run(["review", "close", "q1"])).code).toBe(2);
   expect(existsSync("q1/evidence.html")).toBe(false);

@@ -59,7 +59,8 @@ export function statusText(result: ReviewStatusResult, screen: Screen): string {
 }
 
 export function collectText(result: ReviewCollectResult, screen: Screen): string {
-  const { folder, review, tasks, tasksFile, revoked } = result;
+  const { folder, review, tasks, tasksFile, revoked, files, notes, left } = result;
+  const isIdle = files.length + notes.length + left.length === 0;
   const distinct = Array.from(
     groupBy(tasks, ({ task }) => task),
     ([task, [first]]) => `${task}. ${first?.note}`.trim(),
@@ -68,7 +69,7 @@ export function collectText(result: ReviewCollectResult, screen: Screen): string
   const next = revoked > 0 ? `Apply the manifests${tasks.length > 0 ? " and do the tasks" : ""}. Then: ` : "Next: ";
   return page([
     sentence(`Review ${review.name}: ${countWords(result)}.`, screen),
-    ...accessEditBlocks(result, screen),
+    ...(isIdle ? [["No manifest was changed."]] : accessEditBlocks(result, screen)),
     titledList(title, distinct, MOST.lines, screen),
     tasksFile ? sentence(`${next}dimsync review ${result.undecided > 0 ? "status" : "close"} ${folder}`, screen) : [],
   ]);
