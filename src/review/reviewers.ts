@@ -173,7 +173,7 @@ function unplacedValues(
   );
   if (unplaced.length === 0) return [];
   const names = [...new Set(unplaced.map(({ dimension }) => dimension))].map(directory.dimension.named);
-  const message = `It is not known what the values of ${counted(unplaced.length, "line")} lie under, in ${firstFew(names, 5, label)}, so they cannot go to the reviewer of a value above`;
+  const message = `${counted(unplaced.length, "line")} of ${firstFew(names, 5, label)} cannot go to the reviewer of a value above, because the parents of their values are not known`;
   const hint =
     'If they have a parent, say so in a manifest, as in "hierarchy: [{ dimension: Store, parent: Country }]", and start the review again.';
   return [{ severity: "warning", code: "unknown-hierarchy", message, hint }];

@@ -246,3 +246,15 @@ test.each([
       .map(words),
   ).toEqual(["ann Country 51 countries managers"]);
 });
+
+test("the evidence tells a revocation that stayed open before the lines that nobody decided", async () => {
+  const here = await started();
+  edit(REGIONS, (rows) => rows.map((row) => ({ ...row, Decision: row.Who === "ann" ? "revoke" : "" })));
+  await here.close({ allowOpen: true });
+  const [, notGone, confirmed, files, undecided] = readFileSync("q1/evidence.html", "utf8").split("<h2>");
+  expect(notGone.match(/<td>R.*/g)).toEqual([expect.stringMatching(/ann.*managers.*It is still there/)]);
+  expect(confirmed).toContain("None.");
+  expect(files).toContain("snapshot.jsonl");
+  expect(undecided).toMatch(/^Lines that stayed open because nobody decided.*bob/s);
+  expect(undecided).not.toContain("managers");
+});

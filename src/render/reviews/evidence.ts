@@ -31,7 +31,7 @@ td:first-child { white-space: nowrap } code { overflow-wrap: anywhere }
 @page { size: landscape; margin: 14mm; @bottom-right { content: "Page " counter(page) " of " counter(pages); font: 9pt sans-serif } }
 @media print { body { font-size: 10.5pt; max-width: none; margin: 0; padding: 0 } }`;
 
-const LINE_HEADERS = ["Line", "Person", "Access", "Through"];
+const LINE_HEADERS = ["Line", "Person", "Access", "Through", "Reviewer"];
 
 /** The whole review as one page with no script, for an auditor to read, print and keep. */
 export function evidenceHtml(evidence: Evidence): string {
@@ -42,12 +42,9 @@ export function evidenceHtml(evidence: Evidence): string {
       ? `The review was closed with ${counted(open.length, "line")} still open.`
       : `Every line was decided${confirmed.length > 0 ? ", and every revocation was confirmed in the portal" : ", and none was revoked"}.`;
   const gaps = record.missing.map((sentence) => html`<li>${sentence}</li>`);
-  const openRows = open.map((line) => [
-    ...lineCells(line),
-    line.reviewer,
-    line.cause === "undecided" ? line.note : `Revoked. ${line.note}`,
-  ]);
-  const confirmedRows = confirmed.map((line) => [...lineCells(line), line.reviewer, timeWords(line.time), line.note]);
+  const notGoneRows = open.filter(({ cause }) => cause === "not-gone").map((line) => [...lineCells(line), line.note]);
+  const undecidedRows = open.filter(({ cause }) => cause === "undecided").map(lineCells);
+  const confirmedRows = confirmed.map((line) => [...lineCells(line), timeWords(line.time), line.note]);
 
   return html`<!doctype html>
 <html lang="en">
@@ -66,15 +63,17 @@ export function evidenceHtml(evidence: Evidence): string {
 <p><b>A sheet is not a signature.</b> This page shows what the files in the review's folder said when the review was
 closed. It does not prove who filled them in, so keep the mails in which the sheets came back.</p>
 ${gaps.length > 0 && html`<h2>What the review could not cover</h2><ul>${gaps}</ul>`}
-<h2>Lines that stayed open</h2>
-${table([...LINE_HEADERS, "Reviewer", "Why it is open"], openRows)}
+<h2>Revocations that stayed open</h2>
+${table([...LINE_HEADERS, "Why it is open"], notGoneRows)}
 <h2>Revocations confirmed in the portal</h2>
-${table([...LINE_HEADERS, "Reviewer", "Confirmed", "Note"], confirmedRows)}
+${table([...LINE_HEADERS, "Confirmed", "Note"], confirmedRows)}
 <h2>Files</h2>
 ${table(
   ["File", "SHA-256"],
   files.map(({ path, sha256 }) => [path, html`<code>${sha256}</code>`]),
 )}
+<h2>Lines that stayed open because nobody decided</h2>
+${table(LINE_HEADERS, undecidedRows)}
 <h2>Every line, by reviewer</h2>
 ${everyLine(evidence)}
 </main></body>
@@ -107,13 +106,8 @@ function everyLine({ record, snapshot, lines }: Evidence): Markup[] {
   return Array.from(
     groupBy(lines, ({ reviewer }) => reviewer),
     ([reviewer, own]) => {
-      const rows = own.map((line) => [
-        ...lineCells(listedLine(snapshot, line)),
-        reviewer,
-        decisionOf(line),
-        line.comment,
-      ]);
-      return html`<h3>${reviewer}</h3><p>${countWords(own)}.</p>${table([...LINE_HEADERS, "Reviewer", "Decision", "Comment"], rows)}`;
+      const rows = own.map((line) => [...lineCells(listedLine(snapshot, line)), decisionOf(line), line.comment]);
+      return html`<h3>${reviewer}</h3><p>${countWords(own)}.</p>${table([...LINE_HEADERS, "Decision", "Comment"], rows)}`;
     },
   );
 }
@@ -123,8 +117,8 @@ function countWords(lines: readonly AnsweredLine[]): string {
   return `${figure(kept)} kept, ${figure(revoked)} revoked, ${figure(undecided)} undecided`;
 }
 
-function lineCells({ line, name, who, dimension, value, through }: ListedLine): string[] {
-  return [line, name ? `${name} (${who})` : who, `${dimension}: ${value}`, through];
+function lineCells({ line, name, who, dimension, value, through, reviewer }: ListedLine): string[] {
+  return [line, name ? `${name} (${who})` : who, `${dimension}: ${value}`, through, reviewer];
 }
 
 function table(headers: readonly string[], rows: readonly (string | Markup)[][]): Markup {
