@@ -64,3 +64,21 @@ test("columns line up beside wide and combined characters", async () => {
   const { stdout } = await here.run(["plan"]);
   for (const line of ["山田太郎   EMEA", "Zoe\u0308        EMEA", "abcdefgh   EMEA"]) expect(stdout).toContain(line);
 });
+
+test("many revocations hide no grant, and --all tells what each one means for people", async () => {
+  const here = await editing({}, manifest("Product", "- { users: [bob], scope: all }"));
+  here.portal.change(({ users, values, mappings, valueRows }) => {
+    for (const id of NUMBERS) {
+      const row = { id, kind: "user", holder: id, dimension: 4 };
+      users.push({ id, username: `u${id}`, type: "regular" });
+      values.push({ id, dimension: 4, name: `v${id}` });
+      mappings.push({ ...row, scope: "specific", edit: false });
+      valueRows.push({ ...row, value: id });
+    }
+  });
+  expect((await here.run(["plan"])).stdout).toMatch(/\+ user +bob +all values/);
+  for (const command of ["plan", "drift"]) {
+    const losses = async (...flags) => (await here.run([command, ...flags])).stdout.match(/ loses v/g).length;
+    expect([await losses(), await losses("--all")], command).toEqual([5, 400]);
+  }
+});

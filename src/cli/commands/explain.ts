@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { jsonPieces } from "../../render/json.js";
 import { terminalText } from "../../render/terminal/terminal-text.js";
-import { dimensionOption, examples, formatOption, pathsArgument, withPortalFlags } from "../flags.js";
+import { allOption, dimensionOption, examples, formatOption, pathsArgument, withPortalFlags } from "../flags.js";
 import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
 import { print, printInPieces, screenOf, tell } from "../terminal.js";
 
@@ -33,7 +33,7 @@ export function addExplain(root: Command): void {
     .addOption(dimensionOption())
     .option("--value <name>", "a value of the dimension, by name, by key or as id:1204")
     .addOption(snapshotOption())
-    .option("--all", "print everything, however long")
+    .addOption(allOption())
     .addOption(formatOption(["text", "json", "csv"]));
   withPortalFlags(command).action(run);
 }
@@ -44,7 +44,7 @@ async function run(paths: string[], flags: Flags): Promise<void> {
   const { user, group, value, dimension: dimensions } = flags;
   const answer = await explain({ ...(await sourceFrom(flags)), paths, dimensions, user, group, value });
   if (flags.format === "json") return printInPieces(jsonPieces(answer));
-  if (flags.format === "text") return print(explainText(answer, screenOf(process.stdout), flags.all));
+  if (flags.format === "text") return print(explainText(answer, screenOf(process.stdout, flags)));
   const { explainCsv } = await import("../../render/people/explain-csv.js");
   for (const note of answer.missing) tell(`${terminalText(note)}\n`);
   await printInPieces(explainCsv(answer));

@@ -3,7 +3,7 @@ import { LIST_KINDS, type ListKind } from "../../model/name-list.js";
 import { quoted } from "../../model/words.js";
 import { jsonPieces } from "../../render/json.js";
 import { terminalText } from "../../render/terminal/terminal-text.js";
-import { dimensionOption, examples, formatOption, withPortalFlags } from "../flags.js";
+import { allOption, dimensionOption, examples, formatOption, withPortalFlags } from "../flags.js";
 import { type SnapshotFlags, snapshotOption, sourceFrom } from "../snapshot-flag.js";
 import { print, printInPieces, screenOf, tell } from "../terminal.js";
 
@@ -27,7 +27,7 @@ export function addList(root: Command): void {
     .argument("[text]", "only the names that have this in them")
     .addOption(dimensionOption())
     .addOption(formatOption(["text", "json", "csv"]))
-    .option("--all", "print every name, however many")
+    .addOption(allOption())
     .addOption(snapshotOption());
   withPortalFlags(command).action(run);
 }
@@ -37,7 +37,7 @@ async function run(kind: ListKind, text: string | undefined, flags: Flags): Prom
   const { listCsv, listText } = await import("../../render/names/list-formats.js");
   const names = await list({ ...(await sourceFrom(flags)), kind, text, dimensions: flags.dimension });
   if (flags.format === "json") await printInPieces(jsonPieces(names));
-  else print(flags.format === "csv" ? listCsv(names) : listText(names, screenOf(process.stdout), flags.all));
+  else print(flags.format === "csv" ? listCsv(names) : listText(names, screenOf(process.stdout, flags)));
   if (names.entries.length > 0) return;
   tell(text ? `No ${kind} match ${terminalText(quoted(text))}.\n` : `The portal lists no ${kind}.\n`);
 }

@@ -3,7 +3,7 @@ import { groupBy } from "../../model/collections.js";
 import type { Drift, Expiring, Finding } from "../../model/drift.js";
 import { label, type Named } from "../../model/named.js";
 import { shortTime } from "../../model/words.js";
-import { peopleLines } from "../people/people-lines.js";
+import { linesForEachKind, peopleLines } from "../people/people-lines.js";
 import { expiriesIn, expiryWords } from "../plan/change-words.js";
 import { asAside, noteText, portalLine, withheldNote } from "../plan/notes.js";
 import { missingPeople, mostValues } from "../plan/plan-text.js";
@@ -27,7 +27,7 @@ import {
 } from "./drift-words.js";
 
 /** How many lines each part may take without --all. */
-const MOST = { findings: 60, violations: 20, people: 12, upcoming: 6 };
+const MOST = { findings: 48, violations: 16, people: 18, upcoming: 6 };
 
 const MARKS: Record<Finding["kind"], { sign: string; colour: Colour }> = {
   undeclared: { sign: "!", colour: "red" },
@@ -51,8 +51,9 @@ export function driftText(drift: Drift, screen: Screen): string {
       byDimension(ofKind, (one) => findingRow(one, screen), screen, shareOf(MOST.findings, sizes)),
     ),
   );
+  const mostOfKind = linesForEachKind(drift.people, MOST.people, screen);
   const effects = drift.people.dimensions.flatMap((each) =>
-    peopleLines(each, terminalText).map((line) => `${name(each.dimension)}: ${line}`),
+    peopleLines(each, terminalText, mostOfKind).map((line) => `${name(each.dimension)}: ${line}`),
   );
   const people = firstLines(effects, MOST.people, screen, (line) => paragraph(line, screen, 2));
   const upcoming = <T extends Expiring>(title: string, grants: T[], when: (grant: T) => string | null): string[] => {

@@ -41,8 +41,8 @@ const COLUMNS: Record<ListKind, Record<string, Cell>> = {
 };
 
 /** A name a line, as a manifest wants it. All else is a YAML comment, so a line can be pasted whole. */
-export function listText({ portal, snapshotTime, entries }: NameList, screen: Screen, all = false): string {
-  const { paint } = screen;
+export function listText({ portal, snapshotTime, entries }: NameList, screen: Screen): string {
+  const { paint, all } = screen;
   const comment = (text: string): string => paint("dim", `# ${terminalText(text)}`);
   const groups = [...groupBy(entries, (entry) => entry.dimension)];
   const room = shareOf(

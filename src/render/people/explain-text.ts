@@ -22,8 +22,8 @@ const USUAL_WIDTH = 120;
 /** How many values, names or chains a shortened answer lists in one place. */
 const FEW = 10;
 
-/** Without `all`, an answer that does not fit is shortened, and one about many people is told by route. */
-export function explainText(explanation: Explanation, screen: Screen, all = false): string {
+/** Without --all, an answer that does not fit is shortened, and one about many people is told by route. */
+export function explainText(explanation: Explanation, screen: Screen): string {
   const { missing, portal, snapshotTime } = explanation;
   const opening = snapshotTime ? [[snapshotWords({ portal, time: snapshotTime })]] : [];
   const notes = missing.length > 0 ? [["About this answer:", ...missing.map((gap) => `  ${gap}`)]] : [];
@@ -33,7 +33,7 @@ export function explainText(explanation: Explanation, screen: Screen, all = fals
   const room = Math.max(MOST_LINES - height([...opening, ...notes]), MOST_LINES / 2);
 
   let blocks = blocksOf(explanation, Infinity);
-  if (!all && height(blocks) > room) {
+  if (!screen.all && height(blocks) > room) {
     const short = "people" in explanation ? blocksByRoute(explanation) : blocksOf(explanation, FEW);
     let used = short.length + 2;
     const fits = (line: string): boolean => {

@@ -1,11 +1,14 @@
 import { label, type Named } from "../../model/named.js";
-import type { DimensionEffects, Effect, KnockOn, WithIt } from "../../model/people.js";
+import type { DimensionEffects, Effect, KnockOn, People, WithIt } from "../../model/people.js";
 import { clipped, counted, countedValues, figure, firstFew } from "../../model/words.js";
+import type { Screen } from "../terminal/screen.js";
+import { shareOf } from "../terminal/share-of.js";
 
 type Text = (raw: string) => string;
 
 /** For each of lose, keep and gain, so that many losses cannot hide every gain. */
 const MOST_LINES = 6;
+const KINDS = ["lose", "keep", "gain"] as const;
 const MOST_NAMES = 5;
 const LONGEST_NAME = 80;
 
@@ -15,22 +18,32 @@ const NOUNS = { lose: ["loss", "losses"], keep: ["exception", "exceptions"], gai
  * One sentence a line, losses first. What follows from a change further up is told there. All of the portal's text goes
  * through `text`.
  */
-export function peopleLines({ effects, knockOn }: DimensionEffects, text: Text): string[] {
+export function peopleLines({ effects, knockOn }: DimensionEffects, text: Text, most = MOST_LINES): string[] {
   const name: Text = (raw) => text(clipped(raw, LONGEST_NAME));
-  const lines = (["lose", "keep", "gain"] as const).flatMap((kind) => {
-    const [shown, rest] = cut(effects.filter(({ effect, follows }) => effect === kind && !follows));
-    const sentences = shown.map((effect) => effectLine(effect, name));
-    return rest.length > 0 ? [...sentences, restLine(rest, NOUNS[kind])] : sentences;
-  });
-  const [shown, rest] = cut(knockOn);
-  lines.push(...shown.map((each) => knockOnLine(each, name)));
-  return rest.length > 0 ? [...lines, restLine(rest, ["dimension that inherits", "dimensions that inherit"])] : lines;
+  const firstOf = <T extends { people: string[] }>(
+    items: readonly T[],
+    show: (item: T, name: Text) => string,
+    nouns: readonly [string, string],
+  ): string[] => {
+    // A line that counts the rest is worth it only for two or more.
+    if (items.length <= most) return items.map((item) => show(item, name));
+    return [...items.slice(0, most - 1).map((item) => show(item, name)), restLine(items.slice(most - 1), nouns)];
+  };
+  return [
+    ...KINDS.flatMap((kind) => firstOf(toldOf(effects, kind), effectLine, NOUNS[kind])),
+    ...firstOf(knockOn, knockOnLine, ["dimension that inherits", "dimensions that inherit"]),
+  ];
 }
 
-/** A line that counts the rest is worth it only for two or more. */
-function cut<T>(items: readonly T[]): [T[], T[]] {
-  const shown = items.length > MOST_LINES ? MOST_LINES - 1 : MOST_LINES;
-  return [items.slice(0, shown), items.slice(shown)];
+/** The `most` for `peopleLines` with which all dimensions together take about `total` lines. With --all, no limit. */
+export function linesForEachKind({ dimensions }: People, total: number, { all }: Screen): number {
+  if (all) return Number.POSITIVE_INFINITY;
+  const sizes = dimensions.flatMap(({ effects }) => KINDS.map((kind) => toldOf(effects, kind).length));
+  return Math.min(Math.max(shareOf(total, sizes), 2), MOST_LINES);
+}
+
+function toldOf(effects: readonly Effect[], kind: Effect["effect"]): Effect[] {
+  return effects.filter(({ effect, follows }) => effect === kind && !follows);
 }
 
 function restLine(rest: readonly { people: string[] }[], [one, many]: readonly [string, string]): string {

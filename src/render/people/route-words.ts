@@ -14,7 +14,7 @@ export const ACCOUNT_TYPES: Record<NonNullable<Account["type"]>, string> = {
 };
 
 export function itemWords({ what, values }: AccessItem, most = Infinity): string {
-  if (what === "values") return firstFew(values, most, label);
+  if (what === "values") return firstFew(values, most, label) || "no values";
   return { all: "all values", inherited: "inherited values", edit: "can edit" }[what];
 }
 

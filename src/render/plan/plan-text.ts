@@ -4,7 +4,7 @@ import type { People } from "../../model/people.js";
 import type { Change, Plan } from "../../model/plan.js";
 import { firstFew } from "../../model/words.js";
 import { goneRows } from "../../plan/gone.js";
-import { peopleLines } from "../people/people-lines.js";
+import { linesForEachKind, peopleLines } from "../people/people-lines.js";
 import { type HolderRow, holderRows } from "../terminal/holder-rows.js";
 import { summedUp } from "../terminal/lists.js";
 import { paragraph, type Screen } from "../terminal/screen.js";
@@ -22,8 +22,8 @@ import {
   withheldNote,
 } from "./notes.js";
 
-/** For the changes of all dimensions together. */
-const MOST_LINES = 70;
+/** How many lines all dimensions together may take without --all. */
+const MOST = { changes: 60, people: 30 };
 
 /** How many values one line lists. */
 export function mostValues({ all }: Screen): number {
@@ -44,12 +44,15 @@ export function planText(plan: Plan, screen: Screen): string {
   // People can gain and lose on a dimension that has no change of its own.
   const named = new Map([...changes, ...people.dimensions].map(({ dimension }) => [dimension.id, dimension]));
   const most = shareOf(
-    MOST_LINES,
-    Array.from(shown.values(), (some) => changeRows(some.slice(0, MOST_LINES), screen).length),
+    MOST.changes,
+    Array.from(shown.values(), (some) => changeRows(some.slice(0, MOST.changes), screen).length),
   );
+  const mostOfKind = linesForEachKind(people, MOST.people, screen);
   const dimensions = [...named.values()].sort(byName).flatMap((dimension) => {
     const [rows, each] = [changeRows(shown.get(dimension.id) ?? [], screen, most), effects.get(dimension.id)];
-    const sentences = each ? peopleLines(each, terminalText).flatMap((line) => paragraph(line, screen, 4)) : [];
+    const sentences = each
+      ? peopleLines(each, terminalText, mostOfKind).flatMap((line) => paragraph(line, screen, 4))
+      : [];
     const title = screen.paint("bold", terminalText(label(dimension)));
     if (rows.length > 0) return [[title, ...rows], sentences];
     return sentences.length > 0 ? [[title, ...sentences]] : [];

@@ -3,6 +3,7 @@ import type { Holder } from "../../model/holder.js";
 import { label } from "../../model/named.js";
 import { counted, figure, firstFew } from "../../model/words.js";
 import { type Colour, columnsOf, paragraph, type Screen, wrapped } from "./screen.js";
+import { shareOf } from "./share-of.js";
 import { terminalText } from "./terminal-text.js";
 
 export interface HolderRow {
@@ -21,34 +22,46 @@ const MOST_NAMED = 5;
 const BY_WEIGHT: Colour[] = ["red", "yellow", "green", "bold", "dim"];
 
 /**
- * A line for each holder. If that takes more than `most` lines, the weightiest come first, those who are alike are
- * grouped, and the rest is counted.
+ * A line for each holder. If that takes more than `most` lines, those who are alike are grouped and the rest is counted.
+ * Each colour then gets a share of the lines, so that many revocations cannot hide every grant.
  */
 export function holderRows(rows: readonly HolderRow[], screen: Screen, most = Number.POSITIVE_INFINITY): string[] {
-  const whole = screen.all || rows.length <= most ? linesOfEach(rows, screen).flat() : null;
+  const linesOf = layoutOf(rows, screen);
+  const whole = screen.all || rows.length <= most ? rows.flatMap(linesOf) : null;
   if (whole && (screen.all || whole.length <= most)) return whole;
 
-  const weight = ([row]: HolderRow[]): number => BY_WEIGHT.indexOf(row?.colour ?? "dim");
-  const entries = [...groupBy(rows, ({ sign, holder, detail }) => `${sign} ${holder.kind} ${detail}`).values()]
-    .flatMap((alike) => (alike.length >= LEAST_ALIKE ? [alike] : alike.map((row) => [row])))
-    .sort((a, b) => weight(a) - weight(b) || b.length - a.length)
-    .slice(0, most);
-  const singles = linesOfEach(
-    entries.flatMap((alike) => (alike.length === 1 ? alike : [])),
-    screen,
+  const entryFor = (alike: HolderRow[]) => ({
+    lines: alike.length === 1 ? alike.flatMap(linesOf) : alikeLines(alike, screen),
+    named: Math.min(alike.length, MOST_NAMED),
+  });
+  const rowsIn = groupBy(rows, ({ colour }) => colour);
+  const byColour = BY_WEIGHT.map((colour) =>
+    alikeTogether(rowsIn.get(colour) ?? [])
+      .slice(0, most)
+      .map(entryFor),
   );
-  const lines: string[] = [];
-  let named = 0;
-  for (const alike of entries) {
-    const entry = alike.length === 1 ? (singles.shift() ?? []) : alikeLines(alike, screen);
-    if (lines.length > 0 && lines.length + entry.length > most) break;
-    lines.push(...entry);
-    named += Math.min(alike.length, MOST_NAMED);
-  }
-  const left = rows.length - named;
+  const sizes = byColour.map((entries) => entries.flatMap(({ lines }) => lines).length);
+  const share = shareOf(most, sizes);
+  const shown = byColour.flatMap((entries) => {
+    let used = 0;
+    return entries.filter(({ lines }, at) => {
+      used += lines.length;
+      return at === 0 || used <= share;
+    });
+  });
+  const lines = shown.flatMap((entry) => entry.lines);
+  const left = shown.reduce((count, { named }) => count - named, rows.length);
   return left > 0
     ? [...lines, `  ${figure(left)} of these ${figure(rows.length)} are not named here. --all prints them.`]
     : lines;
+}
+
+/** Groups come first, since each is many people. Then comes what most users have in common. */
+function alikeTogether(rows: readonly HolderRow[]): HolderRow[][] {
+  const isGroup = ([row]: HolderRow[]): number => Number(row?.holder.kind === "group");
+  return [...groupBy(rows, ({ sign, holder, detail }) => `${sign} ${holder.kind} ${detail}`).values()]
+    .flatMap((alike) => (alike.length >= LEAST_ALIKE ? [alike] : alike.map((row) => [row])))
+    .sort((a, b) => isGroup(b) - isGroup(a) || b.length - a.length);
 }
 
 function alikeLines(alike: readonly HolderRow[], screen: Screen): string[] {
@@ -58,19 +71,22 @@ function alikeLines(alike: readonly HolderRow[], screen: Screen): string[] {
   return [...title.map((line) => screen.paint(colour, line)), ...paragraph(terminalText(names), screen, 6)];
 }
 
-/** Holders in a column with what concerns each beside them or, on a narrow screen, below them. */
-function linesOfEach(rows: readonly HolderRow[], screen: Screen): string[][] {
+/** Lays out any one of some rows: the holder in a column, and its detail beside it or, on a narrow screen, below it. */
+function layoutOf(rows: readonly HolderRow[], screen: Screen): (row: HolderRow) => string[] {
   const { paint, width } = screen;
-  const names = rows.map(({ holder }) => `${holder.kind.padEnd(5)} ${terminalText(label(holder))}`);
-  const column = names.reduce((widest, name) => Math.max(widest, Math.min(columnsOf(name, screen), WIDEST_NAME)), 0);
+  const nameOf = ({ holder }: HolderRow): string => `${holder.kind.padEnd(5)} ${terminalText(label(holder))}`;
+  const column = rows.reduce(
+    (widest, row) => Math.max(widest, Math.min(columnsOf(nameOf(row), screen), WIDEST_NAME)),
+    0,
+  );
   const beside = width - column - 7 >= LEAST_ROOM;
   const indent = beside ? column + 7 : 6;
-  return rows.map(({ sign, colour, detail }, index) => {
-    const head = `${sign} ${names[index]}`;
-    const lines = wrapped(terminalText(detail), screen, indent).map((line) => " ".repeat(indent) + line);
+  return (row) => {
+    const head = `${row.sign} ${nameOf(row)}`;
+    const lines = wrapped(terminalText(row.detail), screen, indent).map((line) => " ".repeat(indent) + line);
     const gap = " ".repeat(Math.max(column + 2 - columnsOf(head, screen), 0) + 3);
     const fits =
       beside && columnsOf(head, screen) + gap.length + 2 + columnsOf(lines[0] ?? "", screen) - indent <= width;
-    return [`  ${paint(colour, head)}${fits ? gap + lines.shift()?.slice(indent) : ""}`, ...lines];
-  });
+    return [`  ${paint(row.colour, head)}${fits ? gap + lines.shift()?.slice(indent) : ""}`, ...lines];
+  };
 }
