@@ -20,7 +20,7 @@ interface Wanted {
   required: readonly string[];
   optional: readonly string[];
   /** The tab to read, if the workbook has it. */
-  tab?: string;
+  tab: string;
   /** The code for a file that cannot be read. */
   code: Code;
 }
@@ -38,7 +38,7 @@ export async function readRows(
 ): Promise<NamedRow[]> {
   try {
     const rows = await scanRows(file, bytes, wanted, (fault) =>
-      warnings.push({ ...diagnosticFor(file, fault), severity: "warning" }),
+      warnings.push({ ...diagnosticFor(file, fault, wanted), severity: "warning" }),
     );
     const header = headerOf(rows, wanted);
     const columns = columnsOf(header, [...wanted.required, ...wanted.optional]);
@@ -53,7 +53,8 @@ export async function readRows(
         cell: (name) => cells[columns.get(name) ?? -1],
       }));
   } catch (fault) {
-    if (fault instanceof TableFault) throw new DimsyncError([{ ...diagnosticFor(file, fault), code: wanted.code }]);
+    if (fault instanceof TableFault)
+      throw new DimsyncError([{ ...diagnosticFor(file, fault, wanted), code: wanted.code }]);
     throw fault;
   }
 }
@@ -70,8 +71,8 @@ async function scanRows(
     if (used > MOST_BYTES) throw tooMany(MOST_BYTES, "bytes");
   };
   const open = (sheet: string | null) => openSheet(file, bytes, { sheet, headers: required }, reserve, warn);
-  const sheet = await open(tab ?? null).catch((fault: unknown) => {
-    if (tab && fault instanceof TableFault && fault.at === "manifest") return open(null);
+  const sheet = await open(tab).catch((fault: unknown) => {
+    if (fault instanceof TableFault && fault.at === "manifest") return open(null);
     throw fault;
   });
   const rows: Row[] = [];
@@ -99,9 +100,9 @@ function columnsOf(row: Row, headers: readonly string[]): Map<string, number> {
   return new Map(headers.flatMap((header) => positionsIn(row, [{ header }])?.map((at) => [header, at] as const) ?? []));
 }
 
-function diagnosticFor(file: string, { code, message, hint, at }: TableFault): Diagnostic {
+function diagnosticFor(file: string, { code, message, hint, at }: TableFault, { tab }: Wanted): Diagnostic {
   // The reader's own hint is about a key of a manifest.
-  const advice = at === "manifest" ? "Save a copy that has only the sheet that is meant." : hint;
+  const advice = at === "manifest" ? `Give the sheet that is meant the name "${tab}".` : hint;
   return { severity: "error", code, message, hint: advice, file, ...(typeof at === "number" && { line: at }) };
 }
 

@@ -26,7 +26,7 @@ export async function reviewerRows(file: string, bytes: Buffer, warnings: Diagno
   const rows = await readRows(
     file,
     bytes,
-    { required: ["Reviewer"], optional: [...SUBJECTS, "Value"], code: "bad-table" },
+    { required: ["Reviewer"], optional: [...SUBJECTS, "Value"], tab: "Reviewers", code: "bad-table" },
     warnings,
   );
   // A title fills one cell, and a row that a sort has moved above the header has an address.

@@ -258,3 +258,17 @@ test("the evidence tells a revocation that stayed open before the lines that nob
   expect(undecided).toMatch(/^Lines that stayed open because nobody decided.*bob/s);
   expect(undecided).not.toContain("managers");
 });
+
+test("among several sheets, the reviewers' table is the one named Reviewers", async () => {
+  const { options } = await editing(LIVE, manifestFor(LIVE));
+  const start = async (name) => {
+    const notes = { name: "Notes", columns: [{ header: "To do" }], rows: [["Ask HR"]] };
+    const columns = [{ header: "Reviewer" }, { header: "Dimension" }];
+    writeFileSync("who.xlsx", await workbook([notes, { name, columns, rows: [[REGIONS, "Region"]] }]));
+    return reviewStart({ folder: "q1", connection: options.connection, reviewers: "who.xlsx", fallback: AUDIT });
+  };
+  await expect(start("Sheet2")).rejects.toMatchObject({
+    diagnostics: [{ hint: expect.stringContaining('"Reviewers"') }],
+  });
+  expect((await start("Reviewers")).reviewers).toMatchObject([{ reviewer: AUDIT }, { reviewer: REGIONS, lines: 3 }]);
+});
