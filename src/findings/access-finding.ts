@@ -1,6 +1,6 @@
 import type { Origin } from "../model/desired-state.js";
 import { type Holder, holderKey } from "../model/holder.js";
-import type { Named } from "../model/named.js";
+import { compareText, type Named } from "../model/named.js";
 import type { DeclaredItem } from "../model/route.js";
 import type { Violation } from "../model/rule.js";
 
@@ -52,4 +52,10 @@ export function accessFinding(
   const rule = violations[0] ? `:${violations[0].rule}` : "";
   const id = `${kind}:${holderKey(holder)}:${dimension.id}${rule}`;
   return { id, kind, holder, dimension, items, groups, violations };
+}
+
+/** Access ends with the last grant that gives it, and never if one of them is permanent. */
+export function endingOf(origins: readonly Origin[]): Origin | undefined {
+  if (origins.some(({ expires }) => expires === null)) return undefined;
+  return origins.toSorted((a, b) => compareText(a.expires ?? "", b.expires ?? "")).at(-1);
 }

@@ -5,7 +5,7 @@ import type { Diagnostic } from "../model/diagnostic.js";
 import { holderOf } from "../model/directory.js";
 import { EXPIRY_MS } from "../model/expiry-window.js";
 import type { HolderId } from "../model/holder.js";
-import { compareText, type Named } from "../model/named.js";
+import type { Named } from "../model/named.js";
 import { ignoredUnder } from "../model/ownership.js";
 import type { DeclaredItem } from "../model/route.js";
 import type { Rule, Violation } from "../model/rule.js";
@@ -14,6 +14,7 @@ import { judgeRules } from "../rules/judge-rules.js";
 import {
   type AccessFinding,
   accessFinding,
+  endingOf,
   FINDING_KINDS,
   type FindingItem,
   type FindingKind,
@@ -122,10 +123,8 @@ function holderFindings(
   return findings;
 }
 
-/** Access ends with the last grant that gives it, and never if one of them is permanent. */
 function withEnding(item: DeclaredItem): FindingItem {
-  if (item.origins.some(({ expires }) => expires === null)) return item;
-  const ending = item.origins.toSorted((a, b) => compareText(a.expires ?? "", b.expires ?? "")).at(-1);
+  const ending = endingOf(item.origins);
   return ending ? { ...item, ending } : item;
 }
 

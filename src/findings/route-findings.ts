@@ -24,11 +24,10 @@ export function findingsByRoute(findings: readonly AccessFinding[]): (piece: Rou
   return (piece) => {
     const own = byHolder.get(holderKey({ kind: "user", id: piece.user })) ?? [];
     const ofGroup = (piece.group && byHolder.get(holderKey({ kind: "group", id: piece.group.id }))) ?? [];
-    return [...own, ...ofGroup].filter(({ kind, holder, dimension, items, groups, violations }) => {
+    return [...own, ...ofGroup].filter(({ holder, dimension, items, violations }) => {
       if (violations.length > 0) return violations.some((violation) => leadsTo(piece, violation));
       const isGiver = piece.via === (holder.kind === "group" ? "group" : "direct");
-      const addsUp = kind === "all-and-edit" && groups.some(({ id }) => id === piece.group?.id);
-      return (isGiver || addsUp) && dimension.id === piece.dimension && items.some((item) => holds(item, piece));
+      return isGiver && dimension.id === piece.dimension && items.some((item) => holds(item, piece));
     });
   };
 }

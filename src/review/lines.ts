@@ -1,5 +1,5 @@
 import type { Routes } from "../effective/routes.js";
-import type { AccessFinding } from "../findings/access-finding.js";
+import { type AccessFinding, endingOf } from "../findings/access-finding.js";
 import { findingsByRoute } from "../findings/route-findings.js";
 import { memoize } from "../model/collections.js";
 import type { Directory } from "../model/directory.js";
@@ -168,10 +168,8 @@ function attentionOf(
   };
 }
 
-/** Access ends with the last grant that gives it, and never if one of them is permanent. */
 function originWords(origins: Route["origins"]): Pick<DescribedLine, "reason" | "expires"> {
-  const ends = origins.map(({ expires }) => expires);
-  const last = ends.includes(null) ? null : ends.sort().at(-1);
+  const last = endingOf(origins)?.expires;
   return {
     reason: [...new Set(origins.flatMap(({ reason }) => reason ?? []))].join("; "),
     expires: last ? dayOf(last) : "",

@@ -239,12 +239,18 @@ test.each([
       }
     });
   const reviewers = `Reviewer,Dimension,Value\n${REGIONS},Region,EMEA\n`;
-  await started({ prepare, reviewers, switches: { valueParent: "shown" } });
+  const here = await started({ prepare, reviewers, switches: { valueParent: "shown" } });
   expect(
     rowsOf(reviewer)
       .filter(({ Dimension }) => Dimension === "Country")
       .map(words),
   ).toEqual(["ann Country 51 countries managers"]);
+
+  answer("ann Country 51 countries managers");
+  expect((await here.collect()).tasks).toMatchObject([{ task: "Remove ann from the group managers" }]);
+  expect((await here.close()).open).toMatchObject([{ value: "51 countries" }]);
+  here.portal.change(({ members }) => members.splice(0));
+  expect(await here.close()).toMatchObject({ open: [], confirmed: [{ value: "51 countries" }] });
 });
 
 test("the evidence tells a revocation that stayed open before the lines that nobody decided", async () => {

@@ -1,10 +1,8 @@
 import type { NamedAccess } from "../../model/access.js";
 import type { Origin } from "../../model/desired-state.js";
-import type { Named } from "../../model/named.js";
-import { byName, label } from "../../model/named.js";
+import { byName, label, type Named } from "../../model/named.js";
 import type { Plan } from "../../model/plan.js";
-import type { Withheld } from "../../model/withheld.js";
-import { isHeldBack } from "../../model/withheld.js";
+import { isHeldBack, type Withheld } from "../../model/withheld.js";
 import { shortTime } from "../../model/words.js";
 import { BOM, csv } from "../csv.js";
 import { shownChanges } from "./change-words.js";

@@ -1,6 +1,5 @@
 import { figure } from "../../model/words.js";
-import type { Screen } from "./screen.js";
-import { page, paragraph } from "./screen.js";
+import { page, paragraph, type Screen } from "./screen.js";
 import { terminalText } from "./terminal-text.js";
 
 /** Raw text as a wrapped paragraph. */

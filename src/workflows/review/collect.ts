@@ -1,20 +1,16 @@
 import { join } from "node:path";
 import { writeAtomically } from "../../files/write-atomically.js";
-import type { Access } from "../../model/access.js";
-import { isNothing, sumAccess, surplus } from "../../model/access.js";
+import { type Access, isNothing, sumAccess, surplus } from "../../model/access.js";
 import { groupBy, memoize } from "../../model/collections.js";
 import type { Diagnostic } from "../../model/diagnostic.js";
-import type { Directory } from "../../model/directory.js";
-import { holderOf, isDimensionGone, isHolderGone, isValueGone } from "../../model/directory.js";
+import { type Directory, holderOf, isDimensionGone, isHolderGone, isValueGone } from "../../model/directory.js";
 import type { ReviewCollectResult } from "../../model/review.js";
 import { outcomesOn } from "../../propose/outcomes.js";
 import { proposeRevoke } from "../../propose/revoke.js";
-import type { RevokeRequest } from "../../propose/revoke-requests.js";
-import { itemAccess } from "../../propose/revoke-requests.js";
+import { itemAccess, type RevokeRequest } from "../../propose/revoke-requests.js";
 import { tasksCsv } from "../../render/reviews/sheet.js";
 import type { Workspace } from "../../resolve/workspace.js";
-import type { AnsweredLine } from "../../review/answers.js";
-import { countsOf, revokeUndecided } from "../../review/answers.js";
+import { type AnsweredLine, countsOf, revokeUndecided } from "../../review/answers.js";
 import { lineWords } from "../../review/line-words.js";
 import { recordText } from "../../review/record.js";
 import { reviewTasks } from "../../review/tasks.js";
@@ -23,8 +19,7 @@ import { confirmDimensions, destinationOf, loadForAccessEdit, runAccessEdit } fr
 import { requireSamePortal } from "../load/load-snapshot.js";
 import { withSource } from "../load/snapshot-source.js";
 import type { ManifestOptions, PortalOptions } from "../options.js";
-import type { OpenedReview, ReviewFolderOptions } from "./folder.js";
-import { checkFolder, NAMES, openReview, reviewResult } from "./folder.js";
+import { checkFolder, NAMES, type OpenedReview, openReview, type ReviewFolderOptions, reviewResult } from "./folder.js";
 
 export interface ReviewCollectOptions extends ReviewFolderOptions, Omit<PortalOptions, "dimensions">, ManifestOptions {
   /** Writes nothing. */
