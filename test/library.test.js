@@ -1,5 +1,5 @@
 import { getEventListeners } from "node:events";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import * as library from "dimsync";
@@ -36,6 +36,13 @@ describe("the exports", () => {
   test("are these types", () => {
     const declarations = readFileSync(`${ROOT}dist/types/index.d.ts`, "utf8").replace(/from ".*"|export|type /g, "");
     expect(declarations.match(/\w+/g).sort()).toEqual([...VALUES, ...TYPES].sort());
+  });
+
+  test("have types that compile without those of Node", () => {
+    const files = readdirSync(`${ROOT}dist/types`, { recursive: true }).filter((file) => file.endsWith(".d.ts"));
+    const needsNode = (file) => /"node:|\b(?:Buffer|NodeJS)\b/.test(readFileSync(`${ROOT}dist/types/${file}`, "utf8"));
+    expect(files).toContain("index.d.ts");
+    expect(files.filter(needsNode)).toEqual([]);
   });
 
   test("are all in the manual", () => {

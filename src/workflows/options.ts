@@ -51,6 +51,11 @@ export interface AccessEditOptions extends ManifestOptions, SourceOptions {
   dryRun?: boolean | undefined;
 }
 
+export interface ReviewFolderOptions {
+  /** The review's folder. */
+  folder: string;
+}
+
 export interface WriteOptions extends RunOptions {
   /** Asked once the plan is made, if it has calls and trips no guard. Without it, the run goes ahead. */
   confirm?: ((plan: Plan) => boolean | Promise<boolean>) | undefined;

@@ -9,8 +9,8 @@ import { checkPortalOptions, KINDS } from "../check-options.js";
 import { loadAccess } from "../load/load-access.js";
 import { requireSamePortal } from "../load/load-snapshot.js";
 import { withSource } from "../load/snapshot-source.js";
-import type { ManifestOptions, PortalOptions } from "../options.js";
-import { checkFolder, NAMES, openReview, type ReviewFolderOptions, reviewResult, sha256 } from "./folder.js";
+import type { ManifestOptions, PortalOptions, ReviewFolderOptions } from "../options.js";
+import { checkFolder, NAMES, openReview, reviewResult, sha256 } from "./folder.js";
 
 export interface ReviewCloseOptions extends ReviewFolderOptions, Omit<PortalOptions, "dimensions">, ManifestOptions {
   /** Writes the evidence even while lines are open, and lists them in it. */

@@ -18,8 +18,8 @@ import { checkPortalOptions, KINDS } from "../check-options.js";
 import { confirmDimensions, destinationOf, loadForAccessEdit, runAccessEdit } from "../edit/edit-access.js";
 import { requireSamePortal } from "../load/load-snapshot.js";
 import { withSource } from "../load/snapshot-source.js";
-import type { ManifestOptions, PortalOptions } from "../options.js";
-import { checkFolder, NAMES, type OpenedReview, openReview, type ReviewFolderOptions, reviewResult } from "./folder.js";
+import type { ManifestOptions, PortalOptions, ReviewFolderOptions } from "../options.js";
+import { checkFolder, NAMES, type OpenedReview, openReview, reviewResult } from "./folder.js";
 
 export interface ReviewCollectOptions extends ReviewFolderOptions, Omit<PortalOptions, "dimensions">, ManifestOptions {
   /** Writes nothing. */

@@ -9,11 +9,7 @@ import type { ReviewResult } from "../../model/review.js";
 import type { Snapshot } from "../../model/snapshot.js";
 import { type AnsweredLine, type ReturnedSheet, readAnswers } from "../../review/answers.js";
 import { damagedReview, parseRecord, type ReviewRecord } from "../../review/record.js";
-
-export interface ReviewFolderOptions {
-  /** The review's folder. */
-  folder: string;
-}
+import type { ReviewFolderOptions } from "../options.js";
 
 /** What a review's folder holds. */
 export const NAMES = {

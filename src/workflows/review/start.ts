@@ -26,8 +26,8 @@ import { loadGrantEvents } from "../history/load-history.js";
 import { loadAccess } from "../load/load-access.js";
 import { loadSnapshot, requireSamePortal } from "../load/load-snapshot.js";
 import { withSource } from "../load/snapshot-source.js";
-import type { ManifestOptions, PortalOptions } from "../options.js";
-import { checkFolder, NAMES, type ReviewFolderOptions, reviewResult, sha256 } from "./folder.js";
+import type { ManifestOptions, PortalOptions, ReviewFolderOptions } from "../options.js";
+import { checkFolder, NAMES, reviewResult, sha256 } from "./folder.js";
 import { mailDraft } from "./mail-draft.js";
 
 export interface ReviewStartOptions extends ReviewFolderOptions, PortalOptions, ManifestOptions {

@@ -7,7 +7,8 @@ import { dayOf } from "../../model/words.js";
 import { reminderText } from "../../render/reviews/mail-text.js";
 import { countsOf } from "../../review/answers.js";
 import { checkOptions, KINDS } from "../check-options.js";
-import { checkFolder, NAMES, openReview, type ReviewFolderOptions, reviewResult } from "./folder.js";
+import type { ReviewFolderOptions } from "../options.js";
+import { checkFolder, NAMES, openReview, reviewResult } from "./folder.js";
 import { mailDraft } from "./mail-draft.js";
 
 export type ReviewStatusOptions = ReviewFolderOptions;
