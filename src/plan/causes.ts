@@ -52,9 +52,10 @@ export function bareOrigin(place: Place): Cause {
   return originOf({ place, reason: null, expires: null, expired: false });
 }
 
-/** A date is put beside a change, so it says what it is about unless that is all of it. */
+/** A date or a reason is put beside a change, so it says what it is about unless that is all of it. */
 function causeOf(grant: Grant, about: Surplus, pieces: readonly ExplainedPiece[], change: Change): Cause {
-  if (grant.expires === null || pieces.every(({ grants }) => grants.includes(grant))) return originOf(grant);
+  const isBare = grant.expires === null && grant.reason === null;
+  if (isBare || pieces.every(({ grants }) => grants.includes(grant))) return originOf(grant);
   const values = about.values.filter((id) => grant.values.has(id));
   const part: Part = {
     scope: grant.scope === about.scope && grant.scope !== "specific" ? grant.scope : null,

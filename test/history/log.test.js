@@ -234,7 +234,7 @@ test("explain dates each route, as of the snapshot that it is asked about", asyn
 
 test("two grants to one holder in one run each keep their own reason", async () => {
   const here = await historyScene({}, {});
-  const grant = (value, reason) => ({ users: ["cy"], values: [value], reason, expires: "2999-01-01" });
+  const grant = (value, reason) => ({ users: ["cy"], values: [value], reason });
   here.declare(manifestOf({ name: "Product", grants: [grant("Ink", "Ticket 1"), grant("Pens", "Ticket 2")] }));
   await here.apply();
   const reasons = (await log()).events.map(({ values, reason }) => `${values.map(({ name }) => name)}: ${reason}`);
