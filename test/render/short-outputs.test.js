@@ -38,6 +38,15 @@ test("a plan that is saved, shown or waits for a yes hides no change", async () 
   }
 });
 
+test("a long edit opens with its summary, and --all names everyone in a sentence", async () => {
+  const { run } = await crowd();
+  const args = ["revoke", "--value", "Pens", "--dry-run", ...NUMBERS.flatMap((id) => ["--user", `u${id}`])];
+  const { stdout } = await run(args);
+  expect(stdout).toMatch(/^200 changes in access\/all.yaml\.\n/);
+  expect(stdout.split("\n").length).toBeLessThan(150);
+  expect(named(/200 people lose Pens: .*/.exec((await run([...args, "--all"])).stdout)[0])).toBe(200);
+});
+
 test("plan and drift have a CSV row for each thing that changes", async () => {
   const grants = `- { users: [ann], values: [APAC], reason: "=1+1", expires: ${inDays(30)} }\n- { groups: [sales], scope: all, edit: true }`;
   const { run } = await editing({ "ann/Region": "EMEA" }, manifest("Region", grants));

@@ -12,10 +12,10 @@ import type {
 import { holderKey } from "../../model/holder.js";
 import { label } from "../../model/named.js";
 import { wayWords } from "../../model/route.js";
-import { counted, firstFew } from "../../model/words.js";
-import { peopleLines } from "../people/people-lines.js";
+import { counted, figure, firstFew } from "../../model/words.js";
+import { linesForEachKind, peopleLines } from "../people/people-lines.js";
 import { itemWords } from "../people/route-words.js";
-import { firstLines, leftOutLine, sentence, titledList } from "../terminal/lists.js";
+import { firstLines, leftOutLine, ONE_SCREEN, sentence, titledList } from "../terminal/lists.js";
 import type { Colour, Screen } from "../terminal/screen.js";
 import { page } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
@@ -48,8 +48,9 @@ export function revokeText(result: RevokeResult, screen: Screen): string {
 /** The patch, who gains and loses by it, and which files were written. */
 export function accessEditBlocks(result: GrantResult | Omit<RevokeResult, "remaining">, screen: Screen): string[][] {
   const { people, notes } = result;
+  const mostOfKind = linesForEachKind(people, MOST.notes, screen);
   const effects = people.dimensions.flatMap((each) =>
-    peopleLines(each, (raw) => raw).map((line) => `${label(each.dimension)}: ${line}`),
+    peopleLines(each, (raw) => raw, mostOfKind).map((line) => `${label(each.dimension)}: ${line}`),
   );
   return [
     ...editBlocks(result, screen),
@@ -88,11 +89,13 @@ function editBlocks({ files, edits, left }: EditResult<string, string>, screen: 
     edits.filter(({ kind }) => kind !== "released"),
     edits.filter(({ kind }) => kind === "released"),
   ];
+  const manifests = files.filter(({ kind }) => kind === "manifest");
+  const patch = patchLines(manifests, screen);
+  const rest = left.length > 0 ? `, and ${figure(left.length)} left for you` : "";
+  const summary = `${counted(done.length, "change")} in ${firstFew(manifests, 4, ({ file }) => file)}${rest}.`;
   return [
-    patchLines(
-      files.filter(({ kind }) => kind === "manifest"),
-      screen,
-    ),
+    patch.length > ONE_SCREEN ? sentence(summary, screen) : [],
+    patch,
     noteLines(counted(done.length, "change"), done, screen),
     noteLines("No longer held back", released, screen),
     noteLines("Left as it is", left, screen),

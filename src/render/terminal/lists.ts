@@ -24,7 +24,7 @@ export function leftOutLine(count: number, indent = 2, what = "more"): string[] 
 }
 
 /** What fits in a terminal without scrolling. */
-const ONE_SCREEN = 24;
+export const ONE_SCREEN = 24;
 
 /** A page that ends with its summary. If it is too long to be seen whole, it starts with the summary too. */
 export function summedUp(head: string[], blocks: string[][], summary: string[]): string {
