@@ -137,4 +137,5 @@ test("a harmless rename does not count as withheld", async () => {
   here.rename({ bob: "robert" });
   const { code, stdout } = await here.run(["plan", "--keep-going"]);
   expect([code, stdout]).toEqual([0, expect.stringMatching(/\nNo changes\.\n$/)]);
+  expect(stdout).not.toMatch(/withheld/i);
 });

@@ -88,7 +88,7 @@ export function violationGroups({
     violations.filter((one) => one.level === level && one.new === fresh);
   return [
     { title: "Rules that are broken today", finding: true, some: having("error", false) },
-    { title: "Violations for which the next apply is refused", finding: true, some: having("error", true) },
+    { title: "New violations, which the next apply refuses or withholds", finding: true, some: having("error", true) },
     {
       title: "Violations of rules that only warn",
       finding: false,

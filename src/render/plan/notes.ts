@@ -7,7 +7,7 @@ import type { GoneRows } from "../../model/drift.js";
 import { byHolder, holderLabel } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
 import type { Plan, Unmanaged } from "../../model/plan.js";
-import type { Waiting, Withheld } from "../../model/withheld.js";
+import { isHeldBack, type Waiting, type Withheld } from "../../model/withheld.js";
 import { counted, dayOf, figure, firstFew } from "../../model/words.js";
 import { timeWords } from "../history/snapshot-words.js";
 import { type Section, section } from "../markdown/comment.js";
@@ -82,7 +82,8 @@ export function withheldNote(withheld: readonly Withheld[] = []): Note {
     );
   });
   const fixes = [...new Set(withheld.flatMap(({ fix }) => fix ?? []))];
-  return { title: "Withheld", lines, advice: fixes.slice(0, MOST_NAMES) };
+  const title = withheld.some(isHeldBack) ? "Withheld" : "Kept as it is";
+  return { title, lines, advice: fixes.slice(0, MOST_NAMES) };
 }
 
 function sinceWords(since: string | undefined): string {
