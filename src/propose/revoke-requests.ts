@@ -132,7 +132,7 @@ function againstRule(rule: Rule, workspace: Workspace, given: GrantTerms): Revok
   const terms = { ...given, reason: given.reason ?? `It breaks the rule: ${rule.name}` };
   const violations = violationsOf(rule, workspace);
   const breaking = new Set(violations.flatMap(({ origins }) => origins.map(({ file, line }) => `${file}:${line}`)));
-  return violations.flatMap(({ user, dimension: { id: dimension }, routes, kind }) => {
+  return violations.flatMap(({ user, dimension: { id: dimension }, routes, kind }): RevokeRequest | RevokeRequest[] => {
     if (!user) return [];
     const holder: Holder = { kind: "user", ...user };
     let parts: Access[];
@@ -140,6 +140,9 @@ function againstRule(rule: Rule, workspace: Workspace, given: GrantTerms): Revok
       const grants = grantsTo(holder, desiredOn(workspace, dimension)).filter(({ expired }) => !expired);
       const isBreaking = ({ place }: Grant): boolean => breaking.has(fileAndLine(place));
       const allowed = sumAccess(grants.filter((grant) => !isBreaking(grant)));
+      // A grant of no values has no part to take, and would go on breaking the rule.
+      if (grants.every((grant) => isBreaking(grant) && !hasContent(grant)))
+        return { dimension, holder, access: null, terms };
       parts = grants.filter(isBreaking).map((grant) => asAccess(surplus(grant, allowed)));
     } else {
       parts = routes.filter(({ via, what }) => via === "direct" && what !== "inherited").map(itemAccess);

@@ -67,6 +67,13 @@ test("--rule clears the direct grants behind its violations, and lists those thr
   expect(here.state()).toEqual({ ...live, "bob/Region": "APAC" });
 });
 
+test("--rule also clears a grant of no values", async () => {
+  const here = await editing({}, region("- { users: [bob], values: [] }\n- { users: [cy], values: [EMEA] }"));
+  here.write("rules.yaml", rulesOf({ name: "Reasons", require: { reason: true } }));
+  expect(await here.revoke({ rule: "Reasons" })).toMatchObject({ remaining: [] });
+  expect(here.text()).toBe(region(""));
+});
+
 describe("an entry under revoked", () => {
   const withEntry = (entry) => `${region(TABLE)}    revoked:\n      - ${entry}\n`;
 
