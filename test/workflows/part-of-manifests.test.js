@@ -42,6 +42,11 @@ describe("what a sibling folder grants", () => {
     expect(here.text("a/grants.yaml")).toBe(gets("ann", "EMEA"));
   });
 
+  test("is adopted with a warning that names its file, where there is no lock", async () => {
+    const { warnings } = await (await siblings()).adopt({ paths: ["access/a"] });
+    expect(warnings).toMatchObject([{ code: "other-file", file: "access/b/grants.yaml" }]);
+  });
+
   test.each([
     ["user", manifest("Region", "- { users: [bbo], values: [APAC] }")],
     ["group", manifest("Region", "- { groups: [suport], values: [APAC] }")],

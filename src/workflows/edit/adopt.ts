@@ -8,6 +8,7 @@ import { counted } from "../../model/words.js";
 import { proposeAdopt } from "../../propose/adopt.js";
 import { termsOf } from "../../propose/dates.js";
 import { findNamed } from "../../resolve/find-named.js";
+import type { Workspace } from "../../resolve/workspace.js";
 import { checkSourceOptions, KINDS } from "../check-options.js";
 import { loadWorkspace } from "../load/load-workspace.js";
 import { withSource } from "../load/snapshot-source.js";
@@ -38,7 +39,18 @@ export async function adopt(options: AdoptOptions): Promise<AdoptResult> {
   const ruleHint = "Leave that access out with --user, --group or --dimension, or add a waiver to the rule.";
   const { result, after } = await runEdit(workspace, proposal, { dryRun, signal, ruleHint, refresh: "lock" });
   const newer = snapshot ? warnOfNewerGrants(workspace.desired, after.desired) : [];
-  return { ...result, warnings: [...newer, ...result.warnings], ...snapshotTimeOf(snapshot) };
+  return {
+    ...result,
+    warnings: [...newer, ...warnOfCopies(workspace), ...result.warnings],
+    ...snapshotTimeOf(snapshot),
+  };
+}
+
+/** A manifest outside the run's paths that shares no lock with it may be for another portal, so its grants do not count. */
+function warnOfCopies({ problems }: Workspace): Diagnostic[] {
+  const others = problems.result().diagnostics.filter(({ code }) => code === "other-file");
+  const message = "This file accounts for access that adopt takes for drift, and may copy";
+  return Array.from(new Map(others.map((one) => [one.file, { ...one, message }])).values());
 }
 
 /** A snapshot cannot know of the grants that were written after it. */
