@@ -8,8 +8,7 @@ import type { Grant } from "../model/desired-state.js";
 import type { Directory } from "../model/directory.js";
 import { type HolderId, type HolderKind, holderKey, perKind } from "../model/holder.js";
 import type { Named } from "../model/named.js";
-import type { Place } from "../model/place.js";
-import { isInTable } from "../model/place.js";
+import { isInTable, type Place } from "../model/place.js";
 import {
   type DraftKeys,
   deleteKey,

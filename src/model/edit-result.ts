@@ -1,7 +1,6 @@
 import type { Diagnostic } from "./diagnostic.js";
 import type { Holder } from "./holder.js";
-import type { Named } from "./named.js";
-import { compareText } from "./named.js";
+import { compareText, type Named } from "./named.js";
 import type { People } from "./people.js";
 import { lineOf, type Place } from "./place.js";
 import type { Route } from "./route.js";

@@ -1,5 +1,4 @@
-import type { Holder, HolderId, HolderKind } from "./holder.js";
-import { perKind } from "./holder.js";
+import { type Holder, type HolderId, type HolderKind, perKind } from "./holder.js";
 import { wildcard } from "./wildcard.js";
 
 /** Whose rows on one dimension are ours to change. */

@@ -1,20 +1,15 @@
 import { Routes } from "../effective/routes.js";
 import { redundantAccess } from "../findings/redundant.js";
-import type { Access, Surplus } from "../model/access.js";
-import { hasWideScope, isNothing, sameAccess, surplus } from "../model/access.js";
+import { type Access, hasWideScope, isNothing, type Surplus, sameAccess, surplus } from "../model/access.js";
 import { withoutRevoked } from "../model/desired-state.js";
 import { dimensionsAbove } from "../model/hierarchy.js";
-import type { Holder } from "../model/holder.js";
-import { holderKey } from "../model/holder.js";
+import { type Holder, holderKey } from "../model/holder.js";
 import { accessOf, holdingsOn } from "../model/live-state.js";
-import type { Named } from "../model/named.js";
-import { byName, label } from "../model/named.js";
-import type { DeclaredItem } from "../model/route.js";
-import { wayWords } from "../model/route.js";
+import { byName, label, type Named } from "../model/named.js";
+import { type DeclaredItem, wayWords } from "../model/route.js";
 import { firstFew } from "../model/words.js";
 import type { Workspace } from "../resolve/workspace.js";
-import type { GrantRequest } from "./grant-requests.js";
-import { periodOf } from "./grant-requests.js";
+import { type GrantRequest, periodOf } from "./grant-requests.js";
 import { accessDuring, asApplied, grantsTo, isManaged, liveAccess, runsDuring, visibleAccess } from "./outcomes.js";
 import { desiredOn } from "./proposal.js";
 

@@ -13,8 +13,7 @@ import { Problems } from "../model/problems.js";
 import { resolveManifests } from "../resolve/resolve-manifests.js";
 import type { Workspace } from "../resolve/workspace.js";
 import type { EditEffect } from "./judge-edit.js";
-import type { DatedGrant } from "./outcomes.js";
-import { accessDuring, grantsTo, outcomesOn, peopleAffected, visibleAccess } from "./outcomes.js";
+import { accessDuring, type DatedGrant, grantsTo, outcomesOn, peopleAffected, visibleAccess } from "./outcomes.js";
 import { desiredOn, type ExpectedChange, type Proposal } from "./proposal.js";
 
 /** Compares what edited manifests mean with what a proposal expects of them. */

@@ -1,6 +1,5 @@
 import type { GrantTerms } from "../edit/rewrite-grants.js";
-import type { Access } from "../model/access.js";
-import { sumAccess } from "../model/access.js";
+import { type Access, sumAccess } from "../model/access.js";
 import { groupBy } from "../model/collections.js";
 import type { Grant } from "../model/desired-state.js";
 import { failure } from "../model/diagnostic.js";

@@ -4,33 +4,25 @@ import { addHolders, canGrow, grantDraft, isOwnList, listedGrants, rewriteGrants
 import type { Routes } from "../effective/routes.js";
 import { accessKey } from "../manifest/describe-live.js";
 import type { DimensionEntry, GrantEntry } from "../manifest/manifest.js";
-import type { Access } from "../model/access.js";
-import { asAccess, hasWideScope, sameAccess, showsValues, sumAccess, surplus } from "../model/access.js";
+import { type Access, asAccess, hasWideScope, sameAccess, showsValues, sumAccess, surplus } from "../model/access.js";
 import { groupBy } from "../model/collections.js";
-import type { Grant } from "../model/desired-state.js";
-import { desiredAccess, withoutRevoked } from "../model/desired-state.js";
+import { desiredAccess, type Grant, withoutRevoked } from "../model/desired-state.js";
 import { failure } from "../model/diagnostic.js";
-import type { GrantResult } from "../model/edit-result.js";
-import { noteAt } from "../model/edit-result.js";
-import type { Holder } from "../model/holder.js";
-import { holderKey, holderLabel } from "../model/holder.js";
+import { type GrantResult, noteAt } from "../model/edit-result.js";
+import { type Holder, holderKey, holderLabel } from "../model/holder.js";
 import { label } from "../model/named.js";
 import { ignoredUnder } from "../model/ownership.js";
-import type { Place } from "../model/place.js";
-import { fileAndLine, isInTable } from "../model/place.js";
+import { fileAndLine, isInTable, type Place } from "../model/place.js";
 import type { Limit } from "../model/rule.js";
 import type { Workspace } from "../resolve/workspace.js";
 import { isLimited, portalLimit } from "../rules/within.js";
 import { alreadyHas, appliedRoutes, groupAdvice, keptLive, ownAccess } from "./already-has.js";
 import { partWords } from "./check-effect.js";
-import type { GrantRequest } from "./grant-requests.js";
-import { periodOf } from "./grant-requests.js";
+import { type GrantRequest, periodOf } from "./grant-requests.js";
 import { homeFor } from "./homes.js";
-import type { Destination } from "./new-entry.js";
-import { proposeEntry } from "./new-entry.js";
+import { type Destination, proposeEntry } from "./new-entry.js";
 import { grantsTo } from "./outcomes.js";
-import type { Proposal } from "./proposal.js";
-import { desiredOn, editedDimension, emptyProposal, entriesOn, isNameDisputed } from "./proposal.js";
+import { desiredOn, editedDimension, emptyProposal, entriesOn, isNameDisputed, type Proposal } from "./proposal.js";
 
 /** Gives access by the smallest edit that does it. */
 

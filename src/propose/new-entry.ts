@@ -1,14 +1,11 @@
-import type { DraftKeys } from "../edit/draft.js";
-import { keysDraft, listAt, listDraft, literal, textDraft } from "../edit/draft.js";
+import { type DraftKeys, keysDraft, listAt, listDraft, literal, textDraft } from "../edit/draft.js";
 import { describeLive } from "../manifest/describe-live.js";
-import type { WrittenDimension } from "../manifest/write-manifest.js";
-import { writeManifest } from "../manifest/write-manifest.js";
+import { type WrittenDimension, writeManifest } from "../manifest/write-manifest.js";
 import { listedOnly } from "../model/directory.js";
 import { label } from "../model/named.js";
 import type { Workspace } from "../resolve/workspace.js";
 import { fileNameFor } from "./import.js";
-import type { NewFiles, Proposal } from "./proposal.js";
-import { emptyProposal, entriesOn } from "./proposal.js";
+import { emptyProposal, entriesOn, type NewFiles, type Proposal } from "./proposal.js";
 
 /** Where `grant` and `revoke` may write. */
 export interface Destination {

@@ -1,8 +1,7 @@
 import type { Routes } from "../effective/routes.js";
 import type { RemainingRoute } from "../model/edit-result.js";
 import type { Holder } from "../model/holder.js";
-import type { Named } from "../model/named.js";
-import { label } from "../model/named.js";
+import { label, type Named } from "../model/named.js";
 import type { Route } from "../model/route.js";
 import type { Violation } from "../model/rule.js";
 import type { RevokeRequest } from "./revoke-requests.js";

@@ -1,14 +1,10 @@
-import type { Access } from "../model/access.js";
-import { NO_VALUES } from "../model/access.js";
+import { type Access, NO_VALUES } from "../model/access.js";
 import { failure } from "../model/diagnostic.js";
-import type { Directory } from "../model/directory.js";
-import { holderOf } from "../model/directory.js";
-import type { Holder, HolderKind } from "../model/holder.js";
-import { HOLDER_KINDS, holderKey } from "../model/holder.js";
+import { type Directory, holderOf } from "../model/directory.js";
+import { HOLDER_KINDS, type Holder, type HolderKind, holderKey } from "../model/holder.js";
 import { label } from "../model/named.js";
 import { didYouMean } from "../model/nearest.js";
-import type { Snapshot } from "../model/snapshot.js";
-import { knownDimensions } from "../model/snapshot.js";
+import { knownDimensions, type Snapshot } from "../model/snapshot.js";
 import { firstFew, quoted } from "../model/words.js";
 import { findNamed } from "../resolve/find-named.js";
 

@@ -1,6 +1,5 @@
 import type { WhoSeesWhat } from "../effective/who-sees-what.js";
-import type { Access } from "../model/access.js";
-import { isNothing, type Surplus } from "../model/access.js";
+import { type Access, isNothing, type Surplus } from "../model/access.js";
 import { memoize } from "../model/collections.js";
 import type { DesiredState } from "../model/desired-state.js";
 import type { Diagnostic } from "../model/diagnostic.js";

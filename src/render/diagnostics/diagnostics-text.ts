@@ -1,8 +1,7 @@
 import type { Diagnostics } from "../../model/diagnostic.js";
 import type { Excerpt } from "../../model/place.js";
 import { counted } from "../../model/words.js";
-import type { Colour } from "../terminal/screen.js";
-import { columnsOf, page, paragraph, type Screen } from "../terminal/screen.js";
+import { type Colour, columnsOf, page, paragraph, type Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 import { type Folded, foldWarnings } from "./fold-warnings.js";
 

@@ -16,8 +16,7 @@ import { counted, figure, firstFew } from "../../model/words.js";
 import { linesForEachKind, peopleLines } from "../people/people-lines.js";
 import { itemWords } from "../people/route-words.js";
 import { firstLines, leftOutLine, ONE_SCREEN, sentence, titledList } from "../terminal/lists.js";
-import type { Colour, Screen } from "../terminal/screen.js";
-import { page } from "../terminal/screen.js";
+import { type Colour, page, type Screen } from "../terminal/screen.js";
 import { terminalText } from "../terminal/terminal-text.js";
 
 const MOST = { patch: 70, notes: 20, routes: 25 };
