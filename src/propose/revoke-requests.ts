@@ -18,7 +18,7 @@ import { asApplied, grantsTo } from "./outcomes.js";
 import { desiredOn, statesOf } from "./proposal.js";
 import type { RevokeSelectors } from "./selectors.js";
 import { distinctHolders, holderNamed, holderNames, selectedAccess, selectedDimensions } from "./selectors.js";
-import { isSpelt } from "./tidy-names.js";
+import { isSpelt } from "./spelling.js";
 
 /** Works out what `revoke` is asked for. */
 

@@ -21,7 +21,7 @@ import { type Destination, proposeEntry } from "./new-entry.js";
 import { grantsTo, isManaged, outcomesOn } from "./outcomes.js";
 import { desiredOn, editedDimension, emptyProposal, entriesOn, isNameDisputed, type Proposal } from "./proposal.js";
 import type { DeletedHolder, RevokeRequest, RevokeRequests } from "./revoke-requests.js";
-import { isSpelt, spoken } from "./tidy-names.js";
+import { isSpelt, spoken } from "./spelling.js";
 
 /**
  * Takes access away in two steps. The first takes it out of the grants that are written in YAML. The second adds an
@@ -45,13 +45,13 @@ export function proposeRevoke(workspace: Workspace, asked: RevokeRequests, desti
   return { ...proposal, next: (edited) => proposeEntries(workspace, edited, asked, destination) };
 }
 
-/** What is left of an access. A scope goes as a whole or not at all. */
-function without(access: Access, taken: Access | null, spared?: ReadonlyMap<number, unknown>): Access | null {
+/** What is left of an access. A scope goes as a whole or not at all, and what a pattern gives stays. */
+function without(access: Access, taken: Access | null, byPattern?: ReadonlyMap<number, unknown>): Access | null {
   if (!taken) return null;
   const scope = access.scope === taken.scope ? "specific" : access.scope;
-  const values = new Set([...access.values].filter((id) => !taken.values.has(id) || spared?.has(id)));
+  const values = new Set([...access.values].filter((id) => !taken.values.has(id) || byPattern?.has(id)));
   const left = { scope, edit: access.edit && !taken.edit, values };
-  return hasContent(left) || spared || sameAccess(left, access) ? left : null;
+  return hasContent(left) || byPattern || sameAccess(left, access) ? left : null;
 }
 
 /** The requests are those of one holder on one dimension. */

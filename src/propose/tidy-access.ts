@@ -19,7 +19,7 @@ import { appliedRoutes } from "./already-has.js";
 import { changesTo, liveAccess, peopleAffected } from "./outcomes.js";
 import { editedDimension, emptyProposal, entriesOn, type Proposal, statesOf } from "./proposal.js";
 import { itemAccess } from "./revoke-requests.js";
-import { isSpelt, spoken } from "./tidy-names.js";
+import { isSpelt, spoken } from "./spelling.js";
 
 /** The steps of `tidy` that follow the names: entries under `revoked` that have done their work, and redundant grants. */
 

@@ -5,25 +5,20 @@
 
 import type { NameEdit } from "../edit/name-edits.js";
 import { keyOf, type Spelling } from "../manifest/lock.js";
-import { isNothing, type Surplus, surplus } from "../model/access.js";
 import type { Catalog } from "../model/catalog.js";
-import { entryOf, groupBy } from "../model/collections.js";
-import { desiredAccess, type Grant } from "../model/desired-state.js";
+import { groupBy } from "../model/collections.js";
 import { holderOf } from "../model/directory.js";
 import { noteAt, type TidyResult } from "../model/edit-result.js";
-import { foldName } from "../model/fold-name.js";
-import { type HolderId, holderKey } from "../model/holder.js";
-import { accessOf, storedFor } from "../model/live-state.js";
 import { ignoredUnder } from "../model/ownership.js";
 import { isInTable, type Place } from "../model/place.js";
-import { plainAccess } from "../model/plan.js";
 import { quoted } from "../model/words.js";
-import { doubtOf, isDisputed } from "../resolve/lock-messages.js";
 import { match } from "../resolve/match.js";
 import { meantId, type NameStates } from "../resolve/name-states.js";
 import type { NameUse } from "../resolve/name-uses.js";
 import type { Workspace } from "../resolve/workspace.js";
 import { entriesOn, statesOf } from "./proposal.js";
+import { holdsGrantBack, type Lack, lacksOf, wouldGive } from "./rename-gains.js";
+import { isSpelt, spoken } from "./spelling.js";
 
 export interface TidiedNames extends Pick<TidyResult, "edits" | "left"> {
   changes: NameEdit[];
@@ -37,12 +32,6 @@ export interface TidiedNames extends Pick<TidyResult, "edits" | "left"> {
 
 /** Every use of one spelling, which has one line in the lock. */
 type Name = [NameUse, ...NameUse[]];
-
-/** The part of an active grant that one of its holders does not have. */
-interface Lack extends Surplus {
-  holder: HolderId;
-  grant: Grant;
-}
 
 interface NameRequest {
   accept: readonly string[];
@@ -150,16 +139,6 @@ function isRenamed([{ state }]: Name): boolean {
   return state.state === "renamed";
 }
 
-export function isSpelt({ name, key, email, id }: Spelling, text: string): boolean {
-  return [name, key, email, id === undefined ? id : `id:${id}`].some(
-    (part) => part !== undefined && foldName(part) === foldName(text),
-  );
-}
-
-export function spoken({ name, key, email, id }: Spelling): string {
-  return name ?? key ?? email ?? `id:${id}`;
-}
-
 /** The same form with the portal's present words, and an id where those could mean something else. */
 function newSpelling({ reference, state, subject }: NameUse, catalog: Catalog, newcomer?: number): Spelling {
   const id = newcomer ?? ("newcomers" in state && state.state === "taken" ? state.newcomers[0] : meantId(state));
@@ -176,51 +155,6 @@ function newSpelling({ reference, state, subject }: NameUse, catalog: Catalog, n
   return reference.id === undefined && "id" in found && found.id === id && !starred
     ? spelling
     : { ...spelling, id: entry.id };
-}
-
-function lacksOf({ desired, snapshot }: Workspace): Map<Place, Lack[]> {
-  const lacks = new Map<Place, Lack[]>();
-  for (const { dimension, holders } of desired) {
-    for (const holder of holders.values()) {
-      const live = accessOf(storedFor(snapshot.live, { dimension, holder }));
-      for (const grant of holder.grants.filter(({ expired }) => !expired)) {
-        const lack = surplus(grant, live);
-        // A mapping with no values shows nobody anything.
-        if (!isNothing({ ...lack, scope: lack.scope === "specific" ? null : lack.scope }))
-          entryOf(lacks, grant.place, () => []).push({ ...lack, holder, grant });
-      }
-    }
-  }
-  return lacks;
-}
-
-/** Whether someone would gain by this use, once the name means its locked id. */
-function wouldGive({ owner, role, subject, state, under }: NameUse, lacks: ReadonlyMap<Place, Lack[]>): boolean {
-  const id = meantId(state) ?? Number.NaN;
-  const byPattern = ({ values, grant }: Lack): boolean => values.some((value) => grant.patterns?.has(value));
-  if (role === "hierarchy") return [...lacks.values()].some((each) => each.some(byPattern));
-  if (!("entry" in owner)) return false;
-  if (role === "lists") return owner.entry.grants.some(({ place }) => lacks.has(place));
-  const own = role === "grants" && owner.grant ? (lacks.get(owner.grant.place) ?? []) : [];
-  if (under) return own.some(byPattern);
-  return own.some(({ holder, values }) =>
-    subject === "value" ? values.includes(id) : holder.kind === subject && holder.id === id,
-  );
-}
-
-/** Whether a grant that stands elsewhere waits for a name, as one that would inherit what only the lock keeps. */
-function holdsGrantBack({ desired }: Workspace, states: NameStates): (use: NameUse) => boolean {
-  const reasons = new Set<string | undefined>();
-  for (const { withheld, holders } of desired) {
-    for (const { what, holder, access, reason } of withheld) {
-      if (what !== "grant" || !holder || !access) continue;
-      const granted = desiredAccess(holders.get(holderKey(holder))?.grants ?? []);
-      // What a newcomer is denied is granted to someone else.
-      if (isNothing(surplus(plainAccess(access), granted))) reasons.add(reason);
-    }
-  }
-  return ({ subject, reference, state, dimension }) =>
-    isDisputed(state) && reasons.has(doubtOf(subject, reference, state, states.catalog(subject, dimension))?.reason);
 }
 
 function isRenamedIntoIgnore({ owner, role, subject, state }: NameUse, workspace: Workspace): boolean {

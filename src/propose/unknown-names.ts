@@ -19,7 +19,7 @@ import { meantId, type NameStates } from "../resolve/name-states.js";
 import type { NameUse } from "../resolve/name-uses.js";
 import type { Workspace } from "../resolve/workspace.js";
 import { grantOf, statesOf } from "./proposal.js";
-import { spoken } from "./tidy-names.js";
+import { spoken } from "./spelling.js";
 
 export interface UnknownNames extends Pick<TidyResult, "edits" | "left"> {
   changes: NameEdit[];
