@@ -37,7 +37,7 @@ const library = await build({
 // loads a package only when a command imports it.
 const commands = await build({
   ...common,
-  entryPoints: ["src/cli/all-commands.ts", "src/cli/only-validate.ts"],
+  entryPoints: ["src/cli/bundles/*.ts"],
   entryNames: "parts/[name]",
   format: "cjs",
   outExtension: { ".js": ".cjs" },

@@ -10,8 +10,9 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-// scripts/bundle.js makes these two files from all-commands.ts and only-validate.ts.
+// scripts/bundle.js makes one file of each in bundles/. The two commands that are run most, and are over soonest, have
+// their own, because Node reads through all the code in a file before it runs any.
 const args = process.argv.slice(2);
-const bundle = args[0] === "validate" ? "./parts/only-validate.cjs" : "./parts/all-commands.cjs";
-const { main }: typeof import("./all-commands.js") = createRequire(import.meta.url)(bundle);
+const bundle = args[0] === "validate" || args[0] === "plan" ? args[0] : "all";
+const { main }: typeof import("./bundles/all.js") = createRequire(import.meta.url)(`./parts/${bundle}.cjs`);
 await main(args);

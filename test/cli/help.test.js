@@ -1,6 +1,6 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { COMMANDS } from "../../src/cli/all-commands.js";
+import { COMMANDS } from "../../src/cli/bundles/all.js";
 import { program } from "../../src/cli/program.js";
 import { dimsync, ROOT } from "../support/command.js";
 
