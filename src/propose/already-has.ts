@@ -1,11 +1,21 @@
 import { Routes } from "../effective/routes.js";
 import { redundantAccess } from "../findings/redundant.js";
-import { type Access, hasWideScope, isNothing, type Surplus, sameAccess, surplus } from "../model/access.js";
+import {
+  type Access,
+  commonAccess,
+  hasContent,
+  hasWideScope,
+  isNothing,
+  type Surplus,
+  sameAccess,
+  surplus,
+} from "../model/access.js";
 import { withoutRevoked } from "../model/desired-state.js";
 import { dimensionsAbove } from "../model/hierarchy.js";
 import { type Holder, holderKey } from "../model/holder.js";
 import { accessOf, holdingsOn } from "../model/live-state.js";
 import { byName, label, type Named } from "../model/named.js";
+import { fileAndLine, isInTable } from "../model/place.js";
 import { type DeclaredItem, wayWords } from "../model/route.js";
 import { firstFew } from "../model/words.js";
 import type { Workspace } from "../resolve/workspace.js";
@@ -41,7 +51,7 @@ export function keptLive(holder: Holder, dimension: number, workspace: Workspace
 export function alreadyHas(holder: Holder, request: GrantRequest, workspace: Workspace, routes: Routes): string | null {
   const { dimension, access, terms } = request;
   const missing = surplus(access, ownAccess(holder, request, workspace));
-  if (isNothing(missing)) return "by a direct grant";
+  if (isNothing(missing)) return ownGrantWords(holder, request, workspace);
   if (holder.kind === "group") return null;
   const [exemption] = routes.exemptions(holder.id);
   if (exemption && !missing.edit) return wayWords(exemption);
@@ -61,6 +71,14 @@ export function alreadyHas(holder: Holder, request: GrantRequest, workspace: Wor
   ];
   const covered = redundantAccess(routes)({ holder, items }, dimension);
   return covered.items.length === items.length ? `through ${covered.groups.map(label).join(" and ")}` : null;
+}
+
+/** A table can lose a row at any time, so whoever relies on one should know. */
+function ownGrantWords(holder: Holder, { dimension, access }: GrantRequest, workspace: Workspace): string {
+  const row = grantsTo(holder, desiredOn(workspace, dimension)).find(
+    (grant) => isInTable(grant.place) && !grant.expired && hasContent(commonAccess(grant, access) as Access),
+  );
+  return row ? `by the table's row at ${fileAndLine(row.place)}` : "by a direct grant";
 }
 
 /** The person's own grant of `inherited` brings the values, and no grant that it may depend on ends too soon. */

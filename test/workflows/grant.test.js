@@ -171,3 +171,10 @@ test("a rule also judges a grant that only makes today's access last longer", as
   // Bob's grant broke the rule before, and stops nothing.
   expect((await here.grant({ ...asked, expires: "60d" })).written).toBe(true);
 });
+
+test("access that only a table's row gives is told with that row, since the row may go", async () => {
+  const here = await editing({}, region("- { table: people.csv, columns: { user: Login, value: Region } }"));
+  here.write("people.csv", "Login,Region\nbob,APAC\nbob,EMEA\n");
+  const { written, notes } = await here.grant({ users: ["bob"], values: ["EMEA"], expires: "7d" });
+  expect([written, notes]).toEqual([false, [expect.stringMatching(/by the table's row at .*people.csv:3,/)]]);
+});
