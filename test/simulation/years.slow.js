@@ -33,7 +33,7 @@ class Simulation {
     blockedMerges: [],
     neverGranted: [],
   };
-  counts = { calls: 0, pullRequests: 0, tidyMerges: 0, repairsByHand: 0 };
+  counts = { calls: 0, pullRequests: 0, tidyMerges: 0, repairsByHand: 0, revokedANightLate: 0 };
   faults = [];
   happened = new Set();
   #waiting = new Map();
@@ -76,14 +76,15 @@ class Simulation {
     const main = await plan(this.asJob);
     const lastDay = company.day + days;
     try {
-      await grant({
+      const { written } = await grant({
         connection,
         users: [person.login],
         values: [store.name],
         expires: dateOf(lastDay + 1),
         reason: "Cover",
       });
-      company.loans.push({ person, store, lastDay });
+      // If the sheet gives that store already, grant says so, and the access ends with the row.
+      if (written) company.loans.push({ person, store, lastDay });
       for (const { message } of ownPart(main, await plan(this.asJob)).refusals) this.report("blockedMerges", message);
     } catch (error) {
       this.report("blockedMerges", error.message);
@@ -119,13 +120,21 @@ class Simulation {
 
   async night() {
     const before = this.held();
-    for (const fault of this.faults.splice(0)) this.portal.inject(fault);
+    const faults = this.faults.splice(0);
+    for (const fault of faults) this.portal.inject(fault);
     const result = await apply({ ...this.asJob, journal: "journal.jsonl" }).catch((error) => ({ ok: false, error }));
     this.portal.clearFaults();
     rmSync("journal.jsonl", { force: true });
-    if (!result.ok) this.report("stuckNights", result.error?.message ?? JSON.stringify(result.counts));
+    // A short list can hide a row that was added by hand that day. Only the read-back can find it, and fails the run.
+    const wasShort = faults.some(({ path }) => path?.includes("user_dimension"));
+    const hidden =
+      wasShort && !result.stopped ? (result.mismatches ?? []).filter(({ added }) => added.length === 0) : [];
+    const foundLate = hidden.flatMap(({ holder, removed }) => removed.map(({ id }) => `${holder.id} ${id}`));
+    this.counts.revokedANightLate += foundLate.length;
+    if (!result.ok && foundLate.length === 0)
+      this.report("stuckNights", result.error?.message ?? JSON.stringify(result.counts));
     this.counts.calls += result.calls?.length ?? 0;
-    await this.judge(before, this.held(), result.plan?.withheld ?? []);
+    await this.judge(before, this.held(), result.plan?.withheld ?? [], foundLate);
     this.judgeTheRest();
   }
 
@@ -142,17 +151,14 @@ class Simulation {
     }
   }
 
-  async judge(before, after, withheld) {
+  async judge(before, after, withheld, foundLate) {
     const { company } = this;
     const stores = new Map(company.openStores.map((store) => [store.id, store]));
     const waiting = new Map();
     for (const person of company.accounts) {
       const due = company.entitlement(person);
-      const why = () =>
-        withheld
-          .filter(({ holder }) => holder?.id === person.id)
-          .map(({ reason }) => reason)
-          .join("; ");
+      const held = withheld.filter(({ holder }) => holder?.id === person.id);
+      const why = () => held.map(({ reason }) => reason).join("; ");
       for (const store of stores.values()) {
         const key = `${person.id} ${store.id}`;
         const [had, has, isDue] = [before.has(key), after.has(key), due.includes(store)];
@@ -161,19 +167,19 @@ class Simulation {
         const words = `${person.login} (${person.id}), ${store.name} ${why()}`;
         if (has && !had && !mayHave) this.report("wrongGrants", words);
         if (had && !has && isDue) this.report("wrongRevocations", words);
-        if (had && has && !isDue) this.report("missedRevocations", words);
+        if (had && has && !isDue && !foundLate.includes(key)) this.report("missedRevocations", words);
         if (has || !mayHave) continue;
         const nights = (this.#waiting.get(key) ?? 0) + 1;
         waiting.set(key, nights);
-        if (nights === PATIENCE) await this.repair(person);
-        if (nights === 2 * PATIENCE) this.report("neverGranted", words);
+        if (nights % PATIENCE === 0) await this.repair(person, held);
+        if (nights === 3 * PATIENCE) this.report("neverGranted", words);
       }
     }
     this.#waiting = waiting;
   }
 
-  /** The one repair that the admin knows, as tidy advises it: delete a leaver's own grants, and accept the newcomer. */
-  async repair(person) {
+  /** The repair that tidy advises: delete a leaver's own grants, and accept the newcomer and the renames that wait. */
+  async repair(person, withheld) {
     const { login } = person;
     this.counts.repairsByHand++;
     if (!this.company.loans.some((loan) => loan.person === person)) {
@@ -184,7 +190,8 @@ class Simulation {
       grants.items = grants.items.filter((each) => each.get("users")?.items.length !== 0);
       writeFileSync(FILES[0], String(manifest));
     }
-    await tidy({ connection: this.connection, accept: [login] }).catch(() => {});
+    const renamed = withheld.filter(({ cause }) => cause === "renamed").map(({ name }) => name);
+    await tidy({ connection: this.connection, accept: [login, ...renamed] }).catch(() => {});
   }
 }
 
