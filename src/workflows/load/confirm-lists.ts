@@ -1,4 +1,4 @@
-import { groupBy } from "../../model/collections.js";
+import { entryOf, groupBy } from "../../model/collections.js";
 import { isDimensionGone, type NameId, nameKey } from "../../model/directory.js";
 import { holderKey } from "../../model/holder.js";
 import { type Holdings, holdingsOn } from "../../model/live-state.js";
@@ -46,8 +46,11 @@ interface Missing extends NameId {
 /** The most names of one list that are asked for by id, and the most groups that are asked for their members. */
 const MOST_ASKED = 12;
 
-/** Several steps of a run check the same rows. Rows that are read again are compared with a new reply. */
-const REPLIES = new WeakMap<Holdings, AccessList>();
+/**
+ * Several steps of a run check the same rows. Rows that are read again are compared with a new reply. The replies are
+ * large, so they go with the reader.
+ */
+const REPLIES = new WeakMap<PortalReader, WeakMap<Holdings, AccessList>>();
 
 /** Throws `short-list` if the portal shows something that one of its lists lacks. */
 export async function confirmLists(reader: PortalReader, snapshot: Snapshot, expected: Expected): Promise<Snapshot> {
@@ -108,11 +111,12 @@ async function readAccess(
   isRequired: boolean,
 ): Promise<AccessList | null> {
   const rows = live.get(dimension);
-  const known = rows && REPLIES.get(rows);
+  const replies = entryOf(REPLIES, reader, () => new WeakMap());
+  const known = rows && replies.get(rows);
   if (known) return known;
   const list = isRequired ? orThrow(await reader.access(dimension)) : await orNull(reader.access(dimension));
   if (!list || list instanceof Refusal) return null;
-  if (rows) REPLIES.set(rows, list);
+  if (rows) replies.set(rows, list);
   return list;
 }
 
