@@ -113,6 +113,8 @@ function cellOf(value: string | number, style: CellObject | null): Cell {
 }
 
 function storedText(text: string): string {
+  // The library looks texts up in a plain object, where it would find "constructor". It drops this ending as it writes.
+  if (text in Object.prototype) return `${text}\uffff`;
   if (ORDINARY.test(text)) return text;
   const visible = text
     .replace(UNPRINTABLE, (char) => (char === "\n" ? char : codeEscape(char)))

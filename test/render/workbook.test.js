@@ -46,6 +46,8 @@ test("the header is frozen and filtered, below the lines above it", async () => 
 test.each([
   ["=1+1", "=1+1"],
   ["007", "007"],
+  ["constructor", "constructor"],
+  ["__proto__", "__proto__"],
   ["<b>&amp;</b>", "<b>&amp;</b>"],
   ["a_x0041_b", "a_x0041_b"],
   ["東京 😀", "東京 😀"],
