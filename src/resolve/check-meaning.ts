@@ -4,6 +4,7 @@ import { holderLabel } from "../model/holder.js";
 import { holdingsOn, type LiveState } from "../model/live-state.js";
 import { label, type Named } from "../model/named.js";
 import { matchesEveryone } from "../model/ownership.js";
+import { isInTable } from "../model/place.js";
 import type { Problems } from "../model/problems.js";
 import type { ResolvedDimension } from "./resolve.js";
 
@@ -70,7 +71,10 @@ function checkHolder(holder: DesiredHolder, directory: Directory, problems: Prob
       problems.warn("edit-for-regular-user", place, message, 'Delete "edit", or make them a Power User.');
     }
     if (user?.disabled) {
-      const hint = 'If they have left, take them out of the grant. "dimsync tidy --disabled" does that for all.';
+      const hint =
+        place && isInTable(place)
+          ? 'If they have left, have this row deleted. Until then, "dimsync revoke --everything" overrides it.'
+          : 'If they have left, take them out of the grant. "dimsync tidy --disabled" does that for all.';
       problems.warn("disabled-user", place, `${who()} is disabled`, hint);
     }
   }

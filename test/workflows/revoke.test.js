@@ -146,3 +146,22 @@ test("a group that keeps the value by its scope is told so", async () => {
     expect.stringContaining("sales still has all values on Region by its own grant."),
   ]);
 });
+
+test("it says that a deleted grant keeps no reason, also where a table's row gets an entry that does", async () => {
+  const here = await editing({}, region(`${TABLE}\n- { users: [bob], values: [LATAM] }`));
+  here.write("people.csv", ROWS);
+  const { edits, notes } = await here.revoke({ users: ["bob"], everything: true, reason: "Left" });
+  expect(kinds(edits).sort()).toEqual(["removed", "revoked"]);
+  expect(notes).toEqual([expect.stringContaining("no place for the reason")]);
+});
+
+test("a disabled user in a table's row is not sent to tidy, which cannot edit the row", async () => {
+  const here = await editing({}, region(TABLE));
+  here.write("people.csv", "Login,Region\nbob,EMEA\n");
+  here.portal.change(({ users }) => {
+    users.find(({ username }) => username === "bob").enabled = false;
+  });
+  expect((await here.plan()).warnings).toMatchObject([
+    { code: "disabled-user", hint: expect.stringContaining("dimsync revoke") },
+  ]);
+});

@@ -43,7 +43,7 @@ export function logText({ portal, history, events, missing }: Log, screen: Scree
   const line = (text: string, indent = 0): string[] => paragraph(terminalText(text), screen, indent);
   const most = (limit: number): number => (all ? Infinity : limit);
   const count = (fits: (event: LogEvent) => boolean): string => figure(events.filter(fits).length);
-  const totals = `${count(({ what }) => what === "granted")} granted and ${count(({ what }) => what === "revoked")} revoked, ${count(({ source }) => source === "portal")} of them in the portal`;
+  const totals = `${count(({ what }) => what === "granted")} granted and ${count(({ what }) => what === "revoked")} revoked, ${count(({ source }) => source === "portal")} of them by hand in the portal`;
   const read = `${counted(history.runs, "run")} and ${counted(history.snapshots, "snapshot")}`;
   const summary = [
     events.length > 0 ? `${counted(events.length, "event")}: ${totals}.` : "No events.",

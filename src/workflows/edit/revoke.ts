@@ -49,7 +49,7 @@ export async function revoke(options: RevokeOptions): Promise<RevokeResult> {
     after.snapshot.directory.user.get(holder.id)?.disabled === true;
   const notes = [
     ...result.notes,
-    ...(options.reason && result.edits.length > 0 && !result.edits.some(({ kind }) => kind === "revoked")
+    ...(options.reason && result.edits.some(({ kind }) => kind === "removed" || kind === "narrowed")
       ? [REASON_NOT_KEPT]
       : []),
     ...(result.edits.length === 0 ? pendingNotes(asked.requests, after) : []),
