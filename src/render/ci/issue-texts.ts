@@ -11,7 +11,7 @@ import { errorsOf, heldBackIn, type RunReport } from "../../model/run-report.js"
 import type { Withheld } from "../../model/withheld.js";
 import { dayOf } from "../../model/words.js";
 import { driftMarkdown, findingTable } from "../drift/drift-markdown.js";
-import { driftTotals, shownFindings } from "../drift/drift-words.js";
+import { shownFindings } from "../drift/drift-words.js";
 import { diffTable, movesTable } from "../history/diff-formats.js";
 import { diffSections } from "../history/diff-words.js";
 import { timeWords } from "../history/snapshot-words.js";
@@ -42,11 +42,9 @@ export function nightlyIssue(report: RunReport): IssueText {
   const { drift, since } = report;
   const history = sinceSections(since);
   // What is held back has a table of its own, and a name that holds nothing back is among the warnings.
-  const rest = drift && { ...drift, withheld: [] };
-  const found = rest
-    ? driftMarkdown(rest, { lead: outcomeNotes(report), room: ROOM.report }, [...adoptSections(report), ...history])
-        // Its headline must still count what the table above it lists.
-        .replace(/.*/, () => `### dimsync drift: ${driftTotals(drift)}`)
+  const additions = { lead: outcomeNotes(report), room: ROOM.report, withheldApart: true };
+  const found = drift
+    ? driftMarkdown(drift, additions, [...adoptSections(report), ...history])
     : comment([], history, "`dimsync diff` prints every change.", { room: ROOM.report });
   const title = errorsOf(report).length > 0 ? "The nightly job failed" : nightlyTitle(report);
   return issueText(report, title, [...problemBlocks(report, ""), ...report.notes, found.trim()], problemsKey(report));

@@ -24,8 +24,13 @@ import {
   wrongParentsNote,
 } from "./drift-words.js";
 
+interface DriftAdditions extends Additions {
+  /** The caller lists what is withheld, so here only the headline counts it. */
+  withheldApart?: boolean;
+}
+
 /** The body of an issue. `more` goes right after the findings. */
-export function driftMarkdown(drift: Drift, additions?: Additions, more: readonly Section[] = []): string {
+export function driftMarkdown(drift: Drift, additions?: DriftAdditions, more: readonly Section[] = []): string {
   const findings = DRIFT_KINDS.map((kind) => {
     const ofKind = shownFindings(drift).filter((finding) => finding.kind === kind);
     return { ...findingTable(KIND_TITLES[kind], ofKind), bulk: kind === "missing" || kind === "dormant" };
@@ -39,7 +44,7 @@ export function driftMarkdown(drift: Drift, additions?: Additions, more: readonl
   const sections = [
     ...violations(true),
     noteSection(wrongParentsNote(drift)),
-    noteSection(withheldNote(drift.withheld)),
+    noteSection(withheldNote(additions?.withheldApart ? [] : drift.withheld)),
     ...findings,
     ...more,
     peopleSection(PEOPLE_TITLE, drift.people),
