@@ -2,7 +2,7 @@ import type { Scope } from "./access.js";
 import type { Origin } from "./desired-state.js";
 import type { Diagnostic } from "./diagnostic.js";
 import type { ValueId } from "./hierarchy.js";
-import type { HolderKind } from "./holder.js";
+import type { Holder, HolderKind } from "./holder.js";
 import type { Named } from "./named.js";
 import type { Route } from "./route.js";
 
@@ -142,4 +142,14 @@ export const RULE_KINDS: Record<Rule["kind"], { brokenBy: "gain" | "loss"; fix: 
 /** Such a rule says what people must have. Every other kind says what they must not be given. */
 export function isBrokenByLoss(kind: Rule["kind"]): boolean {
   return RULE_KINDS[kind].brokenBy === "loss";
+}
+
+/** Whether a rule has `within`. */
+export function hasLimit(rule: Rule): rule is RequireRule & { within: Limit[] } {
+  return rule.kind === "require" && Boolean(rule.within);
+}
+
+/** The user who breaks a rule, or else the group whose grant does. */
+export function violator({ user, group }: Pick<Violation, "user" | "group">): Holder {
+  return user ? { kind: "user", ...user } : { kind: "group", ...(group as Named) };
 }

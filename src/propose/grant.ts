@@ -13,7 +13,7 @@ import { type Holder, holderKey, holderLabel } from "../model/holder.js";
 import { label } from "../model/named.js";
 import { ignoredUnder } from "../model/ownership.js";
 import { fileAndLine, isInTable, type Place } from "../model/place.js";
-import type { Limit } from "../model/rule.js";
+import { hasLimit, type Limit } from "../model/rule.js";
 import type { Workspace } from "../resolve/workspace.js";
 import { isLimited, portalLimit } from "../rules/within.js";
 import { alreadyHas, appliedRoutes, groupAdvice, keptLive, ownAccess } from "./already-has.js";
@@ -126,9 +126,7 @@ function entriesFor(
   const entries = entriesOn(workspace, dimension);
   if (file !== undefined) return entries.filter(({ place }) => place.source.file === file);
   const limitsOn = ({ place }: DimensionEntry): Limit[][] =>
-    rules.flatMap((rule) =>
-      rule.kind === "require" && rule.within && isLimited([rule], place.source) ? [rule.within] : [],
-    );
+    rules.flatMap((rule) => (hasLimit(rule) && isLimited([rule], place.source) ? [rule.within] : []));
   const fits = (limits: Limit[]): boolean =>
     portalLimit(limits, routes.access)(snapshot.directory.dimension.named(dimension), access) === null;
   const ofTeams = entries.filter((entry) => limitsOn(entry).length > 0 && limitsOn(entry).every(fits));

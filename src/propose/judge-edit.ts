@@ -1,8 +1,7 @@
 import type { DesiredState } from "../model/desired-state.js";
 import { type Diagnostic, DimsyncError } from "../model/diagnostic.js";
-import type { Named } from "../model/named.js";
 import type { Change } from "../model/plan.js";
-import type { Violation } from "../model/rule.js";
+import { hasLimit, type Violation, violator } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { resolveAgain, type Workspace } from "../resolve/workspace.js";
 import { judgeRules } from "../rules/judge-rules.js";
@@ -52,8 +51,7 @@ export function judgeEdit(
   const result = judgeRules(after.rules, applied, changes, desired);
   const ofAccess = result.violations.flatMap((violation) => broughtBy(changes, violation));
   const ofGrants = unmetBy(before, result.violations);
-  const isLimit = ({ rule }: Violation): boolean =>
-    after.rules.some((each) => each.name === rule && each.kind === "require" && Boolean(each.within));
+  const isLimit = ({ rule }: Violation): boolean => after.rules.some((each) => each.name === rule && hasLimit(each));
   const problemsOf = (violations: Violation[], hint: string): Diagnostic[] =>
     newViolationProblems(violations, !onlyWarn).map((one) =>
       one.severity === "error" ? { ...one, hint: `Nothing was written. ${hint}` } : one,
@@ -82,8 +80,7 @@ export function judgeEdit(
 /** The grants that the edit writes against a rule. Writing down what an unmanaged holder has already is no fault. */
 function unmetBy(before: Workspace, violations: readonly Violation[]): Violation[] {
   const unmet = violations.filter(({ kind }) => kind === "require");
-  const wasManaged = ({ user, group, dimension }: Violation): boolean =>
-    isManaged({ kind: user ? "user" : "group", ...((user ?? group) as Named) }, desiredOn(before, dimension.id));
+  const wasManaged = (one: Violation): boolean => isManaged(violator(one), desiredOn(before, one.dimension.id));
   const held = unmet.filter((one) => !one.new && wasManaged(one));
   const required = before.rules.filter(({ kind }) => kind === "require");
   const earlier = held.length > 0 ? judgeRules(required, before.snapshot, [], before.desired).violations : [];

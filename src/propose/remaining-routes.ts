@@ -3,7 +3,7 @@ import type { RemainingRoute } from "../model/edit-result.js";
 import type { Holder } from "../model/holder.js";
 import { label, type Named } from "../model/named.js";
 import type { Route } from "../model/route.js";
-import type { Violation } from "../model/rule.js";
+import { type Violation, violator } from "../model/rule.js";
 import type { RevokeRequest } from "./revoke-requests.js";
 
 /** The routes by which someone would still have what was revoked, once the edited manifests are applied. */
@@ -49,7 +49,7 @@ function routesTo({ holder, dimension, access }: RevokeRequest, routes: Routes):
 /** The routes behind the violations that are left of a rule. */
 export function remainingViolations(violations: readonly Violation[]): RemainingRoute[] {
   return violations.flatMap(({ user, group, dimension, routes, what, values, origins }) => {
-    const holder: Holder = user ? { kind: "user", ...user } : { kind: "group", ...(group as Named) };
+    const holder = violator({ user, group });
     const written: Route = { via: "direct", group: null, what, values, status: "declared", origins, complete: true };
     return (routes.length > 0 ? routes : [written]).map((route) => remaining(holder, dimension, route));
   });

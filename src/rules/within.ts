@@ -7,7 +7,7 @@ import { coversFile } from "../model/file-patterns.js";
 import { label, type Named } from "../model/named.js";
 import { lineOf, type Source } from "../model/place.js";
 import { type Change, takesSomething } from "../model/plan.js";
-import type { Limit, RequireRule, Rule } from "../model/rule.js";
+import { hasLimit, type Limit, type RequireRule, type Rule } from "../model/rule.js";
 import { counted, firstFew, quoted } from "../model/words.js";
 import { type Offence, offenceOf } from "./moving-changes.js";
 import { coversOf } from "./rule-scope.js";
@@ -76,11 +76,7 @@ function excessOf(
 /** Whether a rule with `within` covers the grants of a file. */
 export function isLimited(rules: readonly Rule[], source: Source): boolean {
   return rules.some(
-    (rule) =>
-      rule.kind === "require" &&
-      rule.within &&
-      rule.grants.files &&
-      coversFile(rule.grants.files, rule.exceptFiles)(source),
+    (rule) => hasLimit(rule) && rule.grants.files && coversFile(rule.grants.files, rule.exceptFiles)(source),
   );
 }
 

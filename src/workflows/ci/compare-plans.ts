@@ -8,7 +8,7 @@ import { type Diagnostic, errorOf } from "../../model/diagnostic.js";
 import { holderKey, holderLabel } from "../../model/holder.js";
 import { label, type Named } from "../../model/named.js";
 import type { Change, Plan } from "../../model/plan.js";
-import type { Rule, Violation } from "../../model/rule.js";
+import { hasLimit, type Rule, type Violation } from "../../model/rule.js";
 import type { Withheld } from "../../model/withheld.js";
 import { counted } from "../../model/words.js";
 import { summaryOf } from "../../plan/assemble.js";
@@ -39,8 +39,7 @@ export function splitPlans(main: Planned | null, merged: Planned): { own: Plan; 
 
 /** A team's new grants outside its limit, where their holders have that access today and so the plan refuses nothing. */
 function beyondLimits(main: Planned, merged: Planned): Diagnostic[] {
-  const limitsIn = ({ workspace }: Planned): Rule[] =>
-    workspace?.rules.filter((rule) => rule.kind === "require" && rule.within) ?? [];
+  const limitsIn = ({ workspace }: Planned): Rule[] => workspace?.rules.filter(hasLimit) ?? [];
   const textOf = (rule: Rule): string => JSON.stringify(rule, (key, value) => (key === "line" ? undefined : value));
   // A limit that is added or narrowed may be broken already, like any other rule.
   const known = new Set(limitsIn(main).map(textOf));
