@@ -131,7 +131,7 @@ export class Causes {
       parent === undefined ? mayBeAbove(hierarchy, id, dimension) : id === parent,
     );
     for (const upper of uppers) {
-      const changed = sightIn(this.#more, search, upper)[search.level] & ~sightIn(this.#less, search, upper).sure;
+      const changed = visibleIn(this.#more, search, upper)[search.level] & ~visibleIn(this.#less, search, upper).sure;
       if (changed === NONE) continue;
       // With no known parent, dimensions may each lie above the other, so only their own grants are looked at.
       const above = parent === undefined ? this.#ofOwnGrants(search, upper) : this.#ofRoutes(search, upper, changed);
@@ -218,7 +218,7 @@ function viewerIn(side: WhoSeesWhat, { user, group }: Search): Viewer {
   return group === undefined ? side.person(user) : side.group(group);
 }
 
-function sightIn(side: WhoSeesWhat, search: Search, dimension: number): VisibleValues {
+function visibleIn(side: WhoSeesWhat, search: Search, dimension: number): VisibleValues {
   const { user, group, reading } = search;
   return group === undefined
     ? side.sees(user, dimension, reading)

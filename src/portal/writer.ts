@@ -24,7 +24,7 @@ export class PortalWriter {
     this.#client = client;
   }
 
-  /** Null where the portal confirms the write. Any failed may still have landed. */
+  /** Null where the portal confirms the write. A failed one may still have landed. */
   async send(call: Call): Promise<FailedRequest | null> {
     const check = await this.#client.once(call);
     if (check.kind !== "success") return check;
