@@ -4,11 +4,10 @@ import type { DesiredState } from "../model/desired-state.js";
 import type { Diagnostic } from "../model/diagnostic.js";
 import { holderOf } from "../model/directory.js";
 import { EXPIRY_MS } from "../model/expiry-window.js";
-import type { HolderId } from "../model/holder.js";
 import type { Named } from "../model/named.js";
 import { ignoredUnder } from "../model/ownership.js";
 import type { DeclaredItem } from "../model/route.js";
-import type { Rule, Violation } from "../model/rule.js";
+import { type Rule, type Violation, violator } from "../model/rule.js";
 import type { Snapshot } from "../model/snapshot.js";
 import { judgeRules } from "../rules/judge-rules.js";
 import {
@@ -77,9 +76,8 @@ export function findInAccess(input: FindingsInput, routes = new Routes(input.sna
 function ruleFindings(kind: FindingKind, all: readonly Violation[], { directory }: Snapshot): AccessFinding[] {
   const alike = groupBy(all, ({ rule, user, group, dimension }) => `${user?.id} ${group?.id} ${dimension.id} ${rule}`);
   return Array.from(alike.values(), (violations) => {
-    const { user, group, dimension } = violations[0] as Violation;
-    const who: HolderId = user ? { kind: "user", id: user.id } : { kind: "group", id: (group as Named).id };
-    return accessFinding(kind, holderOf(directory, who), dimension, { violations });
+    const first = violations[0] as Violation;
+    return accessFinding(kind, holderOf(directory, violator(first)), first.dimension, { violations });
   });
 }
 
